@@ -1,0 +1,95 @@
+"""Cleans the fields of a record. Each function raises ValueError with the cause."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+
+from sequences.alphabet import CODES
+from sequences.readers.limits import Limits, variable
+from sequences.readers.text import visible
+
+LONGEST_NAME = 200
+LONGEST_NOTE = 10_000
+
+Note = Callable[[str], None]
+
+_CODES = CODES.encode()
+_DASHES = re.compile("[\u2010-\u2015\u2212]")
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_WELL = re.compile(r"([A-P])[ :_-]?0{0,2}([1-9]|1[0-9]|2[0-4])")
+_AMINO_ACIDS = b"EFILPQ"
+
+
+def clean_text(text: str, what: str, longest: int = LONGEST_NAME) -> str:
+    text = unicodedata.normalize("NFC", " ".join(visible(text).split()))
+    if len(text) > longest:
+        raise ValueError(f"the {what} is longer than {longest:,} characters.")
+    if found := _CONTROL.search(text):
+        raise ValueError(f"the {what} holds the control character {found[0]!a}.")
+    return text
+
+
+def clean_well(text: str) -> str:
+    """A1 and a01 both become A01."""
+    if not (text := clean_text(text, "well")):
+        return ""
+    if not (found := _WELL.fullmatch(text.upper())):
+        raise ValueError(f"“{text}” is not a well. Wells run from A1 to P24.")
+    return f"{found[1]}{int(found[2]):02}"
+
+
+def plain(text: str) -> str:
+    """With word processors' dashes, spaces and wide letters made ordinary."""
+    return text if text.isascii() else _DASHES.sub("-", unicodedata.normalize("NFKC", visible(text)))
+
+
+def clean_clone(text: str, limits: Limits, note: Note) -> str:
+    raw = text.encode(errors="replace").replace(b"\n", b"")
+    if raw.translate(None, _CODES):
+        raw = _tidy(plain(text), note)
+    return checked_length(raw.decode(), limits.clone_bases, "clone_bases")
+
+
+def checked_length(sequence: str, longest: int, limit: str) -> str:
+    if not sequence:
+        raise ValueError("there is no sequence.")
+    if len(sequence) > longest:
+        raise ValueError(
+            f"the sequence has {len(sequence):,} bases, over the limit of {longest:,} ({variable(limit)})."
+        )
+    return sequence
+
+
+def _tidy(text: str, note: Note) -> bytes:
+    text = text.strip()
+    if text.startswith(("5'", "5’", "5′")) and text.endswith(("3'", "3’", "3′")):
+        text = text[2:-2]
+    raw = text.encode(errors="replace").upper()
+    if len(gapless := raw.translate(None, b"-.~")) < len(raw):
+        note("Removed alignment gaps")
+    if len(gapless.translate(None, b"0123456789")) < len(gapless):
+        _check_numbers(gapless)
+        note("Removed position numbers")
+    bases = gapless.translate(None, b"0123456789 \t\n\r\x0b\x0c").removesuffix(b"//")
+    if b"U" in bases:
+        bases = bases.replace(b"U", b"T")
+        note("Read U as T")
+    if wrong := bases.translate(None, _CODES):
+        amino = len(wrong) - len(wrong.translate(None, _AMINO_ACIDS))
+        if amino >= max(3, len(bases) / 10) and bases.rstrip(b"*").isalpha():
+            raise ValueError("this is protein or plain words, not DNA or RNA.")
+        at = bases.index(wrong[:1])
+        letter = re.search(r"[^\s\d.~\-" + CODES + CODES.lower() + "Uu]", text)
+        hint = " Write a masked base as N." if wrong[:1] == b"X" else ""
+        raise ValueError(f"“{letter[0] if letter else text[:20]}” at base {at + 1:,} is not a nucleotide code.{hint}")
+    return bases
+
+
+def _check_numbers(raw: bytes) -> None:
+    """A number between two bases is a typo, unless it is that place's position."""
+    bases, seen = 0, 0
+    for found in re.finditer(rb"(?<=[A-Z])[0-9]+(?=[A-Z])", raw):
+        bases += len(raw[seen : found.start()].translate(None, b"0123456789 \t\n\r"))
+        seen = found.start()
+        if len(found[0]) > 9 or bases < 10 or int(found[0]) not in (bases, bases + 1):
+            raise ValueError(f"“{found[0][:20].decode()}” after base {bases:,} is not a nucleotide code.")

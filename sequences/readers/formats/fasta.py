@@ -1,0 +1,102 @@
+"""FASTA. Biopython's parsers give no line numbers, and drop or refuse what precedes a record."""
+
+import re
+from collections.abc import Iterator
+from urllib.parse import quote, unquote
+
+from sequences.readers.formats.preamble import skip_title
+from sequences.readers.records import Record
+from sequences.readers.report import UnreadableError
+from sequences.readers.source import Context
+from sequences.readers.text import Text, too_long
+
+# What a header cannot otherwise hold is written like NCBI's source modifiers.
+_MODIFIER = re.compile(r" ?\[(name|plate|well|unavailable_reason|description)=([^\[\]]*)\]$")
+_ANNOTATIONS = re.compile(r"mask|struct|#=GC.*", re.IGNORECASE)
+_COMMENT = re.compile(r"^[ \t]*[;#].*", re.MULTILINE)
+# Indented, or stuck to the last line of a file that had no final line end.
+_STRAY_HEADER = re.compile(r"^([A-Za-z0-9 \t.~-]*)>", re.MULTILINE)
+
+
+def starts(text: Text, at: int, context: Context) -> bool:
+    return text.head[at][1].lstrip().startswith(">")
+
+
+def read(text: Text, first: int, context: Context) -> Iterator[Record]:
+    skip_title(text, first, context)
+    in_annotation = False
+    for line, piece in _pieces(text, first, context):
+        header, _, body = piece.partition("\n")
+        # A line of a structure drawn with < and > is no header.
+        if in_annotation and not any(map(str.isalnum, piece)):
+            continue
+        if ";" in body or "#" in body:
+            body = _COMMENT.sub("", body)
+        record = _record(text.place(line), header, body)
+        in_annotation = (
+            bool(_ANNOTATIONS.fullmatch(record.name))
+            and bool(body.strip())
+            and not re.search("[ACGTUN]{4}|^[ACGTURYSWKMBDHVN\\s]+$", body, re.IGNORECASE)
+        )
+        if in_annotation:
+            context.report.notice(f"{record.place}: skipped the alignment's “{record.name}” record.")
+        else:
+            yield record
+
+
+def _pieces(text: Text, first: int, context: Context) -> Iterator[tuple[int, str]]:
+    """Each record without its ">", and the line on which it starts."""
+    line, pending = 0, ""
+    for block in text.blocks():
+        if not line:
+            # The title goes, and the first header may be indented.
+            line, block = first, block.split("\n", first - 1)[-1].lstrip()[1:]
+        pieces = (pending + block).split("\n>")
+        pending = pieces.pop()
+        for piece in pieces:
+            yield from _unstuck(line, piece)
+            line += piece.count("\n") + 1
+        if len(pending) > context.limits.record_characters:
+            *whole, (line, pending) = _unstuck(line, pending)
+            yield from whole
+            if len(pending) > context.limits.record_characters:
+                header = pending[:80].partition("\n")[0]
+                raise UnreadableError(f"{text.place(line)} ({header})", too_long(context))
+    yield from _unstuck(line, pending)
+
+
+def _unstuck(line: int, piece: str) -> Iterator[tuple[int, str]]:
+    start, body = 0, piece.find("\n")
+    while body >= 0 and piece.find(">", body) >= 0 and (stray := _STRAY_HEADER.search(piece, body)):
+        yield line, piece[start : stray.end(1)]
+        line += piece.count("\n", start, stray.end())
+        start = stray.end()
+        body = piece.find("\n", start)
+    yield line, piece[start:]
+
+
+def _record(place: str, header: str, body: str) -> Record:
+    fields: dict[str, str] = {}
+    header = header.strip()
+    while header.endswith("]") and (found := _MODIFIER.search(header)) and found[1] not in fields:
+        fields[found[1]] = unquote(found[2])
+        header = header[: found.start()]
+    name, description = [*header.split(maxsplit=1), "", ""][:2]
+    return Record(place, sequence=body, **{"name": name, "description": description, **fields})
+
+
+def write(record: Record) -> str:
+    """Text that `read` turns into the same record."""
+    word = record.name.replace(" ", "_")
+    plain = not _MODIFIER.search(record.description)
+    fields = {
+        "description": "" if plain else record.description,
+        "name": "" if word == record.name and "[" not in word else record.name,
+        "plate": record.plate,
+        "well": record.well,
+        "unavailable_reason": record.unavailable_reason,
+    }
+    words = [word.replace("[", "_"), record.description if plain else ""]
+    words += [f"[{field}={re.sub(r'[][%]', lambda c: quote(c[0]), value)}]" for field, value in fields.items() if value]
+    lines = [record.sequence[at : at + 70] for at in range(0, len(record.sequence), 70)]
+    return "\n".join([">" + " ".join(filter(None, words)), *lines, ""])

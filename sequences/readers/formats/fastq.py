@@ -1,0 +1,51 @@
+"""FASTQ. The qualities are ignored."""
+
+import io
+from collections.abc import Iterator
+
+from sequences.readers.formats.preamble import skip_title
+from sequences.readers.records import Record
+from sequences.readers.report import UnreadableError
+from sequences.readers.source import Context
+from sequences.readers.text import Text, too_long
+
+
+def starts(text: Text, at: int, context: Context) -> bool:
+    lines = [line.strip() for _, line in text.head[at:]] if text.head[at][1].lstrip().startswith("@") else []
+    end = next(
+        (n for n, line in enumerate(lines[1:], 1) if not line.replace(".", "").replace("-", "").isalpha()), len(lines)
+    )
+    return bool(lines) and (end > 1 if end == len(lines) else lines[end].startswith("+"))
+
+
+class _Lines(io.TextIOBase):
+    """The handle that Biopython reads, which knows where it is."""
+
+    def __init__(self, text: Text, first: int, context: Context) -> None:
+        self._text, self._context = text, context
+        self._lines = ((number, line) for number, line in text.lines() if number >= first)
+        self.number, self.characters = first, 0
+
+    def read(self, size: int | None = -1, /) -> str:
+        return ""
+
+    def readline(self, size: int = -1, /) -> str:  # type: ignore[override]
+        self.number, line = next(self._lines, (self.number, ""))
+        self.characters += len(line)
+        if self.characters > self._context.limits.record_characters:
+            raise UnreadableError(self._text.place(self.number), too_long(self._context))
+        return line.strip()
+
+
+def read(text: Text, first: int, context: Context) -> Iterator[Record]:
+    from Bio.SeqIO.QualityIO import FastqGeneralIterator  # Slow to import.
+
+    skip_title(text, first, context)
+    lines, start = _Lines(text, first, context), first
+    try:
+        for title, sequence, _ in FastqGeneralIterator(lines):
+            name, description = [*title.split(maxsplit=1), "", ""][:2]
+            yield Record(text.place(start), name, sequence, description)
+            start, lines.characters = lines.number, 0
+    except ValueError as error:
+        raise UnreadableError(text.place(start), f"this FASTQ record is cut off or broken: {error}") from error

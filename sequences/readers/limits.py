@@ -1,0 +1,28 @@
+"""How much a file may hold."""
+
+from dataclasses import dataclass, fields
+
+from sequences.environment import number
+
+
+@dataclass(frozen=True)
+class Limits:
+    clones: int = 500_000
+    probes: int = 1_000
+    clone_bases: int = 1_000_000
+    probe_bases: int = 100
+    unpacked_bytes: int = 2**30
+
+    @classmethod
+    def from_environment(cls) -> "Limits":
+        defaults = cls()
+        return cls(**{f.name: number(variable(f.name), getattr(defaults, f.name)) for f in fields(cls)})
+
+    @property
+    def record_characters(self) -> int:
+        """Room for the longest clone, with its gaps, numbers and annotation."""
+        return 8 * max(self.clone_bases, 1_000_000)
+
+
+def variable(limit: str) -> str:
+    return f"CLONETOOLS_MAX_{limit.upper()}"

@@ -1,0 +1,79 @@
+"""What was wrong with a file, and what was done about the rest."""
+
+from collections import Counter
+
+from sequences.wording import count
+
+MOST_LISTED = 100
+
+
+class Report:
+    def __init__(self) -> None:
+        self.problems: list[str] = []
+        self.problem_count = 0
+        self._warnings: list[str] = []
+        self._warning_count = 0
+        self._notices: Counter[str] = Counter()
+        self._cleaned: Counter[str] = Counter()
+
+    def problem(self, place: str, cause: str, first: bool = False) -> None:
+        """Something that stops the import. Reading goes on, to find the other problems."""
+        self.problem_count += 1
+        if first or len(self.problems) < MOST_LISTED:
+            self.problems.insert(0 if first else MOST_LISTED, _printable(f"{place}: {cause}"))
+            del self.problems[MOST_LISTED:]
+
+    def warn(self, text: str) -> None:
+        self._warning_count += 1
+        if len(self._warnings) < MOST_LISTED:
+            self._warnings.append(_printable(text))
+
+    def notice(self, text: str) -> None:
+        self._notices[_printable(text)] += 1
+
+    def cleaned(self, what: str) -> None:
+        """Count one record on which `what` was done."""
+        self._cleaned[_printable(what)] += 1
+
+    @property
+    def warnings(self) -> list[str]:
+        return _with_rest(self._warnings, self._warning_count, "more warning")
+
+    @property
+    def notices(self) -> list[str]:
+        cleaned = [f"{what} ({count(records, 'record')})." for what, records in self._cleaned.items()]
+        return _with_rest(list(self._notices)[:MOST_LISTED], len(self._notices), "more notice") + cleaned
+
+    def refusal(self) -> str:
+        return "\n".join(_with_rest(self.problems, self.problem_count, "more problem"))
+
+
+class ReadError(Exception):
+    """A refused file. The message lists its problems, one per line."""
+
+    def __init__(self, report: Report) -> None:
+        super().__init__(report.refusal())
+        self.report = report
+
+
+class UnreadableError(Exception):
+    """A problem that ends the reading of one file."""
+
+    def __init__(self, place: str, cause: str) -> None:
+        super().__init__(f"{place}: {cause}")
+        self.place, self.cause = place, cause
+
+
+class OverLimitError(UnreadableError):
+    """A problem that ends all reading, also of an archive's other files."""
+
+
+def _with_rest(shown: list[str], total: int, noun: str) -> list[str]:
+    return shown + [f"… and {count(total - len(shown), noun)}."] * (total > len(shown))
+
+
+def _printable(text: str) -> str:
+    """Messages quote files, and end up in terminals and in PostgreSQL, which stores no NUL."""
+    if len(text) > 1000:
+        text = f"{text[:500]} … {text[-500:]}"
+    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

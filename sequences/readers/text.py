@@ -1,0 +1,138 @@
+"""Turns bytes into lines of text, whatever wrote them."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator
+from itertools import chain
+
+from sequences.readers.report import UnreadableError
+from sequences.readers.source import Context, Source
+
+_BLOCK = 2**20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "cp949", "cp950", "gbk"]
+_UNDECODED = re.compile("[\udc80-\udcff]")
+_INVISIBLE = re.compile("[\ufeff\u200b\u2060\u00ad]")
+_ODD_SPACES = re.compile("[\u00a0\u2007\u202f]")
+_ODD_LINE_ENDS = re.compile("[\x0b\x85\u2028\u2029]")
+
+
+def visible(text: str) -> str:
+    """Without byte-order marks and the like, and with ordinary spaces."""
+    return text if text.isascii() else _ODD_SPACES.sub(" ", _INVISIBLE.sub("", text))
+
+
+class Text:
+    """A file's text, in blocks of whole lines that end in "\\n". It can be read once."""
+
+    def __init__(self, source: Source, context: Context) -> None:
+        self.source = source
+        self._context = context
+        self._code_page = ""
+        self._rest = self._read()
+        self._first = next(self._rest, "")
+        # The first lines, numbered and not blank, for telling the format.
+        numbered = enumerate(self._first.split("\n", 5000)[:5000], 1)
+        self.head = [(number, line) for number, line in numbered if line.strip()][:200]
+
+    def place(self, line: int) -> str:
+        return f"{self.source.name}, line {line}"
+
+    def blocks(self) -> Iterator[str]:
+        return chain([self._first], self._rest)
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """The lines that are not blank, numbered, without their ends."""
+        start = 1
+        for block in self.blocks():
+            if not block.isspace():
+                yield from ((n, line) for n, line in enumerate(block.split("\n"), start) if line and not line.isspace())
+            start += block.count("\n")
+
+    def _read(self) -> Iterator[str]:
+        source, longest = self.source, self._context.limits.record_characters
+        size, encoding = source.size(), _encoding(source.head())
+        errors = "surrogateescape" if encoding == "utf-8" else "strict"
+        decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), translate=True)
+        line, pending, odd_ends, data = 1, "", True, b" "
+        while data:
+            data = source.stream.read(_BLOCK)
+            source.advance(source.stream.tell() / max(size, 1))
+            try:
+                text = pending + decoder.decode(data, final=not data)
+            except UnicodeError as error:
+                raise UnreadableError(source.name, f"this {encoding.upper()} text is cut off or damaged.") from error
+            # Beside usual line ends, the odd ones are just spaces inside a line.
+            if odd_ends := odd_ends and "\n" not in text.rstrip("\n"):
+                text = _ODD_LINE_ENDS.sub("\n", text)
+            if not data:
+                text = text.rstrip("\x00\x1a") + "\n"
+            if source.stream.tell() == size and data:
+                pending = text
+                continue
+            end = text.rfind("\n") + 1
+            block, pending = text[:end], text[end:]
+            if (at := block.find("\x00")) >= 0:
+                raise UnreadableError(
+                    self.place(line + block.count("\n", 0, at)),
+                    "this is not text, or joins files of different encodings.",
+                )
+            if len(pending) > longest:
+                raise UnreadableError(self.place(line), too_long(self._context))
+            if block:
+                yield block if block.isascii() else visible(self._repair(block, line))
+                line += block.count("\n")
+
+    def _repair(self, block: str, start: int) -> str:
+        """Decode the lines that are not UTF-8. Joined files can have both sorts."""
+        if not _UNDECODED.search(block):
+            return block
+        lines = block.split("\n")
+        legacy = {
+            at: line.encode(errors="surrogateescape").removeprefix(codecs.BOM_UTF8)
+            for at, line in enumerate(lines)
+            if _UNDECODED.search(line)
+        }
+        first = not self._code_page
+        self._code_page = self._code_page or _guess_code_page(b"\n".join(legacy.values())[:100_000])
+        for at, raw in legacy.items():
+            lines[at] = raw.decode(self._code_page, errors="replace")
+        if first:
+            at = min(legacy)
+            sample = re.search(r"[^\s,;]{0,20}[^\x00-\x7f][^\s,;]{0,20}", lines[at])
+            self._context.report.warn(
+                f"{self.place(start + at)}: not UTF-8, so the encoding was guessed ({self._code_page}). "
+                f"If “{sample[0] if sample else ''}” looks wrong, save the file as UTF-8."
+            )
+        return "\n".join(lines)
+
+
+def too_long(context: Context) -> str:
+    return f"this is far longer than the limit of {context.limits.clone_bases:,} bases for a clone."
+
+
+def _encoding(head: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 > 10 * min(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8"
+
+
+def _guess_code_page(sample: bytes) -> str:
+    # Detectors do badly on a stray µ or é, which is what most of these files have.
+    if not re.search(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\x9f\xa1-\xff]{3}", sample):
+        return "cp1252"
+    from charset_normalizer import from_bytes  # Slow to import, and rarely needed.
+
+    words = b" ".join(re.findall(rb"[^\s,;]{0,20}[\x80-\xff][^\s,;]*", sample))
+    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"
