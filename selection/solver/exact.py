@@ -1,0 +1,83 @@
+"""Closes the gap between a relaxation's bound and the best selection."""
+
+from itertools import count
+
+import numpy as np
+
+from selection.solver import integer
+from selection.solver.clock import Clock
+from selection.solver.goals import Goal, raise_total, raise_worst
+from selection.solver.programs import total_balance, worst_balance
+from selection.solver.relaxation import Relaxation
+from selection.solver.rounding import round_once
+from selection.solver.search import Search
+from selection.solver.swaps import swap
+
+_SWAP_POOL = 500
+_FIRST_POOL = 150
+# On larger models HiGHS overruns its time limit by seconds before it looks at the clock.
+_MOST_CELLS = 250_000
+
+
+def improve(search: Search, relaxation: Relaxation, goal: Goal, enough: int, clock: Clock, effort: int = 1) -> None:
+    """The cheap way to close a gap: swaps, among the patterns that the LP likes."""
+    if (value := goal.value(search.balances)) > enough:
+        _, space = relaxation.narrow(value)
+        pool = search.cheapest(relaxation, space)[: _SWAP_POOL + space.size]
+        swap(search, space, pool, goal, enough, 400 * effort, clock)
+
+
+def close_gap(search: Search, relaxation: Relaxation, goal: Goal, clock: Clock, wanted: int | None = None) -> int:
+    """Return a bound on the goal's value for the whole space. It is met unless time ran out.
+
+    With `wanted`, only decide whether that value can be reached. Each round is limited in swaps
+    and nodes, not in seconds, so a search that ends by itself repeats exactly.
+    """
+    bound = relaxation.integer_bound
+
+    def cutoff() -> int:
+        value = goal.value(search.balances)
+        return value - 1 if wanted is None else (wanted if value > wanted else bound - 1)
+
+    for attempt in count():
+        if cutoff() < bound or clock.expired():
+            break
+        effort = 3 ** min(attempt, 10)
+        improve(search, relaxation, goal, bound if wanted is None else wanted, clock, effort)
+        if (at_most := cutoff()) < bound or clock.expired():
+            break
+        program, space = relaxation.narrow(at_most)
+        usable = search.cheapest(relaxation, space)
+        width = min((_FIRST_POOL + space.size) * effort, _MOST_CELLS // space.probes + space.size)
+        pool = np.union1d(usable[:width], np.flatnonzero(space.lower))
+        exhausted = integer.solve(program, space, pool, at_most, 300 * effort, clock, search.offer)
+        # A search of some patterns proves nothing: the pool must hold all that could do better.
+        if exhausted and len(pool) == len(usable):
+            return min(at_most + 1, goal.value(search.balances))
+        search.report()
+    return bound
+
+
+def best_worst(search: Search, relaxation: Relaxation, clock: Clock) -> int:
+    """Maximize C_min, from the solved MinLP. Returns an upper bound on it."""
+    return -close_gap(search, relaxation, raise_worst(), clock)
+
+
+def reach_worst(search: Search, wanted: int) -> bool | None:
+    """Whether C_min can be `wanted`; None if time ran out first."""
+    space = search.space
+    relaxation = search.relax(worst_balance(space, space.size / 2), space, search.clock)
+    search.offer(round_once(space, relaxation.counts, 1.0, search.rng))
+    bound = -close_gap(search, relaxation, raise_worst(), search.clock, wanted=-wanted)
+    if search.balances.min() >= wanted:
+        return True
+    return False if bound < wanted else None
+
+
+def best_total(search: Search, relaxation: Relaxation) -> int:
+    """Maximize the sum of the balances, from the solved AvgLP. Returns an upper bound on it."""
+    space, first = search.space, relaxation.integer_bound
+    if space.size % 2:
+        # No whole balance reaches s/2, which AvgLP allows.
+        relaxation = search.relax(total_balance(space, space.size // 2), space, search.clock)
+    return -max(first, close_gap(search, relaxation, raise_total(space.size), search.clock))

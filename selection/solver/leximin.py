@@ -1,0 +1,93 @@
+"""The leximin optimum: after C_min, the fewest probes on each balance in turn."""
+
+import numpy as np
+
+from selection.solver import integer
+from selection.solver.clock import Clock
+from selection.solver.exact import best_worst, close_gap, improve
+from selection.solver.goals import thin_out_below
+from selection.solver.programs import fewest_below
+from selection.solver.relaxation import Relaxation
+from selection.solver.search import Search
+from selection.solver.space import Ints
+
+# If the proof is still stuck after this share of the time, the rest goes to the later probes.
+_PROOF_SHARE = 0.75
+_MOST_PROBED = 2000
+
+
+def leximin(search: Search, relaxation: Relaxation) -> int:
+    """Optimize from the solved MinLP, and set `search.proven_probes`. Returns a bound on C_min."""
+    proof = search.clock.share(_PROOF_SHARE)
+    bound = best_worst(search, relaxation, proof)
+    proving = bool(search.balances.min() == bound)
+    search.proven_probes = int(proving)
+    levels = _Levels(search)
+    value, top = int(search.balances.min()), search.space.size // 2
+    while value < top:
+        if search.clock.expired():
+            return bound
+        steps_left = len(np.unique(search.balances[search.balances >= value]))
+        fewest = levels.thin_out(value, proof if proving else search.clock.share(1 / steps_left))
+        if proving:
+            search.proven_probes = max(search.proven_probes, fewest)
+            proving = bool((search.balances <= value).sum() == fewest)
+            search.report()
+        # A balance that no probe has needs no solve: nothing could have fewer on it.
+        value = int(search.balances[search.balances > value].min(initial=top))
+    if proving:
+        search.proven_probes = search.space.probes
+    return bound
+
+
+class _Levels:
+    """Solves one level after another, and carries over what each has ruled out."""
+
+    def __init__(self, search: Search) -> None:
+        self.search = search
+        self.space = search.space
+        self.least = np.zeros(self.space.probes, dtype=np.int64)
+        self.most = self.space.caps()
+
+    def thin_out(self, value: int, clock: Clock) -> int:
+        """Minimize the probes with a balance of at most `value`. Returns a bound on their number."""
+        search, probes = self.search, self.space.probes
+        self._admit_best()
+        values, ties = np.unique(search.balances[search.balances < value], return_counts=True)
+        values, earlier = np.r_[values, value], int(ties.sum())
+        goal = thin_out_below(value + 1)
+        program = fewest_below(self.space, values, np.cumsum(ties), self.least, self.most)
+        relaxation = search.relax(program, self.space, clock)
+        improve(search, relaxation, goal, max(earlier, relaxation.integer_bound), clock)
+
+        # Probing takes the earlier levels as final, which they are only while the proof lasts.
+        if not search.clock.interrupted and goal.value(search.balances) > max(earlier, relaxation.integer_bound):
+            relaxation = self._probe(relaxation, values, clock)
+        bound = max(earlier, relaxation.integer_bound)
+        if goal.value(search.balances) > bound:
+            bound = max(bound, close_gap(search, relaxation, goal, clock))
+
+        program, self.space = relaxation.narrow(goal.value(search.balances))
+        for step, (lower, upper) in enumerate(
+            zip(program.lower[probes:].reshape(-1, probes), program.upper[probes:].reshape(-1, probes), strict=True)
+        ):
+            self.most = np.where(lower == 1, np.minimum(self.most, values[step]), self.most)
+            self.least = np.where(upper == 0, np.maximum(self.least, values[step] + 1), self.least)
+        return bound
+
+    def _probe(self, relaxation: Relaxation, values: Ints, clock: Clock) -> Relaxation:
+        """Tighten the LP, which lets a probe be a little low where it must be wholly so."""
+        search = self.search
+        low = (search.balances <= values[:, None]).ravel()
+        at_most = int((search.balances <= values[-1]).sum())
+        program, space = relaxation.narrow(at_most)
+        if np.count_nonzero(space.upper) > _MOST_PROBED:
+            return relaxation
+        open_ = space.probes + np.flatnonzero(low & (program.lower[space.probes :] == 0))
+        return search.relax(integer.force(program, space, at_most, open_.tolist(), clock), space, clock)
+
+    def _admit_best(self) -> None:
+        """Past the proof, a selection can beat the levels that the limits were drawn from."""
+        counts, balances = self.search.counts, self.search.balances
+        self.space = self.space.within(np.minimum(self.space.lower, counts), np.maximum(self.space.upper, counts))
+        self.least, self.most = np.minimum(self.least, balances), np.maximum(self.most, balances)

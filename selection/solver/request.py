@@ -1,0 +1,102 @@
+"""What the solver is asked, and which questions it refuses."""
+
+import secrets
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sequences.matching import Bits, Matrix
+from sequences.wording import count, listing
+
+DEFAULT_ALGORITHM = "balanced"
+DEFAULT_REPEATS = 100
+DEFAULT_TIME_LIMIT = 30.0
+MAX_REPEATS = 10_000
+MAX_TIME_LIMIT = 3600.0
+MAX_SEED = 2**53 - 1  # The largest integer that every JSON reader keeps exact.
+
+
+class RequestError(ValueError):
+    """A request that has no answer. `field` names the option at fault."""
+
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(message)
+        self.field = field
+
+
+def new_seed() -> int:
+    return secrets.randbelow(2**31)
+
+
+@dataclass(frozen=True)
+class Instance:
+    clones: Sequence[str]
+    probes: Sequence[str]
+    matrix: Matrix
+    unavailable: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True)
+class Restrictions:
+    include: Sequence[str] = ()
+    exclude: Sequence[str] = ()
+    exclude_uncertain: bool = False
+
+    def check(self, known: Collection[str], unavailable: Collection[str], uncertain: Collection[str]) -> None:
+        """Each collection needs to cover only the clones that are named here."""
+        for option, names in (("include", self.include), ("exclude", self.exclude)):
+            if unknown := [name for name in names if name not in known]:
+                raise RequestError(option, f"Not in this library: {listing(unknown, 100)}.")
+        for barred, reason in (
+            (set(self.exclude), "Both included and excluded"),
+            (unavailable, "Included, but marked unavailable"),
+            (uncertain if self.exclude_uncertain else (), "Included, but left out as uncertain"),
+        ):
+            if clash := [name for name in self.include if name in barred]:
+                raise RequestError("include", f"{reason}: {listing(clash, 100)}.")
+
+    def masks(self, instance: Instance) -> tuple[Bits, Bits]:
+        """Which clones must be chosen, and which may be."""
+
+        def mask(names: Collection[str]) -> Bits:
+            return np.array([name in names for name in instance.clones], dtype=bool)
+
+        uncertain = np.asarray(instance.matrix.uncertain.any(axis=1))
+        doubted = {instance.clones[row] for row in np.flatnonzero(uncertain)}
+        self.check(set(instance.clones), instance.unavailable, doubted)
+        barred = mask({*self.exclude, *instance.unavailable}) | (uncertain & self.exclude_uncertain)
+        return mask(set(self.include)), ~barred
+
+
+@dataclass(frozen=True)
+class Options:
+    size: int
+    algorithm: str = DEFAULT_ALGORITHM
+    repeats: int = DEFAULT_REPEATS
+    seed: int = field(default_factory=new_seed)
+    time_limit: float = DEFAULT_TIME_LIMIT
+    restrictions: Restrictions = Restrictions()
+
+
+def check_inputs(clones: int, probes: int) -> None:
+    if not clones:
+        raise RequestError("library", "The library has no clones.")
+    if not probes:
+        raise RequestError("probe_set", "The probe set has no probes.")
+
+
+def check_size(size: int, required: int, candidates: int, option: str = "size") -> None:
+    if size < 2:
+        raise RequestError(option, f"The size must be at least 2, not {size}.")
+    if size > candidates:
+        raise RequestError(
+            option, f"The size is {size}, but the library has only {count(candidates, 'clone')} to choose from."
+        )
+    if size < required:
+        raise RequestError(option, f"The size is {size}, but {required} clones must be included.")
+
+
+def check_time_limit(seconds: float) -> None:
+    if not 0 < seconds <= MAX_TIME_LIMIT:
+        raise RequestError("time_limit", f"The time limit must be above 0 and at most {MAX_TIME_LIMIT:,.0f} seconds.")

@@ -1,0 +1,137 @@
+"""How many controls does an array need?"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from selection.solver.algorithms import select
+from selection.solver.clock import Clock
+from selection.solver.exact import reach_worst
+from selection.solver.request import (
+    DEFAULT_TIME_LIMIT,
+    Instance,
+    Options,
+    RequestError,
+    Restrictions,
+    check_inputs,
+    check_size,
+    check_time_limit,
+)
+from selection.solver.search import Search, by_worst
+from selection.solver.space import Grouping
+from sequences.matching import Matrix
+from sequences.progress import Progress, silent
+from sequences.wording import count, listing
+
+MAX_SIZES = 50
+MAX_AT_LEAST = 100_000
+_USUAL_SIZES = (8, 16, 24, 32, 48, 64, 96, 144, 192)
+
+
+@dataclass(frozen=True)
+class SizeQuestion:
+    at_least: int
+    sizes: Sequence[int] = ()
+    time_limit: float = DEFAULT_TIME_LIMIT
+    restrictions: Restrictions = Restrictions()
+
+    def check(self, candidates: int) -> None:
+        check_time_limit(self.time_limit)
+        if not 1 <= self.at_least <= MAX_AT_LEAST:
+            raise RequestError("at_least", f"Ask for 1 to {MAX_AT_LEAST:,} controls on each side.")
+        if len(self.sizes) > MAX_SIZES:
+            raise RequestError("sizes", f"Ask for at most {MAX_SIZES} sizes.")
+        required = len(set(self.restrictions.include))
+        for size in self.sizes or [max(2, required)]:
+            check_size(size, required, candidates, "sizes")
+
+
+@dataclass(frozen=True)
+class SizeRow:
+    size: int
+    c_min: int
+    bound: int
+    proven_optimal: bool
+
+
+@dataclass(frozen=True)
+class SizePlan:
+    at_least: int
+    # For the probes that the library can serve; None if it can serve none.
+    smallest_size: int | None
+    proven_smallest: bool
+    # Probes that no size can serve, and the most that they can have on each side.
+    impossible_probes: dict[str, int]
+    table: list[SizeRow]
+    cut_short: bool
+    verdict: str
+
+
+def plan_sizes(instance: Instance, question: SizeQuestion, progress: Progress = silent) -> SizePlan:
+    """The smallest size that gives probes `at_least` controls a side, and the best C_min by size."""
+    check_inputs(len(instance.clones), len(instance.probes))
+    required, allowed = question.restrictions.masks(instance)
+    candidates, fewest = int(allowed.sum()), max(2, int(required.sum()))
+    question.check(candidates)
+    clock, wanted, matrix = Clock(question.time_limit), question.at_least, instance.matrix
+
+    degrees = matrix.binds[allowed].sum(axis=0)
+    caps = np.minimum(degrees, candidates - degrees)
+    impossible = {instance.probes[j]: int(caps[j]) for j in np.flatnonzero(caps < wanted)}
+    smallest, lowest = None, max(fewest, 2 * wanted)
+    if (possible := caps >= wanted).any():
+        grouping = Grouping(Matrix(matrix.binds[:, possible], matrix.uncertain[:, possible]), required, allowed)
+        # Enough for each probe to have controls of its own.
+        plenty = min(candidates, fewest + 2 * wanted * int(possible.sum()))
+        smallest, lowest = _bisect(grouping, wanted, lowest, plenty, clock.share(0.6), progress)
+
+    sizes = sorted(set(question.sizes)) or sorted(
+        {min(max(size, fewest), candidates) for size in (*_USUAL_SIZES, smallest or fewest)}
+    )
+    table, cut_short = [], clock.interrupted
+    for done, size in enumerate(sizes):
+        progress(f"Finding the best worst balance for {size} controls", done / len(sizes))
+        seconds = max(0.01, clock.left() / (len(sizes) - done))
+        result = select(
+            instance, Options(size, "exact-min", seed=0, time_limit=seconds, restrictions=question.restrictions)
+        )
+        table.append(SizeRow(size, result.c_min, int(result.bound), result.proven_optimal))
+        cut_short |= result.cut_short
+    return SizePlan(
+        wanted,
+        smallest,
+        smallest == lowest,
+        impossible,
+        table,
+        cut_short,
+        _verdict(wanted, smallest, lowest, impossible),
+    )
+
+
+def _bisect(grouping: Grouping, wanted: int, low: int, high: int, clock: Clock, progress: Progress) -> tuple[int, int]:
+    """A size that is enough, and a size below which none is. One more clone never hurts."""
+    lowest, steps, done = low, max(1, (high - low).bit_length()), 0
+    while low < high and not clock.expired():
+        size = (low + high) // 2
+        progress(f"Trying {size} controls", done / steps)
+        reached = reach_worst(Search(grouping.space(size), by_worst, 0, clock.share(0.4), silent), wanted)
+        if reached:
+            high = size
+        else:
+            low = size + 1
+            lowest = lowest if reached is None else low
+        done += 1
+    return high, lowest
+
+
+def _verdict(wanted: int, smallest: int | None, lowest: int, impossible: dict[str, int]) -> str:
+    need = f"at least {wanted} binding and {count(wanted, 'non-binding control')}"
+    if smallest is None:
+        return f"This library cannot give any probe {need}."
+    verdict = f"{smallest} controls give every {'other ' if impossible else ''}probe {need}."
+    verdict += " No fewer can." if smallest == lowest else f" Fewer might, but not fewer than {lowest}."
+    if impossible:
+        names = listing(f"{name} (at most {cap})" for name, cap in impossible.items())
+        verdict = f"At any size, this library cannot give that many on each side to {names}. {verdict}"
+    return verdict
