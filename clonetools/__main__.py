@@ -1,0 +1,5 @@
+import sys
+
+from clonetools.cli import main
+
+sys.exit(main())

@@ -1,0 +1,45 @@
+"""The `clonetools` command."""
+
+import os
+import sys
+from collections.abc import Callable, Sequence
+from importlib import import_module
+
+from clonetools.cli.parser import build_parser
+from clonetools.errors import ServiceError
+from sequences.environment import SettingError
+
+__all__ = ["main"]
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+
+    def run() -> None:
+        # Imported late, so that `matrix` waits for neither Django nor SciPy.
+        module, function = arguments.handler.split(":")
+        getattr(import_module(f"clonetools.cli.{module}"), function)(arguments)
+        sys.stdout.flush()
+
+    return exit_status(run)
+
+
+def exit_status(command: Callable[[], None]) -> int:
+    """Run a command, and report what the user can put right without a traceback."""
+    # The matrices are small, and one thread pool per worker would only fight over the cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        command()
+    except BrokenPipeError:
+        # The reader has gone, as with `| head`. Python would complain again when it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (ServiceError, SettingError, OSError) as error:
+        message = str(error)
+        if isinstance(error, OSError) and error.strerror:
+            message = f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
+        print(*(f"error: {line}" for line in message.splitlines()), sep="\n", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0

@@ -1,0 +1,52 @@
+"""From two files to their matrix, without a database."""
+
+import shutil
+import tempfile
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import IO
+
+from clonetools.cli.terminal import progress_bar, tell, write
+from clonetools.errors import ServiceError
+from sequences.matching import Matrix, match
+from sequences.progress import Progress
+from sequences.readers import ReadError, Reading, Record, read_clones, read_probes
+from sequences.spreadsheets import csv_lines
+from sequences.wording import count
+
+
+def _read(reader: Callable[[IO[bytes], str, Progress], Reading], path: Path) -> list[Record]:
+    with path.open("rb") as stream, progress_bar() as progress:
+        if stream.seekable():
+            reading = reader(stream, str(path), progress)
+        else:
+            with tempfile.TemporaryFile() as copy:
+                shutil.copyfileobj(stream, copy)
+                reading = reader(copy, str(path), progress)
+    tell("note", reading.report.notices)
+    tell("warning", reading.report.warnings)
+    return reading.records
+
+
+def load(arguments: Namespace) -> tuple[list[Record], list[Record], Matrix]:
+    records, refusals = [], []
+    for reader, path in ((read_clones, arguments.clones), (read_probes, arguments.probes)):
+        try:
+            records.append(_read(reader, path))
+        except ReadError as error:
+            refusals.append(str(error))
+    if refusals:
+        raise ServiceError("\n".join(refusals))
+    clones, probes = records
+    with progress_bar() as progress:
+        return clones, probes, match([c.sequence for c in clones], [p.sequence for p in probes], progress)
+
+
+def matrix(arguments: Namespace) -> None:
+    clones, probes, found = load(arguments)
+    if uncertain := int(found.uncertain.any(axis=1).sum()):
+        tell("warning", [f"ambiguous bases could hide a site in {count(uncertain, 'clone')}. Those pairs are 0."])
+    write(csv_lines([["clone", *(probe.name for probe in probes)]], "\n"))
+    rows = found.binds.view("uint8")
+    write(csv_lines(([clone.name, *row.tolist()] for clone, row in zip(clones, rows, strict=True)), "\n"))

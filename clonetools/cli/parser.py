@@ -1,0 +1,102 @@
+"""The command's arguments. These are public: add to them, and never take one away."""
+
+from argparse import REMAINDER, ArgumentParser, ArgumentTypeError
+from collections.abc import Callable
+from pathlib import Path
+
+from clonetools import __version__
+
+
+def _whole(least: int, most: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not (text.isdecimal() and least <= int(text) <= most):
+            raise ArgumentTypeError(f"expected a whole number from {least} to {most}, not “{text}”")
+        return int(text)
+
+    return parse
+
+
+def _add_files(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "clones", metavar="CLONES", type=Path, help="FASTA, GenBank, EMBL, FASTQ, a table, or an archive of them"
+    )
+    parser.add_argument("probes", metavar="PROBES", type=Path, help="a table, FASTA, or a list of sequences")
+
+
+def _add_question(parser: ArgumentParser) -> None:
+    _add_files(parser)
+    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="then give the best so far (default: 30)")
+    for option, need in (("--include", "must"), ("--exclude", "must not")):
+        text = f"clones that {need} be chosen; commas separate names too"
+        parser.add_argument(option, nargs="+", action="extend", default=[], metavar="NAME", help=text)
+    parser.add_argument(
+        "--exclude-uncertain", action="store_true", help="leave out clones whose ambiguous bases could hide a site"
+    )
+    parser.add_argument("--json", action="store_true", help="print the whole result as JSON")
+
+
+def build_parser() -> ArgumentParser:
+    # An abbreviation that works today could stop working when a flag is added.
+    parser = ArgumentParser(
+        prog="clonetools", description="Chooses control clones for OFRG arrays.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"clonetools {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+
+    def command(name: str, module: str, summary: str) -> ArgumentParser:
+        added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        added.set_defaults(handler=f"{module}:{name}")
+        return added
+
+    serve = command("serve", "service", "Run the database, the web server and the workers.")
+    serve.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets colleagues in (default: %(default)s)")
+    serve.add_argument("--port", type=_whole(0, 65535), default=8000, help="0 takes a free one (default: %(default)s)")
+    serve.add_argument(
+        "--workers", type=_whole(0, 64), default=2, metavar="N", help="jobs at once (default: %(default)s)"
+    )
+    serve.add_argument("--example", action="store_true", help="load the example and select its controls, once")
+
+    worker = command("worker", "service", "Run workers only, for more machines on one database.")
+    worker.add_argument(
+        "--workers", type=_whole(1, 64), default=1, metavar="N", help="jobs at once (default: %(default)s)"
+    )
+
+    command("token", "service", "Print a new API token.").add_argument(
+        "user", metavar="USER", help="the first is admin"
+    )
+    command("password", "service", "Print a new password, and lift any lockout.").add_argument("user", metavar="USER")
+    command("backup", "service", "Write everything that is stored to a file.").add_argument(
+        "file", metavar="FILE", type=Path
+    )
+    restore = command("restore", "service", "Bring back everything from a backup.")
+    restore.add_argument("file", metavar="FILE", type=Path)
+    restore.add_argument("--force", action="store_true", help="overwrite what is stored, after backing it up")
+    command("manage", "service", "Run a Django management command.").add_argument(
+        "words", metavar="...", nargs=REMAINDER
+    )
+
+    _add_files(command("matrix", "files", "Print which clones bind which probes, as CSV."))
+
+    select = command("select", "solving", "Choose control clones.")
+    select.add_argument("--size", type=int, required=True, metavar="S", help="how many controls")
+    select.add_argument(
+        "--algorithm",
+        metavar="A",
+        help="balanced (the default), exact-min, exact-avg, rcm, rcm2, rdm, rca, rca2 or anneal",
+    )
+    select.add_argument(
+        "--repeats", type=int, metavar="N", help="how many roundings to take the best of (default: 100)"
+    )
+    select.add_argument(
+        "--seed", type=int, metavar="N", help="the same seed gives the same clones (default: a new one)"
+    )
+    _add_question(select)
+
+    sizes = command("sizes", "solving", "Find out how many controls an array needs.")
+    sizes.add_argument(
+        "--at-least", type=int, required=True, metavar="K", help="controls wanted on each side of every probe"
+    )
+    sizes.add_argument("--sizes", type=int, nargs="+", metavar="S", help="the table's sizes (default: 8 to 192)")
+    sizes.add_argument("--plot", type=Path, metavar="FILE", help="also draw the table, as .png, .svg or .pdf")
+    _add_question(sizes)
+    return parser

@@ -1,0 +1,2 @@
+class ServiceError(Exception):
+    """Something that the person at the terminal can put right. The message says how."""
