@@ -1,7 +1,8 @@
 """What the solver is asked, and which questions it refuses."""
 
+import re
 import secrets
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -27,6 +28,12 @@ class RequestError(ValueError):
 
 def new_seed() -> int:
     return secrets.randbelow(2**31)
+
+
+def split_names(typed: Iterable[str], known: Collection[str]) -> list[str]:
+    """Commas and tabs separate names, unless the whole text is a clone's name."""
+    parts = (part.strip() for text in typed for part in ([text] if text.strip() in known else re.split("[,\t]", text)))
+    return [part for part in parts if part]
 
 
 @dataclass(frozen=True)

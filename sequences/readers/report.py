@@ -20,20 +20,20 @@ class Report:
         """Something that stops the import. Reading goes on, to find the other problems."""
         self.problem_count += 1
         if first or len(self.problems) < MOST_LISTED:
-            self.problems.insert(0 if first else MOST_LISTED, _printable(f"{place}: {cause}"))
+            self.problems.insert(0 if first else MOST_LISTED, printable(f"{place}: {cause}"))
             del self.problems[MOST_LISTED:]
 
     def warn(self, text: str) -> None:
         self._warning_count += 1
         if len(self._warnings) < MOST_LISTED:
-            self._warnings.append(_printable(text))
+            self._warnings.append(printable(text))
 
     def notice(self, text: str) -> None:
-        self._notices[_printable(text)] += 1
+        self._notices[printable(text)] += 1
 
     def cleaned(self, what: str) -> None:
         """Count one record on which `what` was done."""
-        self._cleaned[_printable(what)] += 1
+        self._cleaned[printable(what)] += 1
 
     @property
     def warnings(self) -> list[str]:
@@ -72,7 +72,7 @@ def _with_rest(shown: list[str], total: int, noun: str) -> list[str]:
     return shown + [f"… and {count(total - len(shown), noun)}."] * (total > len(shown))
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """Messages quote files, and end up in terminals and in PostgreSQL, which stores no NUL."""
     if len(text) > 1000:
         text = f"{text[:500]} … {text[-500:]}"

@@ -1,0 +1,18 @@
+"""What a run can be downloaded as. To add a format, write its function and add a line below."""
+
+from collections.abc import Callable
+
+from selection.exports import echo, images, lists, report
+from selection.exports.picks import Bench
+from selection.models import Run
+from sequences.downloads import Download
+
+FORMATS: dict[str, Callable[[Run, Bench], Download]] = {
+    "csv": lists.pick_list_csv,
+    "xlsx": lists.pick_list_xlsx,
+    "fasta": lists.controls_fasta,
+    "fingerprints": lists.fingerprints,
+    "echo": echo.pick_list,
+    "report": report.page,
+}
+PLOTS: dict[str, Callable[[Run, str], Download]] = {"balance": images.balance, "heatmap": images.heat_map}

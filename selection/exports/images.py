@@ -1,0 +1,34 @@
+"""A stored result's plots."""
+
+from selection import plots
+from selection.actions import require_result
+from selection.models import Run, SizePlan
+from selection.reading import probe_rows
+from sequences.downloads import Download
+
+
+def _download(content: bytes, image: str) -> Download:
+    return Download(image, plots.IMAGE_TYPES[image], [content])
+
+
+def balance(run: Run, image: str) -> Download:
+    return _download(plots.balance_chart(probe_rows(run), run.size, image), image)
+
+
+def heat_map(run: Run, image: str) -> Download:
+    probes = [row.name for row in probe_rows(run)]
+    columns = {probe["name"]: at for at, probe in enumerate(run.probes)}
+    # Sorted, so that controls that bind alike lie together.
+    rows = sorted(
+        (
+            ([bits[columns[probe]] == "1" for probe in probes], name)
+            for name, bits in run.controls.values_list("name", "fingerprint")
+        ),
+        reverse=True,
+    )
+    return _download(plots.heat_map([name for _, name in rows], probes, [bits for bits, _ in rows], image), image)
+
+
+def sizes(plan: SizePlan, image: str) -> Download:
+    require_result(plan)
+    return _download(plots.size_chart(plan.result or {}, image), image)

@@ -1,0 +1,47 @@
+"""The printable report: one HTML file that needs nothing else."""
+
+import base64
+
+from django.template.loader import render_to_string
+
+from selection import plots
+from selection.exports.picks import Bench, Pick, picks
+from selection.models import Run
+from selection.plates import PLATES, ROWS
+from selection.reading import limits, probe_rows, result_of
+from selection.solver import ALGORITHMS
+from sequences.downloads import Download
+
+
+def _plate_maps(controls: list[Pick], wells: int) -> list[tuple[str, list[tuple[str, list[str]]]]]:
+    """Each plate's name and rows; each row's letter and clones."""
+    rows, columns = PLATES[wells]
+    names = {(pick.destination_plate, pick.destination_well): pick.name for pick in controls}
+    return [
+        (
+            plate,
+            [
+                (row, [names.get((plate, f"{row}{column + 1:02}"), "") for column in range(columns)])
+                for row in ROWS[:rows]
+            ],
+        )
+        for plate in sorted({plate for plate, _ in names}, key=lambda plate: (len(plate), plate))
+    ]
+
+
+def page(run: Run, bench: Bench) -> Download:
+    controls, algorithm = picks(run, bench), ALGORITHMS.get(run.algorithm)
+    context = {
+        "run": run,
+        "result": result_of(run),
+        "method": algorithm.title if algorithm else "",
+        "chart": base64.b64encode(plots.balance_chart(probe_rows(run), run.size, "svg")).decode(),
+        "limits": limits(run),
+        "picks": controls,
+        "plates": _plate_maps(controls, bench.plate),
+        "columns": range(1, PLATES[bench.plate][1] + 1),
+        "adoption": run.adoptions.filter(is_current=True).first(),
+    }
+    return Download(
+        "html", "text/html; charset=utf-8", [render_to_string("selection/report.html", context)], inline=True
+    )

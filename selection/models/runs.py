@@ -1,0 +1,142 @@
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.db.models import Exists, F, OuterRef, Q
+
+from selection import solver
+from selection.models.experiments import Adoption, Experiment
+from selection.models.snapshots import Snapshot
+from selection.solver.request import DEFAULT_ALGORITHM, DEFAULT_REPEATS, DEFAULT_TIME_LIMIT, new_seed
+from sequences.models import Clone, Job, Library, ProbeSet
+from sequences.progress import Progress
+
+
+class SolverJob(Job):
+    """A question to the solver. A trigger keeps it from being edited once ended, or ever deleted."""
+
+    experiment = models.ForeignKey(Experiment, models.PROTECT, related_name="%(class)ss")
+    library = models.ForeignKey(Library, models.PROTECT, related_name="%(class)ss")
+    probe_set = models.ForeignKey(ProbeSet, models.PROTECT, related_name="%(class)ss")
+    time_limit = models.FloatField(default=DEFAULT_TIME_LIMIT)
+    include = ArrayField(models.TextField(), default=list, blank=True)
+    exclude = ArrayField(models.TextField(), default=list, blank=True)
+    exclude_uncertain = models.BooleanField(default=False)
+    snapshot = models.ForeignKey(Snapshot, models.PROTECT, null=True, related_name="+")
+    software_version = models.CharField(max_length=40, blank=True)
+    result = models.JSONField(null=True)
+
+    class Meta(Job.Meta):
+        abstract = True
+        constraints = [
+            *Job.Meta.constraints,
+            models.CheckConstraint(
+                name="%(class)s_succeeds_with_a_result",
+                condition=Q(status="succeeded", result__isnull=False, snapshot__isnull=False)
+                | (~Q(status="succeeded") & Q(result__isnull=True)),
+            ),
+        ]
+
+    @property
+    def longest(self) -> float:
+        return super().longest + self.time_limit
+
+    @property
+    def restrictions(self) -> solver.Restrictions:
+        return solver.Restrictions(self.include, self.exclude, self.exclude_uncertain)
+
+
+class RunQuerySet(models.QuerySet["Run"]):
+    def summaries(self) -> "RunQuerySet":
+        """For lists: the headline figures, without the large columns."""
+        return (
+            self.select_related("created_by", "experiment", "library", "probe_set")
+            .defer("result", "probes", "include", "exclude")
+            .annotate(
+                c_min=F("result__c_min"),
+                c_avg=F("result__c_avg"),
+                proven=F("result__proven_optimal"),
+                adopted=Exists(Adoption.objects.filter(run=OuterRef("pk"), is_current=True)),
+            )
+        )
+
+
+class Run(SolverJob):
+    size = models.PositiveIntegerField()
+    algorithm = models.CharField(max_length=20, default=DEFAULT_ALGORITHM)
+    repeats = models.PositiveIntegerField(default=DEFAULT_REPEATS)
+    seed = models.PositiveBigIntegerField(default=new_seed)
+    repeat_of = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
+    replaces = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
+    # [{name, sequence}], in the order of the controls' fingerprints.
+    probes = models.JSONField(default=list)
+    # Copied from the snapshot, which is too large to load for a list of runs.
+    library_revision = models.PositiveBigIntegerField(null=True)
+    probe_set_revision = models.PositiveBigIntegerField(null=True)
+    dependencies = models.JSONField(default=dict)
+    timings = models.JSONField(default=dict)
+
+    objects = RunQuerySet.as_manager()
+
+    class Meta(SolverJob.Meta):
+        constraints = [
+            *SolverJob.Meta.constraints,
+            models.CheckConstraint(name="run_has_two_controls", condition=Q(size__gte=2)),
+        ]
+
+    @property
+    def options(self) -> solver.Options:
+        return solver.Options(self.size, self.algorithm, self.repeats, self.seed, self.time_limit, self.restrictions)
+
+    @property
+    def library_changed(self) -> bool:
+        return self.library_revision not in (None, self.library.revision)
+
+    @property
+    def probe_set_changed(self) -> bool:
+        return self.probe_set_revision not in (None, self.probe_set.revision)
+
+    def perform(self, progress: Progress) -> None:
+        from selection.work import perform_run  # It imports this module.
+
+        perform_run(self, progress)
+
+
+class SizePlan(SolverJob):
+    """The question "how many controls do I need?", and its answer."""
+
+    at_least = models.PositiveIntegerField()
+    sizes = ArrayField(models.PositiveIntegerField(), default=list, blank=True)
+
+    @property
+    def question(self) -> solver.SizeQuestion:
+        return solver.SizeQuestion(self.at_least, self.sizes, self.time_limit, self.restrictions)
+
+    def perform(self, progress: Progress) -> None:
+        from selection.work import perform_size_plan  # It imports this module.
+
+        perform_size_plan(self, progress)
+
+
+class Control(models.Model):
+    """A clone that a run chose, as it was then. A trigger keeps it from being edited or deleted."""
+
+    run = models.ForeignKey(Run, models.PROTECT, db_index=False, related_name="controls")
+    clone = models.ForeignKey(Clone, models.PROTECT, related_name="controls")
+    # Its place on the destination plates, from 0.
+    slot = models.PositiveIntegerField()
+    name = models.TextField()
+    description = models.TextField(blank=True)
+    sequence = models.TextField()
+    plate = models.TextField(blank=True)
+    well = models.TextField(blank=True)
+    fingerprint = models.TextField()
+
+    class Meta:
+        ordering = ["slot"]
+        default_permissions = []
+        constraints = [
+            models.UniqueConstraint(name="one_control_a_slot", fields=["run", "slot"]),
+            models.UniqueConstraint(name="controls_are_distinct", fields=["run", "clone"]),
+        ]
+
+    def __str__(self) -> str:
+        return self.name

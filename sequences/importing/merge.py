@@ -1,0 +1,95 @@
+"""Works out what a file would change in what is stored."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+
+from sequences.alphabet import reverse_complement
+from sequences.readers import Record, Report
+
+
+@dataclass(frozen=True, slots=True)
+class Stored:
+    """A stored clone or probe. Its sequence is known by a digest, to keep a large library small."""
+
+    id: int
+    name: str
+    digest: str
+    description: str
+    plate: str = ""
+    well: str = ""
+
+
+@dataclass
+class Merge:
+    new: list[Record] = field(default_factory=list)
+    # By id. An empty sequence stands for the stored one.
+    updated: dict[int, Record] = field(default_factory=dict)
+    conflicts: list[Record] = field(default_factory=list)
+
+
+def digest(sequence: str) -> str:
+    return hashlib.sha256(sequence.encode()).hexdigest()
+
+
+def merge_records(
+    records: Iterable[Record], stored: Mapping[str, Stored], overwrite: bool, probes: bool, report: Report
+) -> Merge:
+    """A file fills in what a stored record lacks, and never undoes an edit unless told to."""
+    merge, by_digest = Merge(), {old.digest: old.name for old in stored.values()}
+    for record in records:
+        if not (old := stored.get(record.name)):
+            merge.new.append(record)
+            if by_digest and (same := by_digest.get(digest(record.sequence))):
+                report.warn(f"{record.place}: {record.name} has the same sequence as the stored {same}.")
+            elif probes and (same := by_digest.get(digest(reverse_complement(record.sequence)))):
+                report.warn(f"{record.place}: {record.name} is the reverse complement of the stored {same}.")
+            continue
+        kept = Record(record.place, old.name, "", old.description, old.plate, old.well)
+        placed = bool(record.plate or record.well)
+        if old.digest != digest(record.sequence):
+            merge.conflicts.append(record)
+            if overwrite:
+                where = record if placed else kept
+                merge.updated[old.id] = replace(
+                    where, sequence=record.sequence, description=record.description or old.description
+                )
+            continue
+        filled = replace(
+            kept,
+            description=old.description or record.description,
+            plate=old.plate or record.plate,
+            well=old.well or record.well,
+        )
+        if record.plate not in ("", filled.plate) or record.well not in ("", filled.well):
+            report.warn(
+                f"{record.place}: {old.name} stays in {old.plate} {old.well}. To move clones, import a table of positions."
+            )
+            filled = replace(kept, description=filled.description)
+        if filled != kept:
+            merge.updated[old.id] = filled
+    return merge
+
+
+def merge_positions(records: Iterable[Record], stored: Mapping[str, Stored], report: Report) -> Merge:
+    merge = Merge()
+    for record in records:
+        if not (old := stored.get(record.name)):
+            report.problem(f"{record.place} ({record.name})", "this library has no clone of that name.")
+        elif (old.plate, old.well) != (record.plate, record.well):
+            merge.updated[old.id] = replace(record, description=old.description)
+            if old.well:
+                report.warn(
+                    f"{record.place}: {old.name} moves from {old.plate} {old.well} to {record.plate} {record.well}."
+                )
+    return merge
+
+
+def check_wells(merge: Merge, stored: Mapping[str, Stored], report: Report) -> None:
+    taken = {(old.plate, old.well): old.name for old in stored.values() if old.id not in merge.updated}
+    for record in [*merge.updated.values(), *merge.new]:
+        if record.well and (other := taken.setdefault((record.plate, record.well), record.name)) != record.name:
+            report.problem(
+                f"{record.place} ({record.name})",
+                f"well {f'{record.plate} {record.well}'.strip()} already holds {other}.",
+            )

@@ -1,0 +1,79 @@
+from typing import ClassVar
+
+from django.contrib.auth.models import User
+from django.db import models
+
+from sequences.readers.cleaning import LONGEST_NAME, LONGEST_NOTE
+from sequences.wording import count
+
+
+class Collection(models.Model):
+    """What libraries and probe sets share. They are archived, never deleted."""
+
+    NOUN: ClassVar[str]
+
+    class Status(models.TextChoices):
+        IMPORTING = "importing"
+        READY = "ready"
+        FAILED = "failed"
+
+    name = models.CharField(max_length=LONGEST_NAME)
+    description = models.TextField(blank=True, max_length=LONGEST_NOTE)
+    status = models.CharField(max_length=10, choices=Status, default=Status.READY, editable=False)
+    error = models.TextField(blank=True, editable=False)
+    archived = models.BooleanField(
+        default=False, help_text="It keeps its history, but takes no new experiments, runs or files."
+    )
+    created_by = models.ForeignKey(User, models.PROTECT, null=True, editable=False, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+    # Triggers keep these two, so that no way of editing members can leave them behind.
+    size = models.PositiveIntegerField(default=0, editable=False)
+    revision = models.PositiveBigIntegerField(default=0, editable=False)
+
+    class Meta:
+        abstract = True
+        ordering = ["-id"]
+        default_permissions = ["view", "add", "change"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def contents(self) -> str:
+        return count(self.size, self.NOUN)
+
+    @property
+    def archive_permission(self) -> str:
+        return f"sequences.archive_{self._meta.model_name}"
+
+    @property
+    def has_runs(self) -> bool:
+        return type(self)._default_manager.filter(pk=self.pk, runs__isnull=False).exists()
+
+    def lock(self) -> None:
+        """Whatever edits members takes this lock first, so that edits cannot deadlock."""
+        type(self)._default_manager.select_for_update(no_key=True).get(pk=self.pk)
+
+    def why_unusable(self) -> str:
+        """Why nothing new can be based on it; empty if it can."""
+        subject = f"The {self._meta.verbose_name} “{self.name}”"
+        if self.archived:
+            return f"{subject} is archived."
+        if self.status == self.Status.IMPORTING:
+            return f"{subject} is still being imported."
+        return f"{subject} has no {self.NOUN}s: its import failed." if self.status == self.Status.FAILED else ""
+
+
+class Library(Collection):
+    NOUN = "clone"
+
+    class Meta(Collection.Meta):
+        verbose_name_plural = "libraries"
+        permissions = [("archive_library", "Can archive library")]
+
+
+class ProbeSet(Collection):
+    NOUN = "probe"
+
+    class Meta(Collection.Meta):
+        permissions = [("archive_probeset", "Can archive probe set")]

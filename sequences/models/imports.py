@@ -1,0 +1,103 @@
+import hashlib
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO
+
+from django.core.files import File
+from django.db import models
+from django.db.models.functions import Now
+
+from sequences.models.collections import Collection, Library, ProbeSet
+from sequences.models.jobs import Job
+from sequences.progress import Progress
+from sequences.readers.cleaning import LONGEST_NAME
+
+_CHUNK = 2**22
+
+
+class Upload(models.Model):
+    """A file that waits for its import. It is in the database, so workers need no shared folder."""
+
+    created_at = models.DateTimeField(db_default=Now())
+
+    class Meta:
+        default_permissions = []
+
+    def __str__(self) -> str:
+        return f"Upload {self.pk}"
+
+    def store(self, file: File) -> str:
+        """Returns the content's SHA-256."""
+        digest = hashlib.sha256()
+        for data in file.chunks(_CHUNK):
+            digest.update(data)
+            self.chunks.create(data=data)
+        return digest.hexdigest()
+
+    @contextmanager
+    def open(self) -> Iterator[IO[bytes]]:
+        with tempfile.SpooledTemporaryFile(max_size=4 * _CHUNK) as copy:
+            for data in self.chunks.order_by("id").values_list("data", flat=True).iterator(chunk_size=1):
+                copy.write(data)
+            yield copy
+
+
+class UploadChunk(models.Model):
+    upload = models.ForeignKey(Upload, models.CASCADE, related_name="chunks")
+    data = models.BinaryField()
+
+    class Meta:
+        default_permissions = []
+
+    def __str__(self) -> str:
+        return f"Chunk {self.pk}"
+
+
+class Import(Job):
+    """Reads one file into a library or a probe set, or only says what that would do."""
+
+    class Kind(models.TextChoices):
+        CLONES = "clones"
+        PROBES = "probes"
+        POSITIONS = "positions"
+
+    class OnConflict(models.TextChoices):
+        REFUSE = "refuse", "Import nothing"
+        KEEP = "keep", "Keep the stored sequences"
+        REPLACE = "replace", "Replace them with the file's"
+
+    kind = models.CharField(max_length=10, choices=Kind)
+    # Both are empty for the preview of a new one, which has only a name and a description so far.
+    library = models.ForeignKey(Library, models.PROTECT, null=True, related_name="imports")
+    probe_set = models.ForeignKey(ProbeSet, models.PROTECT, null=True, related_name="imports")
+    name = models.CharField(max_length=LONGEST_NAME)
+    description = models.TextField(blank=True)
+    dry_run = models.BooleanField(default=False)
+    on_conflict = models.CharField(max_length=10, choices=OnConflict, default=OnConflict.REFUSE)
+    preview = models.OneToOneField("self", models.PROTECT, null=True, related_name="confirmation")
+    upload = models.ForeignKey(Upload, models.SET_NULL, null=True, related_name="imports")
+    file_name = models.TextField("file")
+    file_sha256 = models.CharField(max_length=64)
+    report = models.JSONField(null=True)
+
+    @property
+    def target(self) -> Collection | None:
+        return self.library or self.probe_set
+
+    def perform(self, progress: Progress) -> None:
+        from sequences.importing.work import perform  # It imports this module.
+
+        perform(self, progress)
+
+    def after_end(self) -> None:
+        if target := self.target:
+            rows = type(target)._default_manager.filter(pk=target.pk)
+            if self.succeeded and not self.dry_run:
+                rows.update(status=Collection.Status.READY, error="")
+            elif not self.dry_run:
+                rows.filter(status=Collection.Status.IMPORTING).update(
+                    status=Collection.Status.FAILED, error=self.error
+                )
+        if not (self.dry_run and self.succeeded):
+            Upload.objects.filter(pk=self.upload_id or 0).delete()

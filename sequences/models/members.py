@@ -1,0 +1,167 @@
+import re
+from collections.abc import Callable
+from typing import ClassVar
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.models import F, Q
+from django.db.models.functions import Length
+from django.db.models.lookups import Regex
+
+from sequences.alphabet import BASES, CODES, reverse_complement
+from sequences.models.changes import Change
+from sequences.models.collections import Collection, Library, ProbeSet
+from sequences.readers import Limits, Record
+from sequences.readers.cleaning import LONGEST_NAME, LONGEST_NOTE, clean_clone, clean_text, clean_well
+from sequences.readers.oligos import clean_probe
+
+Cleaners = dict[str, Callable[[str], str]]
+
+
+class Member(models.Model):
+    """What clones and probes share."""
+
+    PARENT: ClassVar[str]
+
+    name = models.CharField(max_length=LONGEST_NAME)
+    description = models.TextField(blank=True)
+    sequence = models.TextField()
+    source = models.ForeignKey(Change, models.PROTECT, null=True, editable=False, db_index=False, related_name="+")
+
+    class Meta:
+        abstract = True
+        ordering = ["id"]
+        default_permissions = ["view", "change", "delete"]
+        constraints = [
+            models.CheckConstraint(
+                name="%(class)s_is_iupac", condition=~Q(sequence__regex=f"[^{CODES}]") & ~Q(sequence="")
+            ),
+            models.CheckConstraint(name="%(class)s_has_name", condition=~Q(name="")),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def collection(self) -> Collection:
+        collection: Collection = getattr(self, self.PARENT)
+        return collection
+
+    def cleaners(self) -> Cleaners:
+        return {
+            "name": lambda text: clean_text(text, "name"),
+            "description": lambda text: clean_text(text, "description", LONGEST_NOTE),
+        }
+
+    def others(self) -> models.QuerySet["Member"]:
+        return type(self)._default_manager.filter(**{self.PARENT: self.collection}).exclude(pk=self.pk)
+
+    def clean(self) -> None:
+        """Typed text is cleaned just as a file's is."""
+        errors = {}
+        for field, cleaner in self.cleaners().items():
+            try:
+                setattr(self, field, cleaner(getattr(self, field)))
+            except ValueError as error:
+                errors[field] = str(error)[0].upper() + str(error)[1:]
+        if not self.name:
+            errors["name"] = "A name is needed."
+        elif self.others().filter(name=self.name).exists():
+            errors["name"] = f"“{self.collection}” already has a {self._meta.verbose_name} of this name."
+        if errors:
+            raise ValidationError(errors)
+
+    def as_record(self) -> Record:
+        return Record("", **{field: getattr(self, field) for field in self.cleaners()})
+
+
+class CloneQuerySet(models.QuerySet["Clone"]):
+    def search(self, text: str) -> "CloneQuerySet":
+        """By name, description, plate or well; and on both strands, if the text could be DNA."""
+        text = " ".join(text.split())
+        found = (
+            Q(name__icontains=text) | Q(description__icontains=text) | Q(plate__icontains=text) | Q(well__iexact=text)
+        )
+        bases = text.replace(" ", "").upper().replace("U", "T")
+        if re.fullmatch(f"[{CODES}]{{4,2000}}", bases) and 2 * sum(map(bases.count, "ACGT")) > len(bases):
+            for strand in {bases, reverse_complement(bases)}:
+                if strand.strip("ACGT"):
+                    found |= Q(sequence__regex="".join(f"[{BASES[code]}]" for code in strand))
+                else:
+                    found |= Q(sequence__contains=strand)
+        return self.filter(found)
+
+
+class Clone(Member):
+    PARENT = "library"
+
+    library = models.ForeignKey(Library, models.PROTECT, editable=False, db_index=False, related_name="clones")
+    plate = models.CharField(max_length=LONGEST_NAME, blank=True)
+    well = models.CharField(max_length=8, blank=True, help_text="From A1 to P24.")
+    unavailable_reason = models.TextField(blank=True, help_text="With a reason here, new runs leave this clone out.")
+    length = models.GeneratedField(expression=Length("sequence"), output_field=models.IntegerField(), db_persist=True)
+    ambiguous = models.GeneratedField(
+        expression=Regex(F("sequence"), "[^ACGT]"), output_field=models.BooleanField(), db_persist=True
+    )
+
+    objects = CloneQuerySet.as_manager()
+
+    class Meta(Member.Meta):
+        indexes = [
+            models.Index(fields=["library", "id"]),
+            models.Index(name="unavailable_clones", fields=["library"], condition=~Q(unavailable_reason="")),
+        ]
+        constraints = [
+            *Member.Meta.constraints,
+            models.UniqueConstraint(name="one_clone_a_name", fields=["library", "name"]),
+            models.UniqueConstraint(
+                name="one_clone_a_well", fields=["library", "plate", "well"], condition=~Q(well="")
+            ),
+            models.CheckConstraint(
+                name="well_is_on_a_plate", condition=Q(well__regex="^([A-P](0[1-9]|1[0-9]|2[0-4]))?$")
+            ),
+        ]
+
+    def cleaners(self) -> Cleaners:
+        return super().cleaners() | {
+            "sequence": lambda text: clean_clone(text, Limits.from_environment(), lambda _: None),
+            "plate": lambda text: clean_text(text, "plate"),
+            "well": clean_well,
+            "unavailable_reason": lambda text: clean_text(text, "reason", LONGEST_NOTE),
+        }
+
+    def clean(self) -> None:
+        super().clean()
+        if self.well and (other := self.others().filter(plate=self.plate, well=self.well).first()):
+            raise ValidationError({"well": f"This well already holds {other}."})
+
+
+class Probe(Member):
+    PARENT = "probe_set"
+
+    probe_set = models.ForeignKey(ProbeSet, models.PROTECT, editable=False, db_index=False, related_name="probes")
+
+    class Meta(Member.Meta):
+        constraints = [
+            *Member.Meta.constraints,
+            models.UniqueConstraint(name="one_probe_a_name", fields=["probe_set", "name"]),
+        ]
+
+    def cleaners(self) -> Cleaners:
+        return super().cleaners() | {
+            "sequence": lambda text: clean_probe(text, Limits.from_environment(), lambda _: None)
+        }
+
+
+class FormerSequence(models.Model):
+    """What a clone's sequence was, up to a revision of its library. A trigger writes these."""
+
+    clone = models.ForeignKey(Clone, models.CASCADE, related_name="former_sequences")
+    last_revision = models.PositiveBigIntegerField()
+    sequence = models.TextField()
+
+    class Meta:
+        default_permissions = []
+
+    def __str__(self) -> str:
+        return f"{self.clone} up to revision {self.last_revision}"
