@@ -12,6 +12,7 @@ from clonetools.cli.files import load
 from clonetools.cli.terminal import progress_bar, tell, write
 from clonetools.errors import ServiceError
 from selection import solver
+from selection.solver.request import split_names
 from sequences.spreadsheets import csv_lines
 
 
@@ -31,17 +32,8 @@ def _question(arguments: Namespace) -> tuple[solver.Instance, solver.Restriction
     clones, probes, matrix = load(arguments)
     unavailable = frozenset(clone.name for clone in clones if clone.unavailable_reason)
     instance = solver.Instance([c.name for c in clones], [p.name for p in probes], matrix, unavailable)
-    known = set(instance.clones)
-
-    def names(words: list[str]) -> list[str]:
-        # A clone's own name may hold a comma.
-        return [
-            name.strip() for word in words for name in ([word] if word in known else word.split(",")) if name.strip()
-        ]
-
-    return instance, solver.Restrictions(
-        names(arguments.include), names(arguments.exclude), arguments.exclude_uncertain
-    )
+    include, exclude = (split_names(typed, set(instance.clones)) for typed in (arguments.include, arguments.exclude))
+    return instance, solver.Restrictions(include, exclude, arguments.exclude_uncertain)
 
 
 def _write_json(result: solver.Result | solver.SizePlan) -> None:

@@ -1,0 +1,62 @@
+"""Accounts and the secret key, as the person at the terminal manages them."""
+
+import secrets
+
+from axes.utils import reset
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils.crypto import salted_hmac
+
+from clonetools.errors import ServiceError
+from clonetools.models import Installation
+from sequences.models import Worker
+from sequences.wording import listing
+
+FIRST_USER = "admin"
+
+
+@transaction.atomic
+def ensure_first_user() -> User | None:
+    """`admin`, made if there is no superuser. It has no password until one is asked for."""
+    Installation.locked()
+    first = User.objects.filter(username=FIRST_USER).first()
+    if first or User.objects.filter(is_superuser=True).exists():
+        return first
+    return User.objects.create_superuser(FIRST_USER, password=None)
+
+
+def find(username: str) -> User:
+    ensure_first_user()
+    if not (user := User.objects.filter(username=username).first()):
+        known = listing(User.objects.order_by("id").values_list("username", flat=True))
+        raise ServiceError(f"There is no user “{username}”. The users are {known}.")
+    return user
+
+
+def new_password(user: User) -> str:
+    # No characters that are easily misread.
+    password = "".join(secrets.choice("abcdefghijkmnpqrstuvwxyz23456789") for _ in range(20))
+    user.set_password(password)
+    user.save(update_fields=["password"])
+    reset(username=user.username)
+    return password
+
+
+@transaction.atomic
+def check_secret_key(may_change: bool) -> None:
+    """django-q2 deletes the tasks that it cannot verify, so all machines must have one key."""
+    installation = Installation.locked()
+    fingerprint = salted_hmac("clonetools.key", "fingerprint", algorithm="sha256").hexdigest()
+    if installation.key_fingerprint not in ("", fingerprint):
+        if not may_change:
+            raise ServiceError(
+                "This worker's secret key is not the web server's. Set CLONETOOLS_SECRET_KEY to the web server's "
+                "key, which is in the file secret-key in its CLONETOOLS_HOME unless that variable is set there too."
+            )
+        if Worker.live().exists():
+            raise ServiceError(
+                "Workers with another secret key are running on this database. "
+                "Set CLONETOOLS_SECRET_KEY to their key, or stop them to change it."
+            )
+    installation.key_fingerprint = fingerprint
+    installation.save()

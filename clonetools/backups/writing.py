@@ -1,0 +1,82 @@
+"""Writes a backup of one moment, while the service goes on."""
+
+import zipfile
+from pathlib import Path
+
+from django.apps import apps
+from django.db import connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+from django.utils import timezone
+from psycopg import sql
+
+from clonetools import __version__, database, home
+from clonetools.backups import manifest
+from clonetools.errors import ServiceError
+from sequences.progress import Progress, silent
+
+# Of use only to the running service. Queued jobs are rows of their own, and get new tasks.
+_PASSING = ("django_q_", "axes_", "django_session", "sequences_worker")
+
+
+def own_tables() -> list[str]:
+    """Those of this release, and of the one that last migrated. Others may share the database."""
+    loader = MigrationExecutor(connection).loader
+    migrated = loader.project_state([key for key in loader.applied_migrations if key in loader.graph.nodes]).apps
+    known = {model._meta.db_table for each in (apps, migrated) for model in each.get_models(include_auto_created=True)}
+    return sorted(known & set(connection.introspection.table_names()))
+
+
+def copy_statement(table: str, columns: list[str], direction: str) -> sql.Composed:
+    names = sql.SQL(", ").join(map(sql.Identifier, columns))
+    return sql.SQL("COPY {} ({}) {}").format(sql.Identifier(table), names, sql.SQL(direction))
+
+
+def write(path: Path, progress: Progress = silent) -> str:
+    """Returns what it holds, in words."""
+    if path.exists() and not _is_backup(path):
+        raise ServiceError(f"{path} exists, and is not a backup. Choose another name.")
+    with transaction.atomic(), home.whole_file(path) as stream:
+        connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+        # Otherwise a mistyped CLONETOOLS_HOME would replace a good backup with an empty one.
+        if not (applied := database.applied_migrations()):
+            raise ServiceError("This database holds nothing to back up. Check CLONETOOLS_HOME and DATABASE_URL.")
+        database.refuse_newer(applied, "The database")
+        names, tables = [name for name in own_tables() if not name.startswith(_PASSING)], []
+        with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            for done, name in enumerate(names):
+                progress("Backing up", done / len(names))
+                tables.append(_write_table(archive, name))
+            written = manifest.Manifest(__version__, timezone.now().isoformat(), sorted(applied), tables)
+            written.write(archive)
+    return written.contents()
+
+
+def keep_safe(before: str) -> Path:
+    path = home.folder("backups") / f"before-{before}-{timezone.now():%Y%m%d-%H%M%S-%f}.zip"
+    write(path)
+    return path
+
+
+def _is_backup(path: Path) -> bool:
+    if not path.is_file() or not zipfile.is_zipfile(path):
+        return path.is_file() and not path.stat().st_size
+    with zipfile.ZipFile(path) as archive:
+        return manifest.NAME in archive.namelist()
+
+
+def _write_table(archive: zipfile.ZipFile, name: str) -> manifest.Table:
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT attname, pg_sequence_last_value(pg_get_serial_sequence(%(table)s, attname)) FROM pg_attribute "
+            "WHERE attrelid = %(table)s::regclass AND attnum > 0 AND NOT attisdropped AND attgenerated = '' "
+            "ORDER BY attnum",
+            {"table": name},
+        )
+        columns = dict(cursor.fetchall())
+        with (
+            archive.open(manifest.file_of(name), "w", force_zip64=True) as entry,
+            cursor.copy(copy_statement(name, list(columns), "TO STDOUT")) as copy,
+        ):
+            for data in copy:
+                entry.write(data)
+        return manifest.Table(name, list(columns), cursor.rowcount, columns.get("id"))

@@ -1,0 +1,123 @@
+"""The commands that use the database. What needs Django's models is imported once it is open."""
+
+import signal
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from django.core.management import execute_from_command_line
+
+from clonetools import database, home
+from clonetools.cli.terminal import progress_bar
+from clonetools.errors import ServiceError
+from clonetools.serving.address import Address
+
+
+def _say(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+@contextmanager
+def _until_stopped() -> Iterator[None]:
+    signals = [signal.SIGINT, signal.SIGTERM]
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # As it is under nohup.
+        signals.append(signal.SIGHUP)
+
+    def stop(*_: object) -> None:
+        for number in signals:
+            signal.signal(number, signal.SIG_IGN)  # A second one must not cut the shutdown short.
+        raise KeyboardInterrupt
+
+    for number in signals:
+        signal.signal(number, stop)
+    with suppress(KeyboardInterrupt):
+        yield
+
+
+def serve(arguments: Namespace) -> None:
+    if arguments.example and not arguments.workers:
+        raise ServiceError("The example needs a worker. Leave out --example or --workers 0.")
+    with _until_stopped(), home.sole_use("Stop that one, or set CLONETOOLS_HOME to another folder."):
+        address = Address(arguments.host, arguments.port)
+        with database.opened() as cluster:
+            from clonetools import accounts, backups, example
+            from clonetools.serving.supervisor import Supervisor
+
+            with database.migration_lock():
+                if database.needs_upgrade():
+                    if cluster:
+                        _say(f"Backed up to {backups.keep_safe('upgrade')}.")
+                    _say("Upgrading the database.")
+                    database.migrate()
+            accounts.check_secret_key(may_change=True)
+            admin = accounts.ensure_first_user()
+            with Supervisor(cluster) as supervisor:
+                supervisor.start_workers(arguments.workers)
+                run = example.load(admin, supervisor.wait_until) if arguments.example else None
+                lines = [f"CloneTools is at {address.url()}/admin/"]
+                if admin and not admin.has_usable_password():
+                    lines += [f"  User:     {admin.username}", f"  Password: {accounts.new_password(admin)}"]
+                    lines += ["This is shown once. `clonetools password admin` makes a new one."]
+                if run and run.result:
+                    lines += [f"The example's {run.size} controls: {run.result['verdict']}"]
+                supervisor.start_web(address)
+                print(*lines, "Ctrl-C stops it.", sep="\n", flush=True)
+                supervisor.run()
+
+
+def worker(arguments: Namespace) -> None:
+    with _until_stopped(), database.opened() as cluster:
+        from clonetools import accounts
+        from clonetools.serving.supervisor import Supervisor
+
+        database.require_current()
+        accounts.check_secret_key(may_change=False)
+        with Supervisor(cluster) as supervisor:
+            supervisor.start_workers(arguments.workers)
+            _say("Waiting for work. Ctrl-C stops it.")
+            supervisor.run()
+
+
+def token(arguments: Namespace) -> None:
+    with database.opened():
+        from clonetools import accounts
+        from clonetools.models import ApiToken
+
+        database.require_current()
+        if not (user := accounts.find(arguments.user)).is_active:
+            raise ServiceError(f"The user “{user}” is deactivated.")
+        print(ApiToken.issue(user, "Made at the command line")[1])
+
+
+def password(arguments: Namespace) -> None:
+    with database.opened():
+        from clonetools import accounts
+
+        database.require_current()
+        if not (user := accounts.find(arguments.user)).is_active:
+            user.is_active = True
+            user.save(update_fields=["is_active"])
+            _say(f"The user “{user}” was deactivated, and is active again.")
+        print(accounts.new_password(user))
+
+
+def backup(arguments: Namespace) -> None:
+    with database.opened(), progress_bar() as progress:
+        from clonetools import backups
+
+        contents = backups.write(arguments.file, progress)
+    _say(f"Backed up {contents} to {arguments.file}.")
+
+
+def restore(arguments: Namespace) -> None:
+    with home.sole_use("Stop it before you restore."), database.opened(), progress_bar() as progress:
+        from clonetools import backups
+
+        outcome = backups.restore(arguments.file, arguments.force, progress)
+    _say(outcome)
+
+
+def manage(arguments: Namespace) -> None:
+    with database.opened():
+        execute_from_command_line(["manage.py", *arguments.words])

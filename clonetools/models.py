@@ -1,0 +1,52 @@
+import hashlib
+import secrets
+
+from django.contrib.auth.models import User
+from django.db import models
+
+from selection.models import Experiment
+
+
+class ApiToken(models.Model):
+    """Only a hash is stored. A token is long and random, so a fast hash is enough."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="api_tokens")
+    name = models.CharField(max_length=100, blank=True, help_text="What it is for.")
+    digest = models.CharField(max_length=64, unique=True, editable=False)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        verbose_name = "API token"
+        ordering = ["-id"]
+        default_permissions = []
+
+    def __str__(self) -> str:
+        return self.name or f"Token {self.pk}"
+
+    @staticmethod
+    def digest_of(key: str) -> str:
+        return hashlib.sha256(key.encode()).hexdigest()
+
+    @classmethod
+    def issue(cls, user: User, name: str) -> tuple["ApiToken", str]:
+        key = secrets.token_hex(24)
+        return cls.objects.create(user=user, name=name, digest=cls.digest_of(key)), key
+
+
+class Installation(models.Model):
+    """The one row of facts about this database."""
+
+    # Tells a worker whether it has the web server's secret key, without giving the key away.
+    key_fingerprint = models.CharField(max_length=64, blank=True)
+    example_loaded = models.BooleanField(default=False)
+    example = models.ForeignKey(Experiment, models.SET_NULL, null=True, related_name="+")
+
+    class Meta:
+        default_permissions = []
+
+    def __str__(self) -> str:
+        return "Installation"
+
+    @classmethod
+    def locked(cls) -> "Installation":
+        return cls.objects.select_for_update().get_or_create(pk=1)[0]

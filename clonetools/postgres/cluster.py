@@ -1,0 +1,215 @@
+"""Creates, starts and stops the embedded database.
+
+Three locks stand in for process ids, which a restart of the machine hands out again. `running` is
+inherited by PostgreSQL, `users` is shared by the commands that use it, and whoever starts or stops
+it holds `control`.
+"""
+
+import fcntl
+import hashlib
+import os
+import shutil
+import signal
+import subprocess
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psycopg
+
+from clonetools import home
+from clonetools.errors import ServiceError
+from clonetools.postgres.account import MAJOR_VERSION, Account
+
+_NAME = "clonetools"
+_LONGEST_SOCKET_FOLDER = 85
+_LONGEST_LOG = 2**23
+_OPTIONS = {
+    "listen_addresses": "",
+    "unix_socket_permissions": "0700",
+    "fsync": "on",
+    "max_connections": "300",
+    "max_wal_size": "256MB",
+    # Statements hold users' data, and compiling them takes longer than running them.
+    "log_min_error_statement": "panic",
+    "log_checkpoints": "off",
+    "jit": "off",
+    # Shared memory that a kill leaves behind is then in the data folder, and is cleared at the start.
+    "dynamic_shared_memory_type": "mmap",
+}
+
+
+class Cluster:
+    def __init__(self) -> None:
+        self.folder = home.folder("database")
+        self._data, self._log = self.folder / "data", self.folder / "postgres.log"
+        self._sockets = self.folder / "socket"
+        # A socket's path is limited, and libpq reads a comma as a list of hosts.
+        if len(bytes(self._sockets)) > _LONGEST_SOCKET_FOLDER or "," in str(self._sockets):
+            digest = hashlib.sha256(bytes(self.folder.resolve())).hexdigest()[:16]
+            self._sockets = Path(f"/tmp/clonetools-{os.geteuid()}-{digest}/socket")
+        self._account = Account()
+        self._process: subprocess.Popen[bytes] | None = None
+
+    def django_settings(self) -> dict[str, str]:
+        password = home.secret(self.folder / "password")
+        return {"HOST": str(self._sockets), "PORT": "5432", "NAME": _NAME, "USER": _NAME, "PASSWORD": password}
+
+    @contextmanager
+    def in_use(self) -> Iterator[None]:
+        """The first command to come starts it, and the last to leave stops it."""
+        with home.lock_file(self.folder / "users.lock") as users:
+            try:
+                with self._control():
+                    fcntl.flock(users, fcntl.LOCK_SH)
+                    self._start()
+                yield
+            finally:
+                with self._control():
+                    if home.try_lock(users):
+                        self._stop()
+                    fcntl.flock(users, fcntl.LOCK_UN)
+
+    def revive(self) -> bool:
+        """Start it again if it has died. Says whether it had."""
+        if self._running():
+            return False
+        with self._control():
+            self._start()
+        return True
+
+    @contextmanager
+    def _control(self) -> Iterator[None]:
+        with home.lock_file(self.folder / "control.lock") as control:
+            fcntl.flock(control, fcntl.LOCK_EX)
+            yield
+
+    def _running(self) -> bool:
+        if self._process:
+            self._process.poll()  # Collects it, if it has ended.
+        with home.lock_file(self.folder / "running.lock") as running:
+            try:
+                fcntl.flock(running, fcntl.LOCK_SH | fcntl.LOCK_NB)
+            except BlockingIOError:
+                return True
+        return False
+
+    def _start(self) -> None:
+        self._check_socket_folder()
+        launched, deadline = False, time.monotonic() + 600
+        while True:
+            if not self._running():
+                if launched:
+                    raise ServiceError(f"PostgreSQL did not start. The end of {self._log}:\n{self._log_end()}")
+                self._launch()
+                launched = True
+            try:
+                self._create_database()
+                return
+            except psycopg.OperationalError as error:
+                if "password authentication failed" in str(error):
+                    raise ServiceError(f"{self.folder / 'password'} does not hold this database's password.") from error
+                # It may be replaying its log after a crash.
+                if time.monotonic() > deadline:
+                    raise ServiceError(f"PostgreSQL does not answer: {error}") from error
+                time.sleep(0.03)
+
+    def _create_database(self) -> None:
+        password = self.django_settings()["PASSWORD"]
+        with psycopg.connect(
+            host=str(self._sockets), port=5432, user=_NAME, password=password, dbname="postgres", autocommit=True
+        ) as link:
+            if not link.execute("SELECT FROM pg_database WHERE datname = %s", [_NAME]).rowcount:
+                link.execute(f"CREATE DATABASE {_NAME}")
+
+    def _check_socket_folder(self) -> None:
+        outer = self._sockets.parent
+        if outer != self.folder:
+            outer.mkdir(mode=0o700, exist_ok=True)
+            if (found := outer.lstat()).st_uid != os.geteuid() or found.st_mode & 0o077:
+                raise ServiceError(f"{outer} is not private, so the database's socket cannot go there. Remove it.")
+
+    def _launch(self) -> None:
+        if not self._data.exists():
+            self._initialize()
+        if (version := (self._data / "PG_VERSION").read_text().strip()) != MAJOR_VERSION:
+            raise ServiceError(
+                f"The database in {self.folder} is from PostgreSQL {version}, but this release has PostgreSQL "
+                f"{MAJOR_VERSION}. Nothing was changed. Run `clonetools backup` with the release that made it, "
+                "then `clonetools restore` with this one, in a new CLONETOOLS_HOME."
+            )
+        self._sockets.mkdir(exist_ok=True)
+        self._account.adopt(self._sockets)
+        self._account.adopt(self._data)
+        if self._log.exists() and self._log.stat().st_size > _LONGEST_LOG:
+            self._log.replace(self._log.with_suffix(".old.log"))
+        with (
+            home.lock_file(self.folder / "running.lock") as running,
+            self._account.door(self._data) as (data, data_descriptor),
+            self._account.door(self._sockets) as (sockets, sockets_descriptor),
+            self._log.open("ab") as log,
+        ):
+            fcntl.flock(running, fcntl.LOCK_EX)
+            for stale in [self._data / "postmaster.pid", *self._sockets.iterdir()]:
+                stale.unlink(missing_ok=True)
+            options = _OPTIONS | {"unix_socket_directories": '"{}"'.format(sockets.replace('"', '""'))}
+            self._process = self._account.start(
+                "postgres",
+                ["-D", data, *(f"--{name}={value}" for name, value in options.items())],
+                pass_fds=[running, data_descriptor, sockets_descriptor],
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+            )
+
+    def _initialize(self) -> None:
+        """In a draft folder, so that an interruption leaves no half of a database."""
+        for old in self.folder.glob("draft-*"):
+            shutil.rmtree(old, ignore_errors=True)
+        draft = self.folder / f"draft-{os.getpid()}"
+        draft.mkdir()
+        (draft / "password").write_text(self.django_settings()["PASSWORD"])
+        self._account.adopt(draft)
+        with self._account.door(draft) as (path, descriptor):
+            arguments = [
+                f"--pgdata={path}/data",
+                f"--pwfile={path}/password",
+                f"--username={_NAME}",
+                "--auth=scram-sha-256",
+            ]
+            arguments += ["--encoding=UTF8", "--locale=C", "--locale-provider=builtin", "--builtin-locale=C.UTF-8"]
+            process = self._account.start(
+                "initdb",
+                arguments,
+                pass_fds=[descriptor],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.PIPE,
+            )
+            complaint = process.communicate()[1].decode(errors="replace")
+        if process.returncode:
+            raise ServiceError(f"The database could not be created in {self.folder}:\n{complaint}")
+        (draft / "data").rename(self._data)
+        shutil.rmtree(draft)
+        home.sync(self.folder)
+
+    def _stop(self) -> None:
+        deadline, asked = time.monotonic() + 60, False
+        while self._running() and time.monotonic() < deadline:
+            # The file is missing while it starts, and its process is gone if that was killed.
+            with suppress(FileNotFoundError, ValueError, ProcessLookupError):
+                if not asked:
+                    os.kill(int((self._data / "postmaster.pid").read_text().partition("\n")[0]), signal.SIGINT)
+                    asked = True
+            time.sleep(0.02)
+        if self._process:
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(1)
+        if self._sockets.parent != self.folder and not self._running():
+            with suppress(OSError):
+                self._sockets.rmdir()
+                self._sockets.parent.rmdir()
+
+    def _log_end(self) -> str:
+        return "\n".join(self._log.read_text(errors="replace").splitlines()[-5:])

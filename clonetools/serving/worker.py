@@ -1,0 +1,31 @@
+"""One worker: a django-q2 cluster that does one job at a time."""
+
+import multiprocessing
+import uuid
+from importlib import import_module
+from multiprocessing.connection import wait
+
+import django
+
+from clonetools.serving import lifeline
+
+
+def main() -> None:
+    lifeline.hold()
+    multiprocessing.set_start_method("fork")
+    django.setup()
+    # Loaded before the forks, so that no job waits for them.
+    for module in ("sequences.jobs.task", "sequences.importing.work", "selection.work"):
+        import_module(module)
+    from django_q.cluster import Sentinel  # It needs the models.
+
+    cluster = Sentinel(multiprocessing.Event(), multiprocessing.Event(), uuid.uuid4(), start=False)
+    cluster.spawn_cluster()
+    # django-q2 would replace a dead process, but one that died holding a queue's lock would leave
+    # the others waiting for ever. So all go, and the supervisor starts a new cluster.
+    wait([process.sentinel for process in (*cluster.pool, cluster.pusher, cluster.monitor)])
+    lifeline.end_group()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,126 @@
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from django import forms
+
+from selection.models import Experiment
+from selection.solver import ALGORITHMS, RequestError
+from selection.solver.request import DEFAULT_ALGORITHM, DEFAULT_REPEATS, DEFAULT_TIME_LIMIT, split_names
+from sequences.admin.forms import LineField
+from sequences.errors import RefusedError
+from sequences.readers.cleaning import LONGEST_NOTE
+
+T = TypeVar("T")
+
+
+class ActionForm(forms.Form):
+    def attempt(self, action: Callable[..., T], *arguments: Any) -> T | None:
+        """Call it with the values given. Its refusal becomes the form's error."""
+        if self.is_valid():
+            try:
+                return action(
+                    *arguments, **{name: value for name, value in self.cleaned_data.items() if value is not None}
+                )
+            except RequestError as error:
+                shown = error.field in self.fields and not self[error.field].is_hidden
+                self.add_error(error.field if shown else None, str(error))
+            except RefusedError as error:
+                self.add_error(None, str(error))
+        return None
+
+
+def _names(label: str) -> forms.CharField:
+    return forms.CharField(
+        label=label,
+        required=False,
+        widget=forms.Textarea({"rows": 2}),
+        help_text="Clone names, one to a line or between commas.",
+    )
+
+
+class QuestionForm(ActionForm):
+    """Asks for one number, `ASKED`. The other choices are folded away."""
+
+    ASKED: str
+
+    experiment = forms.ModelChoiceField(Experiment.objects.all())
+    include = _names("Must be chosen")
+    exclude = _names("Must not be chosen")
+    exclude_uncertain = forms.BooleanField(
+        label="Leave out clones whose ambiguous bases could hide a site", required=False
+    )
+    time_limit = forms.FloatField(
+        initial=DEFAULT_TIME_LIMIT, required=False, help_text="In seconds. After that you get the best so far."
+    )
+
+    @property
+    def asked(self) -> forms.BoundField:
+        return self[self.ASKED]
+
+    @property
+    def folded(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name not in ("experiment", self.ASKED)]
+
+    @property
+    def unfold(self) -> bool:
+        return any(field.errors for field in self.folded)
+
+    def clean(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        for field in ("include", "exclude"):
+            if field in values and "experiment" in values:
+                lines = values[field].splitlines()
+                known = values["experiment"].library.clones.filter(name__in=[line.strip() for line in lines])
+                values[field] = split_names(lines, set(known.values_list("name", flat=True)))
+        return values
+
+
+class RunForm(QuestionForm):
+    ASKED = "size"
+    field_order = ["algorithm"]
+
+    size = forms.IntegerField(label="How many controls?", initial=48)
+    algorithm = forms.CharField(
+        initial=DEFAULT_ALGORITHM,
+        required=False,
+        empty_value=None,
+        widget=forms.Select(choices=[(name, f"{name}: {algorithm.title}") for name, algorithm in ALGORITHMS.items()]),
+    )
+    repeats = forms.IntegerField(
+        initial=DEFAULT_REPEATS, required=False, help_text="How many roundings to take the best of."
+    )
+    seed = forms.IntegerField(
+        required=False, help_text="The same seed gives the same clones. Leave it empty for a new one."
+    )
+
+
+class SizePlanForm(QuestionForm):
+    ASKED = "at_least"
+    field_order = ["sizes"]
+
+    at_least = forms.IntegerField(label="Controls wanted on each side of every probe", initial=8)
+    sizes = forms.CharField(
+        label="Sizes to compare", required=False, help_text="Such as 24, 48, 96. Leave it empty for 8 to 192."
+    )
+
+    def clean_sizes(self) -> list[int]:
+        return [forms.IntegerField().clean(word) for word in self.cleaned_data["sizes"].replace(",", " ").split()]
+
+
+class ReplaceForm(ActionForm):
+    failed = forms.MultipleChoiceField(label="Which controls failed?", widget=forms.CheckboxSelectMultiple)
+    unavailable_reason = LineField(
+        label="Also mark them unavailable, because",
+        max_length=LONGEST_NOTE,
+        required=False,
+        help_text="With a reason here, later runs on this library leave them out too.",
+    )
+
+
+class AdoptForm(ActionForm):
+    reason = forms.CharField(label="Why this run?", max_length=LONGEST_NOTE, required=False)
+
+
+class ExperimentForm(forms.ModelForm):
+    class Meta:
+        widgets = {"notes": forms.Textarea({"rows": 3}), "date": forms.DateInput({"type": "date"})}

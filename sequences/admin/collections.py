@@ -1,0 +1,119 @@
+"""Libraries and probe sets."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.contrib import admin, messages
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import URLPattern
+
+from sequences import editing
+from sequences.admin.base import RecordAdmin, page_url, user_of
+from sequences.admin.forms import FileForm, NewCollectionForm
+from sequences.errors import RefusedError
+from sequences.importing.start import start_import
+from sequences.models import Collection, Import, Library, ProbeSet
+
+_IMPORT = ["sequences.add_import"]
+
+
+class ArchivedFilter(admin.SimpleListFilter):
+    title, parameter_name = "archive", "show"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("archived", "Archived")]
+
+    def choices(self, changelist: Any) -> Iterator[Any]:
+        in_use, *others = super().choices(changelist)
+        yield from [{**in_use, "display": "In use"}, *others]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        return queryset.filter(archived=self.value() == "archived")
+
+
+class CollectionAdmin(RecordAdmin):
+    kind: Import.Kind
+    fields = ["name", "description"]
+    list_display = ["name", "contents", "status", "created_by", "created_at"]
+    list_select_related = ["created_by"]
+    list_filter = [ArchivedFilter, "status"]
+    search_fields = ["name", "description"]
+
+    @admin.display(ordering="size")
+    def contents(self, collection: Collection) -> str:
+        return collection.contents
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def get_urls(self) -> list[URLPattern]:
+        return [
+            self.route("import", lambda request, into: self._upload(request, self.kind, into), _IMPORT),
+            self.route("archive", self._archive, [f"sequences.archive_{self.opts.model_name}"], ["POST"]),
+            *super().get_urls(),
+        ]
+
+    def overview(self, request: HttpRequest, record: Any) -> dict[str, Any]:
+        return {
+            "experiments": record.experiments.all()[:10],
+            "imports": record.imports.filter(dry_run=False).defer("report").select_related("created_by")[:5],
+            "may_archive": user_of(request).has_perm(record.archive_permission),
+        }
+
+    def add_view(
+        self, request: HttpRequest, form_url: str = "", extra_context: dict[str, Any] | None = None
+    ) -> HttpResponse:
+        if not self.has_add_permission(request):
+            raise PermissionDenied
+        return self._upload(request, self.kind, None)
+
+    def _upload(self, request: HttpRequest, kind: Import.Kind, into: Collection | None) -> HttpResponse:
+        given = (request.POST, request.FILES) if request.method == "POST" else ()
+        form = (FileForm if into else NewCollectionForm)(*given)
+        if form.is_valid():
+            try:
+                return redirect(
+                    page_url(start_import(user_of(request), kind, into=into, dry_run=True, **form.cleaned_data))
+                )
+            except RefusedError as error:
+                form.add_error(None, str(error))
+        return self.page(
+            request, "sequences/upload.html", f"Add {kind} to {into}" if into else self.add_label, form=form, kind=kind
+        )
+
+    def _archive(self, request: HttpRequest, collection: Collection) -> HttpResponse:
+        collection.archived = "restore" not in request.POST
+        editing.save(user_of(request), collection, ["archived"])
+        messages.success(request, "Archived. Its history is kept." if collection.archived else "It is in use again.")
+        return redirect(page_url(collection))
+
+
+class LibraryAdmin(CollectionAdmin):
+    kind = Import.Kind.CLONES
+    add_label = "Upload a library"
+    change_form_template = "sequences/library.html"
+
+    def get_urls(self) -> list[URLPattern]:
+        positions = self.route(
+            "positions", lambda request, into: self._upload(request, Import.Kind.POSITIONS, into), _IMPORT
+        )
+        return [positions, *super().get_urls()]
+
+    def overview(self, request: HttpRequest, record: Library) -> dict[str, Any]:
+        return super().overview(request, record) | {
+            "clones": record.clones.defer("sequence")[:8],
+            "placed": record.clones.exclude(well="").exclude(plate="").count(),
+            "unavailable": record.clones.exclude(unavailable_reason="").count(),
+        }
+
+
+class ProbeSetAdmin(CollectionAdmin):
+    kind = Import.Kind.PROBES
+    add_label = "Upload a probe set"
+    change_form_template = "sequences/probe_set.html"
+
+    def overview(self, request: HttpRequest, record: ProbeSet) -> dict[str, Any]:
+        return super().overview(request, record) | {"probes": record.probes.all()[:100]}

@@ -1,0 +1,55 @@
+from pathlib import PurePath
+from typing import Any
+
+from django import forms
+from django.core.files.base import ContentFile
+
+from sequences.models import Import
+from sequences.readers.cleaning import LONGEST_NAME, LONGEST_NOTE, clean_text
+
+
+class LineField(forms.CharField):
+    """One line of text, cleaned as a file's names are."""
+
+    def to_python(self, value: Any) -> str:
+        try:
+            return clean_text(super().to_python(value) or "", "text", self.max_length or LONGEST_NAME)
+        except ValueError as error:
+            raise forms.ValidationError(str(error).capitalize()) from error
+
+
+class FileForm(forms.Form):
+    """Gives `file`, whether it was chosen or pasted."""
+
+    file = forms.FileField(required=False, allow_empty_file=True)
+    text = forms.CharField(
+        label="Or paste here", required=False, strip=False, widget=forms.Textarea({"rows": 6, "class": "sequence"})
+    )
+
+    def clean(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        text = values.pop("text", "")
+        if not self.errors and (values.get("file") is None) == (not text.strip()):
+            raise forms.ValidationError("Choose a file or paste text, but not both.")
+        if text.strip():
+            values["file"] = ContentFile(text.encode(), "pasted text")
+        return values
+
+
+class NewCollectionForm(FileForm):
+    name = LineField(max_length=LONGEST_NAME, required=False, help_text="The file's name, unless you give another.")
+    description = forms.CharField(max_length=LONGEST_NOTE, required=False, widget=forms.Textarea({"rows": 2}))
+
+    def clean(self) -> dict[str, Any]:
+        values = super().clean()
+        if not self.errors and not values["name"]:
+            values["name"] = PurePath(values["file"].name.removesuffix(".gz")).stem[:LONGEST_NAME] or "Unnamed"
+        return values
+
+
+class ConfirmForm(forms.Form):
+    on_conflict = forms.ChoiceField(choices=Import.OnConflict.choices, required=False)
+
+
+class ReasonForm(forms.Form):
+    reason = LineField(max_length=LONGEST_NOTE, help_text="Such as “did not grow” or “tube is empty”.")

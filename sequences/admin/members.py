@@ -1,0 +1,111 @@
+"""Clones and probes."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.db.models import Count, Exists, OuterRef, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.utils.text import Truncator
+
+from sequences import editing
+from sequences.admin.base import RecordAdmin, user_of
+from sequences.admin.forms import ReasonForm
+from sequences.models import Clone, Member
+from sequences.wording import count
+
+
+class MemberForm(forms.ModelForm):
+    class Meta:
+        widgets = {
+            "description": forms.Textarea({"rows": 2}),
+            "unavailable_reason": forms.TextInput({"class": "vTextField"}),
+            "sequence": forms.Textarea({"rows": 8, "class": "sequence", "spellcheck": "false"}),
+        }
+
+    def _get_validation_exclusions(self) -> set[str]:
+        # `clean` has said it better than the constraints would.
+        return {*super()._get_validation_exclusions(), "sequence", "well"}  # type: ignore[misc]
+
+
+class MemberAdmin(RecordAdmin):
+    form = MemberForm
+    change_form_template = "sequences/member.html"
+    ordering = ["id"]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False  # They come from files, or pasted text.
+
+    def has_delete_permission(self, request: HttpRequest, obj: Member | None = None) -> bool:
+        return super().has_delete_permission(request, obj) and not (obj and obj.collection.has_runs)
+
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
+        return [str(member) for member in objs], {self.opts.verbose_name_plural: len(objs)}, set(), []
+
+    @admin.display(description="description", ordering="description")
+    def summary(self, member: Member) -> str:
+        return Truncator(member.description).chars(70)
+
+
+class AvailabilityFilter(admin.SimpleListFilter):
+    title, parameter_name = "availability", "available"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("yes", "Available"), ("no", "Unavailable")]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Clone]) -> QuerySet[Clone]:
+        if not self.value():
+            return queryset
+        return (queryset.filter if self.value() == "yes" else queryset.exclude)(unavailable_reason="")
+
+
+class CloneAdmin(MemberAdmin):
+    fields = ["name", "description", ("plate", "well"), "unavailable_reason", "sequence"]
+    list_display = ["name", "summary", "length", "plate", "well", "unavailable_reason", "library"]
+    list_select_related = ["library"]
+    list_filter = ["library", AvailabilityFilter]
+    search_fields = ["name"]
+    search_help_text = "Part of a name, description or plate, or a stretch of sequence from either strand."
+    actions = ["mark_unavailable", "mark_available"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Clone]:
+        return Clone.objects.defer("sequence")
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[QuerySet[Clone], bool]:
+        return queryset.search(search_term) if search_term.strip() else queryset, False
+
+    def overview(self, request: HttpRequest, record: Any) -> dict[str, Any]:
+        # Reached through the relations, since this app does not import `selection`.
+        adoptions = record.controls.filter(run__adoptions__is_current=True, run__experiment=OuterRef("pk"))
+        used = record.library.experiments.filter(runs__controls__clone=record)
+        return {"experiments": used.annotate(times=Count("runs"), on_array=Exists(adoptions)).order_by("-id")}
+
+    @admin.action(description="Mark as unavailable…", permissions=["change"])
+    def mark_unavailable(self, request: HttpRequest, clones: QuerySet[Clone]) -> HttpResponse | None:
+        form = ReasonForm(request.POST if "reason" in request.POST else None)
+        if not form.is_valid():
+            return self.page(
+                request,
+                "sequences/unavailable.html",
+                f"Mark {count(clones.count(), 'clone')} as unavailable",
+                form=form,
+                names=clones.values_list("name", flat=True)[:31],
+                selected=request.POST.getlist("_selected_action"),
+            )
+        changed = editing.set_availability(user_of(request), clones, form.cleaned_data["reason"])
+        messages.success(request, f"Marked {count(changed, 'clone')} as unavailable.")
+        return None
+
+    @admin.action(description="Mark as available", permissions=["change"])
+    def mark_available(self, request: HttpRequest, clones: QuerySet[Clone]) -> None:
+        messages.success(
+            request, f"Marked {count(editing.set_availability(user_of(request), clones, ''), 'clone')} as available."
+        )
+
+
+class ProbeAdmin(MemberAdmin):
+    fields = ["name", "description", "sequence"]
+    list_display = ["name", "sequence", "summary", "probe_set"]
+    list_select_related = ["probe_set"]
+    list_filter = ["probe_set"]
+    search_fields = ["name", "description", "sequence"]

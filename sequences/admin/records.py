@@ -1,0 +1,75 @@
+"""What has happened: imports with their previews, and the history of changes."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import URLPattern, reverse
+
+from sequences.admin.base import JobAdmin, ReadOnlyAdmin, page_url, user_of
+from sequences.admin.forms import ConfirmForm
+from sequences.errors import RefusedError
+from sequences.importing.start import confirm
+from sequences.models import Change, Import
+
+
+class ImportAdmin(JobAdmin):
+    list_display = ["file_name", "kind", "name", "is_preview", "status", "created_by", "created_at"]
+    list_filter = ["status", "kind"]
+    search_fields = ["file_name", "name"]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False  # They start from a library or a probe set.
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Import]:
+        return Import.objects.select_related("created_by").defer("report")
+
+    def get_urls(self) -> list[URLPattern]:
+        return [self.route("confirm", self._confirm, ["sequences.add_import"], ["POST"]), *super().get_urls()]
+
+    @admin.display(description="preview only")
+    def is_preview(self, job: Import) -> str:
+        return "Yes" if job.dry_run else ""
+
+    def show(self, request: HttpRequest, job: Import) -> HttpResponse:
+        title = f"{'Preview' if job.dry_run else 'Import'} of {job.file_name}"
+        if job.target:
+            again = page_url(job.target, "positions" if job.kind == Import.Kind.POSITIONS else "import")
+        else:
+            again = reverse(f"admin:sequences_{'probeset' if job.kind == Import.Kind.PROBES else 'library'}_add")
+        return self.page(
+            request,
+            "sequences/import.html",
+            title,
+            job=job,
+            again=again,
+            report=job.report,
+            confirmation=Import.objects.filter(preview=job).first(),
+        )
+
+    def _confirm(self, request: HttpRequest, preview: Import) -> HttpResponse:
+        if not (form := ConfirmForm(request.POST)).is_valid():
+            raise RefusedError("Choose whether to keep or to replace the stored sequences.")
+        return redirect(
+            page_url(confirm(user_of(request), preview, form.cleaned_data["on_conflict"] or Import.OnConflict.REFUSE))
+        )
+
+
+class ChangeAdmin(ReadOnlyAdmin):
+    list_display = ["at", "user", "kind", "record_name", "summary"]
+    list_select_related = ["user"]
+    list_filter = ["kind", "user"]
+    search_fields = ["record_name", "summary"]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def change_view(
+        self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: dict[str, Any] | None = None
+    ) -> HttpResponse:
+        change: Change = self.find(request, object_id)
+        return self.page(
+            request, "sequences/history.html", f"A change to {change.record_name}", changes=[change], whole=True
+        )

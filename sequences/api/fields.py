@@ -1,0 +1,50 @@
+"""Serializer fields that several records share."""
+
+from typing import Any
+
+from django.contrib.auth.models import User
+from rest_framework import serializers
+
+from sequences.readers.cleaning import LONGEST_NAME, LONGEST_NOTE, clean_text
+
+
+class Reference(serializers.PrimaryKeyRelatedField[Any]):
+    def to_internal_value(self, data: Any) -> Any:
+        # Otherwise 1.5 would find record 1, and 1e999 would be a fault.
+        return super().to_internal_value(serializers.IntegerField().run_validation(data))
+
+
+class Username(serializers.SlugRelatedField[User]):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(slug_field="username", **options)
+
+    def to_internal_value(self, data: Any) -> User:
+        return super().to_internal_value(serializers.CharField().run_validation(data))
+
+
+class Line(serializers.CharField):
+    """One line of text, cleaned as a file's names are."""
+
+    def __init__(self, max_length: int = LONGEST_NAME, **options: Any) -> None:
+        super().__init__(max_length=max_length, **options)
+
+    def to_internal_value(self, data: Any) -> str:
+        try:
+            text = clean_text(super().to_internal_value(data), "text", self.max_length or LONGEST_NAME)
+        except ValueError as error:
+            raise serializers.ValidationError(str(error).capitalize()) from error
+        if not text and not self.allow_blank:
+            self.fail("blank")
+        return text
+
+
+def note() -> serializers.CharField:
+    return serializers.CharField(max_length=LONGEST_NOTE, allow_blank=True, default="")
+
+
+def names(**options: Any) -> serializers.ListField:
+    return serializers.ListField(child=serializers.CharField(max_length=LONGEST_NAME), max_length=500_000, **options)
+
+
+def choice_of(choices: Any, default: str) -> serializers.ChoiceField:
+    return serializers.ChoiceField(list(choices), default=default)

@@ -1,0 +1,138 @@
+from typing import Any
+
+from rest_framework import serializers
+
+from sequences.api.fields import Line, Reference, Username, choice_of, names, note
+from sequences.downloads import COLLECTION_FORMATS
+from sequences.models import Change, Clone, Import, Library, Probe, ProbeSet
+from sequences.readers.cleaning import LONGEST_NOTE
+
+JOB_FIELDS = [
+    "id",
+    "status",
+    "stage",
+    "progress",
+    "error",
+    "created_by",
+    "created_at",
+    "started_at",
+    "finished_at",
+    "attempts",
+]
+
+
+class RecordSerializer(serializers.ModelSerializer[Any]):
+    serializer_related_field = Reference
+
+    def get_validators(self) -> list[Any]:
+        return []  # The models' own `clean` checks uniqueness, under a lock and in the lab's words.
+
+
+class LibrarySerializer(RecordSerializer):
+    name = Line()
+    created_by = Username(read_only=True, allow_null=True)
+    last_import = serializers.IntegerField(
+        read_only=True, allow_null=True, help_text="It has the progress and the report."
+    )
+
+    class Meta:
+        model: Any = Library
+        fields = [
+            "id",
+            "name",
+            "description",
+            "status",
+            "error",
+            "size",
+            "revision",
+            "archived",
+            "created_by",
+            "created_at",
+            "last_import",
+        ]
+
+
+class ProbeSetSerializer(LibrarySerializer):
+    class Meta(LibrarySerializer.Meta):
+        model = ProbeSet
+
+
+class CloneSerializer(RecordSerializer):
+    length = serializers.IntegerField(read_only=True)
+
+    class Meta:
+        model = Clone
+        fields = ["id", "library", "name", "description", "sequence", "length", "plate", "well", "unavailable_reason"]
+
+
+class ProbeSerializer(RecordSerializer):
+    class Meta:
+        model = Probe
+        fields = ["id", "probe_set", "name", "description", "sequence"]
+
+
+class ImportSerializer(RecordSerializer):
+    created_by = Username(read_only=True, allow_null=True)
+
+    class Meta:
+        model = Import
+        fields = [
+            *JOB_FIELDS,
+            "kind",
+            "library",
+            "probe_set",
+            "name",
+            "file_name",
+            "file_sha256",
+            "dry_run",
+            "on_conflict",
+            "preview",
+            "report",
+        ]
+
+
+class ChangeSerializer(RecordSerializer):
+    user = Username(read_only=True, allow_null=True)
+
+    class Meta:
+        model = Change
+        fields = ["id", "at", "user", "kind", "record", "record_name", "parent_kind", "parent", "summary", "values"]
+
+
+class FileSerializer(serializers.Serializer[Any]):
+    # An empty file is for the reader to refuse, by name.
+    file = serializers.FileField(allow_empty_file=True, use_url=False)
+    dry_run = serializers.BooleanField(default=False, help_text="Store nothing, and report what would be stored.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        # Overlooking it in the address would store what was only meant to be tried.
+        if asked := self.context["request"].query_params.get("dry_run"):
+            attrs["dry_run"] |= self.fields["dry_run"].run_validation(asked)
+        return attrs
+
+
+class NewCollectionSerializer(FileSerializer):
+    name = Line()
+    description = note()
+
+
+class ConflictSerializer(serializers.Serializer[Any]):
+    on_conflict = serializers.ChoiceField(Import.OnConflict.choices, default=Import.OnConflict.REFUSE)
+
+
+class MoreMembersSerializer(FileSerializer, ConflictSerializer):
+    pass
+
+
+class AvailabilitySerializer(serializers.Serializer[Any]):
+    clones = names(min_length=1)
+    unavailable_reason = Line(LONGEST_NOTE, allow_blank=True, help_text="Empty makes them available again.")
+
+
+class ChangedSerializer(serializers.Serializer[Any]):
+    changed = serializers.IntegerField()
+
+
+class CollectionFormatSerializer(serializers.Serializer[Any]):
+    def get_fields(self) -> dict[str, Any]:
+        return {"as": choice_of(COLLECTION_FORMATS, "csv")}  # A keyword cannot be an attribute.

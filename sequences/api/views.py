@@ -1,0 +1,154 @@
+from typing import Any
+
+from django.db.models import OuterRef, QuerySet, Subquery
+from django.http import StreamingHttpResponse
+from django_filters import rest_framework as filters
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework.decorators import action
+from rest_framework.exceptions import ValidationError
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from sequences import editing
+from sequences.api import serializers
+from sequences.api.schema import FILE
+from sequences.api.viewsets import Deletable, Editable, Jobs, Records
+from sequences.downloads import COLLECTION_FORMATS
+from sequences.importing import start
+from sequences.models import Change, Clone, Import, Library, Probe, ProbeSet
+from sequences.wording import listing
+
+_QUEUED = {202: serializers.ImportSerializer}
+
+
+def _queued(job: Import) -> Response:
+    return Response(serializers.ImportSerializer(job).data, 202)
+
+
+def _last_import(field: str) -> Subquery:
+    return Subquery(Import.objects.filter(**{field: OuterRef("pk")}, dry_run=False).values("id")[:1])
+
+
+def _creation(serializer: type[serializers.RecordSerializer]) -> Any:
+    body = {"multipart/form-data": serializers.NewCollectionSerializer}
+    return extend_schema_view(create=extend_schema(request=body, responses={201: serializer, **_QUEUED}))
+
+
+class CollectionViewSet(Editable):
+    kind: Import.Kind
+    filterset_fields = ["name", "status", "archived"]
+    search_fields = ["name", "description"]
+    ordering_fields = ["id", "name", "size", "created_at"]
+
+    def create(self, request: Request) -> Response:
+        """Import a file as a new one. A dry run answers with the import alone."""
+        job = start.start_import(self.user, self.kind, **self.valid(serializers.NewCollectionSerializer))
+        return self.answer(job.target.pk, 201) if job.target else _queued(job)
+
+    @extend_schema(request=serializers.MoreMembersSerializer, responses=_QUEUED)
+    @action(["POST"], detail=True, url_path="import", parser_classes=[MultiPartParser])
+    def add_file(self, request: Request, pk: str) -> Response:
+        """Add a file's records. Those that are already stored change nothing."""
+        return _queued(
+            start.start_import(
+                self.user, self.kind, into=self.get_object(), **self.valid(serializers.MoreMembersSerializer)
+            )
+        )
+
+    @extend_schema(parameters=[serializers.CollectionFormatSerializer], responses=FILE)
+    @action(["GET"], detail=True)
+    def export(self, request: Request, pk: str) -> StreamingHttpResponse:
+        """A file that imports again unchanged."""
+        collection, chosen = self.get_object(), self.valid(serializers.CollectionFormatSerializer, request.query_params)
+        return COLLECTION_FORMATS[chosen["as"]](collection).response(collection.name)
+
+
+@_creation(serializers.LibrarySerializer)
+class LibraryViewSet(CollectionViewSet):
+    kind = Import.Kind.CLONES
+    queryset = Library.objects.select_related("created_by").annotate(last_import=_last_import("library"))
+    serializer_class = serializers.LibrarySerializer
+    rights = {
+        "add_file": ["sequences.add_import"],
+        "positions": ["sequences.add_import"],
+        "availability": ["sequences.change_clone"],
+    }
+
+    @extend_schema(request=serializers.FileSerializer, responses=_QUEUED)
+    @action(["POST"], detail=True, parser_classes=[MultiPartParser])
+    def positions(self, request: Request, pk: str) -> Response:
+        """Give stored clones their positions, from a table of clone, plate and well."""
+        return _queued(
+            start.start_import(
+                self.user, Import.Kind.POSITIONS, into=self.get_object(), **self.valid(serializers.FileSerializer)
+            )
+        )
+
+    @extend_schema(request=serializers.AvailabilitySerializer, responses=serializers.ChangedSerializer)
+    @action(["POST"], detail=True)
+    def availability(self, request: Request, pk: str) -> Response:
+        """Mark clones unavailable, by name, so that new runs leave them out."""
+        library, asked = self.get_object(), self.valid(serializers.AvailabilitySerializer)
+        clones = library.clones.filter(name__in=asked["clones"])
+        if unknown := set(asked["clones"]) - set(clones.values_list("name", flat=True)):
+            raise ValidationError({"clones": [f"Not in this library: {listing(sorted(unknown), 100)}."]})
+        return Response({"changed": editing.set_availability(self.user, clones, asked["unavailable_reason"])})
+
+
+@_creation(serializers.ProbeSetSerializer)
+class ProbeSetViewSet(CollectionViewSet):
+    kind = Import.Kind.PROBES
+    queryset = ProbeSet.objects.select_related("created_by").annotate(last_import=_last_import("probe_set"))
+    serializer_class = serializers.ProbeSetSerializer
+    rights = {"add_file": ["sequences.add_import"]}
+
+
+class CloneFilter(filters.FilterSet):
+    search = filters.CharFilter(method="_search", help_text="Part of a name, description, plate or sequence.")
+    available = filters.BooleanFilter(method="_available")
+
+    class Meta:
+        model = Clone
+        fields = ["library", "name", "plate", "well"]
+
+    def _search(self, clones: Any, name: str, text: str) -> Any:
+        return clones.search(text)
+
+    def _available(self, clones: QuerySet[Clone], name: str, wanted: bool) -> QuerySet[Clone]:
+        return (clones.filter if wanted else clones.exclude)(unavailable_reason="")
+
+
+class CloneViewSet(Editable, Deletable):
+    queryset = Clone.objects.all()
+    serializer_class = serializers.CloneSerializer
+    filterset_class = CloneFilter
+    ordering_fields = ["id", "name", "length", "plate", "well"]
+
+
+class ProbeViewSet(Editable, Deletable):
+    queryset = Probe.objects.all()
+    serializer_class = serializers.ProbeSerializer
+    filterset_fields = ["probe_set", "name"]
+    search_fields = ["name", "description", "sequence"]
+    ordering_fields = ["id", "name"]
+
+
+class ImportViewSet(Jobs):
+    queryset = Import.objects.select_related("created_by")
+    serializer_class = serializers.ImportSerializer
+    filterset_fields = ["library", "probe_set", "status", "dry_run"]
+    rights = {"cancel": ["sequences.add_import"], "confirm": ["sequences.add_import"]}
+
+    @extend_schema(request=serializers.ConflictSerializer, responses=_QUEUED)
+    @action(["POST"], detail=True)
+    def confirm(self, request: Request, pk: str) -> Response:
+        """Import the file that this dry run has read."""
+        return _queued(start.confirm(self.user, self.get_object(), **self.valid(serializers.ConflictSerializer)))
+
+
+class ChangeViewSet(Records):
+    queryset = Change.objects.select_related("user")
+    serializer_class = serializers.ChangeSerializer
+    filterset_fields = ["kind", "record", "parent_kind", "parent"]
+    search_fields = ["record_name", "summary", "user__username"]

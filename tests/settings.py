@@ -1,0 +1,16 @@
+"""The service's own settings, in a home that no lab uses."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+for name in [name for name in os.environ if name.startswith("CLONETOOLS_") and "_TEST_" not in name]:
+    del os.environ[name]
+os.environ.pop("DATABASE_URL", None)
+os.environ["CLONETOOLS_HOME"] = tempfile.mkdtemp(prefix="clonetools tests ")
+atexit.register(shutil.rmtree, os.environ["CLONETOOLS_HOME"], ignore_errors=True)
+
+from clonetools.settings import *  # noqa: E402, F403
+
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
