@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from selection.reading import ProbeRow
 
 IMAGE_TYPES = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
-BLUE, ORANGE, PALE = "#0072B2", "#E69F00", "#F3F1EC"
+BLUE, SKY, ORANGE, PALE = "#0072B2", "#56B4E9", "#E69F00", "#F3F1EC"
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -108,12 +108,14 @@ def heat_map(controls: Sequence[str], probes: Sequence[str], binds: Sequence[Seq
 def size_chart(plan: Mapping[str, Any], image: str) -> bytes:
     sizes, best, bounds = ([row[key] for row in plan["table"]] for key in ("size", "c_min", "bound"))
     with _chart(output := io.BytesIO(), image, 7, 3.8) as axes:
-        axes.plot(sizes, best, "o-", color=BLUE, clip_on=False, label="Best found")
+        axes.plot(sizes, best, "o-", color=BLUE, clip_on=False, label="All probes")
+        if None not in (others := [row["c_min_of_others"] for row in plan["table"]]):
+            axes.plot(sizes, others, "s-", color=SKY, clip_on=False, label="Probes that the library can serve")
         if bounds != best:
             axes.plot(sizes, bounds, "v:", color="black", label="Not ruled out")
         axes.axhline(plan["at_least"], color=ORANGE, linestyle="--", label=f"Wanted ({plan['at_least']})")
         axes.set(xlabel="Controls on the array", ylabel="Controls on the worst probe's thin side")
-        axes.set_ylim(0, 1.1 * max(*bounds, plan["at_least"]))
+        axes.set_ylim(0, 1.1 * max(*bounds, *filter(None, others), plan["at_least"]))
         axes.locator_params(integer=True)
         _legend(axes)
     return output.getvalue()

@@ -52,7 +52,7 @@ def as_xlsx(title: str, rows: Rows) -> Download:
     sheet = book.worksheets[0]
     sheet.title, sheet.freeze_panes = title, "A2"
     for row in rows:
-        sheet.append(row)
+        sheet.append(list(row))
     for letter, column in zip("ABCDEFGHIJKLMNOPQRSTUVWXYZ", sheet.columns, strict=False):
         column[0].font = Font(bold=True)
         sheet.column_dimensions[letter].width = min(60, 3 + max(len(str(cell.value)) for cell in column))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import OuterRef, Subquery
+from django.db.models import Exists, F, OuterRef, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
 from django.urls import reverse
@@ -23,20 +23,18 @@ class Step:
 
 
 STEPS = ["Upload a library", "Upload a probe set", "Make an experiment", "Choose controls", "Adopt them"]
+_NEEDED: dict[type[Collection], str] = {
+    Library: "Start with the clones of known sequence that could be controls.",
+    ProbeSet: "Add the probes that the array will meet.",
+}
 
 
 def next_step(experiment: Any) -> Step:
     """For the lab as a whole, then for the given experiment."""
-    for number, (model, why) in enumerate(
-        [
-            (Library, "Start with the clones of known sequence that could be controls."),
-            (ProbeSet, "Add the probes that the array will meet."),
-        ],
-        1,
-    ):
-        if not model.objects.filter(archived=False).exclude(status=Collection.Status.FAILED).exists():
+    for number, (model, why) in enumerate(_NEEDED.items(), 1):
+        if not model._default_manager.filter(archived=False).exclude(status=Collection.Status.FAILED).exists():
             return Step(number, STEPS[number - 1], why, reverse(f"admin:sequences_{model._meta.model_name}_add"))
-    if not experiment or experiment.adopted_run:
+    if not experiment or (experiment.adopted_run and not experiment.adoption_outdated):
         why = "An experiment is one array: a library, a probe set, and the runs that choose its controls."
         return Step(3, STEPS[2], why, reverse("admin:selection_experiment_add"))
     if not experiment.last_result:
@@ -52,7 +50,12 @@ def home(request: HttpRequest) -> HttpResponse:
     ):
         results = Run.objects.filter(experiment=OuterRef("pk"), status=Job.Status.SUCCEEDED)
         experiments = Experiment.objects.with_adopted_run().select_related("library", "probe_set", "owner")
-        experiments = experiments.annotate(last_result=Subquery(results.values("id")[:1]))
+        newer = results.filter(
+            experiment__adoptions__is_current=True, experiment__adoptions__adopted_at__lt=F("created_at")
+        )
+        experiments = experiments.annotate(
+            last_result=Subquery(results.values("id")[:1]), adoption_outdated=Exists(newer)
+        )
         mine = experiments.filter(owner=user, library__archived=False, probe_set__archived=False).first()
         context |= {
             "may_read": True,

@@ -47,7 +47,7 @@ class Site(admin.AdminSite):
         if self.has_permission(request):
             menu = [
                 (label, reverse(f"admin:{name}_changelist")) for label, name, right in _MENU if user.has_perm(right)
-            ]  # type: ignore[union-attr]
+            ]
             context["menu"] = [(label, url, request.path.startswith(url)) for label, url in menu]
             context["service_problems"] = health.problems(Worker.live().count())
         return context

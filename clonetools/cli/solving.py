@@ -81,7 +81,7 @@ def sizes(arguments: Namespace) -> None:
         _write_json(plan)
     else:
         print(plan.verdict, file=sys.stderr)
-        rows = [(row.size, row.c_min, row.bound, int(row.proven_optimal)) for row in plan.table]
-        write(csv_lines([("size", "c_min", "bound", "proven_optimal"), *rows], "\n"))
+        rows = [(row.size, row.c_min, row.bound, int(row.proven_optimal), row.c_min_of_others) for row in plan.table]
+        write(csv_lines([("size", "c_min", "bound", "proven_optimal", "c_min_of_others"), *rows], "\n"))
     if arguments.plot:
         arguments.plot.write_bytes(plots.size_chart(asdict(plan), image))

@@ -1,6 +1,7 @@
 """Progress and messages, on standard error."""
 
 import io
+import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -15,7 +16,11 @@ def progress_bar() -> Iterator[Progress]:
         return
     from tqdm import tqdm
 
-    with tqdm(total=1.0, leave=False, miniters=0, bar_format="{percentage:3.0f}% |{bar:20}| {desc}") as bar:
+    # Some terminals report no size, and tqdm would then draw nothing.
+    width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+    with tqdm(
+        total=1.0, ncols=width - 1, nrows=24, leave=False, miniters=0, bar_format="{percentage:3.0f}% |{bar:20}| {desc}"
+    ) as bar:
 
         def show(stage: str, fraction: float) -> None:
             bar.set_description_str(stage, refresh=False)

@@ -6,6 +6,7 @@ from importlib.resources import files
 from django.contrib.auth.models import User
 from django.core.files.base import ContentFile
 from django.db import transaction
+from django.db.models import Q
 
 from clonetools.errors import ServiceError
 from clonetools.models import Installation
@@ -26,13 +27,8 @@ def load(user: User | None, wait_until: Callable[[Callable[[], bool]], None]) ->
     if not (experiment := _experiment(user)):
         return None
     if not experiment.runs.exists():
-        wait_until(
-            lambda: (
-                not any(
-                    each.imports.filter(status__in=Job.ACTIVE) for each in (experiment.library, experiment.probe_set)
-                )
-            )
-        )
+        imports = Import.objects.filter(Q(library=experiment.library) | Q(probe_set=experiment.probe_set))
+        wait_until(lambda: not imports.filter(status__in=Job.ACTIVE).exists())
         experiment = Experiment.objects.get(pk=experiment.pk)
         try:
             run = actions.start_run(user, experiment, size=SIZE, seed=1)

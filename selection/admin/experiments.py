@@ -48,12 +48,12 @@ class ExperimentAdmin(RecordAdmin):
         newest = {field: model._default_manager.filter(_USABLE).first() for field, model in _COLLECTIONS.items()}
         return {"owner": user_of(request), **newest, **super().get_changeform_initial_data(request)}
 
-    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest | None, **kwargs: Any) -> Any:
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         """Plain lists, without the pop-ups for editing what they name."""
         if db_field.name == "owner":
             return db_field.formfield(queryset=User.objects.order_by("-is_active", "username"))
         if model := _COLLECTIONS.get(db_field.name):
-            own = request.resolver_match.kwargs.get("object_id", 0) if request and request.resolver_match else 0
+            own = request.resolver_match.kwargs.get("object_id", 0) if request.resolver_match else 0
             field = db_field.formfield(queryset=model._default_manager.filter(_USABLE | Q(experiments=own)).distinct())
             field.label_from_instance = lambda collection: f"{collection} ({collection.contents})"
             return field

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from selection.models import Run
+from selection.models import Control, Run
 from selection.plates import destination, freezer_order
 
 # In nL. The smallest drop that an Echo makes, and more than any source well holds.
@@ -39,8 +39,11 @@ class Pick:
 def picks(run: Run, bench: Bench) -> list[Pick]:
     """In freezer order. The sources are today's, since that is where the tubes are now."""
     found, several = [], run.size > bench.plate
+    kept = set(Control.objects.filter(run=run.replaces_id or 0).values_list("clone", flat=True))
     for control in run.controls.select_related("clone").defer("sequence", "clone__sequence"):
         clone, notes = control.clone, []
+        if run.replaces_id and clone.pk not in kept:
+            notes.append("Replaces a failed control.")
         if not (clone.plate and clone.well):
             notes.append("No known position.")
         if control.well and (control.plate, control.well) != (clone.plate, clone.well):

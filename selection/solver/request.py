@@ -70,7 +70,7 @@ class Restrictions:
             return np.array([name in names for name in instance.clones], dtype=bool)
 
         uncertain = np.asarray(instance.matrix.uncertain.any(axis=1))
-        doubted = {instance.clones[row] for row in np.flatnonzero(uncertain)}
+        doubted = {instance.clones[row] for row in np.flatnonzero(uncertain).tolist()}
         self.check(set(instance.clones), instance.unavailable, doubted)
         barred = mask({*self.exclude, *instance.unavailable}) | (uncertain & self.exclude_uncertain)
         return mask(set(self.include)), ~barred

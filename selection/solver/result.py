@@ -70,6 +70,8 @@ def describe(instance: Instance, options: Options, objective: Objective, outcome
         if matrix.uncertain[row].any()
     }
     bound, proven_probes, proven, proof = _proof(objective, outcome, balances, size)
+    if options.restrictions.include or not outcome.allowed.all():
+        proof += " That is given the clones that had to be chosen or left out."
 
     warnings = [f"{reason}, so no choice can balance it." for reason in limited.values()]
     warnings += [
@@ -126,7 +128,10 @@ def _verdict(probes: list[str], degrees: Ints, size: int) -> str:
     worst = np.flatnonzero(balances == c_min)
     sides = listing((f"{probes[j]} ({degrees[j]} binding, {size - degrees[j]} non-binding)" for j in worst), 3)
     if c_min:
-        verdict = f"Every probe has at least {count(c_min, 'control')} on each side. The worst {'is' if len(worst) == 1 else 'are'} {sides}."
+        verdict = (
+            f"Every probe has at least {count(c_min, 'control')} on each side. "
+            f"The worst {'is' if len(worst) == 1 else 'are'} {sides}."
+        )
     else:
         verdict = f"{count(len(worst), 'probe')} cannot be calibrated, having controls on one side only: {sides}."
     if len(worst) < len(probes) / 2:
@@ -145,7 +150,8 @@ def _proof(objective: Objective, outcome: Outcome, balances: Ints, size: int) ->
             total / probes,
             0,
             False,
-            f"The average balance is {balances.mean():.2f}. It may not be the best: none can exceed {total / probes:.2f}.",
+            f"The average balance is {balances.mean():.2f}. It may not be the best: "
+            f"none can exceed {total / probes:.2f}.",
         )
     bound = min(outcome.bound, int(outcome.caps.min()))
     if balances.min() < bound:
@@ -153,7 +159,8 @@ def _proof(objective: Objective, outcome: Outcome, balances: Ints, size: int) ->
             bound,
             0,
             False,
-            f"This may not be the best possible: the worst probe has {balances.min()} on its thin side, and no choice can give it more than {bound}.",
+            f"This may not be the best possible: the worst probe has {balances.min()} on its thin side, "
+            f"and no choice can give it more than {bound}.",
         )
     if objective is not LEXIMIN:
         return bound, 1, True, "No choice from this library does better for the worst probe."
@@ -165,5 +172,6 @@ def _proof(objective: Objective, outcome: Outcome, balances: Ints, size: int) ->
         bound,
         settled,
         False,
-        f"The worst {worst} cannot be improved: no choice gives every probe more than {bound} on each side. The others might be, with more time.",
+        f"The worst {worst} cannot be improved: no choice gives every probe more than {bound} on each "
+        "side. The others might be, with more time.",
     )

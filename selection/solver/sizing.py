@@ -1,7 +1,7 @@
 """How many controls does an array need?"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -34,7 +34,7 @@ class SizeQuestion:
     at_least: int
     sizes: Sequence[int] = ()
     time_limit: float = DEFAULT_TIME_LIMIT
-    restrictions: Restrictions = Restrictions()
+    restrictions: Restrictions = field(default_factory=Restrictions)
 
     def check(self, candidates: int) -> None:
         check_time_limit(self.time_limit)
@@ -53,6 +53,8 @@ class SizeRow:
     c_min: int
     bound: int
     proven_optimal: bool
+    # The best found without the impossible probes, which would hide what size does for the rest.
+    c_min_of_others: int | None
 
 
 @dataclass(frozen=True)
@@ -78,10 +80,18 @@ def plan_sizes(instance: Instance, question: SizeQuestion, progress: Progress = 
 
     degrees = matrix.binds[allowed].sum(axis=0)
     caps = np.minimum(degrees, candidates - degrees)
-    impossible = {instance.probes[j]: int(caps[j]) for j in np.flatnonzero(caps < wanted)}
+    impossible = {instance.probes[j]: int(caps[j]) for j in np.flatnonzero(caps < wanted).tolist()}
     smallest, lowest = None, max(fewest, 2 * wanted)
-    if (possible := caps >= wanted).any():
-        grouping = Grouping(Matrix(matrix.binds[:, possible], matrix.uncertain[:, possible]), required, allowed)
+    possible = caps >= wanted
+    # A clone that is uncertain only for an impossible probe must stay barred.
+    others = Instance(
+        instance.clones,
+        [instance.probes[j] for j in np.flatnonzero(possible).tolist()],
+        Matrix(matrix.binds[:, possible], matrix.uncertain[:, possible]),
+        frozenset(instance.clones[row] for row in np.flatnonzero(~allowed).tolist()),
+    )
+    if others.probes:
+        grouping = Grouping(others.matrix, required, allowed)
         # Enough for each probe to have controls of its own.
         plenty = min(candidates, fewest + 2 * wanted * int(possible.sum()))
         smallest, lowest = _bisect(grouping, wanted, lowest, plenty, clock.share(0.6), progress)
@@ -92,12 +102,14 @@ def plan_sizes(instance: Instance, question: SizeQuestion, progress: Progress = 
     table, cut_short = [], clock.interrupted
     for done, size in enumerate(sizes):
         progress(f"Finding the best worst balance for {size} controls", done / len(sizes))
-        seconds = max(0.01, clock.left() / (len(sizes) - done))
-        result = select(
-            instance, Options(size, "exact-min", seed=0, time_limit=seconds, restrictions=question.restrictions)
+        asked = [instance, others] if impossible and others.probes else [instance]
+        seconds = max(0.01, clock.left() / (len(sizes) - done) / len(asked))
+        options = Options(size, "exact-min", seed=0, time_limit=seconds, restrictions=question.restrictions)
+        whole, *rest = results = [select(each, options) for each in asked]
+        table.append(
+            SizeRow(size, whole.c_min, int(whole.bound), whole.proven_optimal, rest[0].c_min if rest else None)
         )
-        table.append(SizeRow(size, result.c_min, int(result.bound), result.proven_optimal))
-        cut_short |= result.cut_short
+        cut_short |= any(result.cut_short for result in results)
     return SizePlan(
         wanted,
         smallest,

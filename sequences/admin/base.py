@@ -38,7 +38,6 @@ class LabAdmin(admin.ModelAdmin):
     actions: Any = None
     list_per_page = 50
     show_facets = admin.ShowFacets.NEVER
-    show_full_result_count = False
     change_list_template = "admin/lab_list.html"
     add_label = ""
 

@@ -44,7 +44,7 @@ class MemberAdmin(RecordAdmin):
 
     @admin.display(description="description", ordering="description")
     def summary(self, member: Member) -> str:
-        return Truncator(member.description).chars(70)
+        return Truncator(member.description).chars(50)
 
 
 class AvailabilityFilter(admin.SimpleListFilter):

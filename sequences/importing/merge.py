@@ -63,7 +63,8 @@ def merge_records(
         )
         if record.plate not in ("", filled.plate) or record.well not in ("", filled.well):
             report.warn(
-                f"{record.place}: {old.name} stays in {old.plate} {old.well}. To move clones, import a table of positions."
+                f"{record.place}: {old.name} stays in {old.plate} {old.well}. "
+                "To move clones, import a table of positions."
             )
             filled = replace(kept, description=filled.description)
         if filled != kept:

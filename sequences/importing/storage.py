@@ -38,7 +38,8 @@ def store(collection: Collection, merge: Merge, source: Change, progress: Progre
                 cursor.execute(f"UPDATE {table} t SET well = '' FROM incoming i WHERE t.id = i.id AND t.well <> ''")
             values = "".join(f", {field} = i.{field}" for field in ["description", *position])
             cursor.execute(
-                f"UPDATE {table} t SET sequence = coalesce(i.sequence, t.sequence){values} FROM incoming i WHERE t.id = i.id"
+                f"UPDATE {table} t SET sequence = coalesce(i.sequence, t.sequence){values} FROM incoming i "
+                "WHERE t.id = i.id"
             )
             cursor.execute("DROP TABLE incoming")
         fields = ["name", "sequence", "description", *position, *["unavailable_reason"] * bool(position)]

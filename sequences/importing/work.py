@@ -56,12 +56,16 @@ def _merge(job: Import, records: list[Record], report: Report, progress: Progres
         if len(stored) + len(merge.new) > (most := getattr(Limits.from_environment(), job.kind)):
             report.problem(
                 job.file_name,
-                f"with these, “{job.target}” would have more than {most:,} {job.kind}, which is the limit ({variable(job.kind)}).",
+                f"with these, “{job.target}” would have more than {most:,} {job.kind}, which is the limit "
+                f"({variable(job.kind)}).",
             )
     check_wells(merge, stored, report)
     if job.on_conflict == Import.OnConflict.REFUSE and not job.dry_run:
         for record in merge.conflicts:
-            cause = "this name is already stored with another sequence. Settle the conflict: keep the stored one, or replace it."
+            cause = (
+                "this name is already stored with another sequence. Settle the conflict: "
+                "keep the stored one, or replace it."
+            )
             report.problem(f"{record.place} ({record.name})", cause)
     return merge
 

@@ -48,7 +48,7 @@ class Collection(models.Model):
 
     @property
     def has_runs(self) -> bool:
-        return type(self)._default_manager.filter(pk=self.pk, runs__isnull=False).exists()
+        return bool(self.runs.exists())  # type: ignore[attr-defined]  # The relation is from `selection`.
 
     def lock(self) -> None:
         """Whatever edits members takes this lock first, so that edits cannot deadlock."""

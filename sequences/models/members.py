@@ -1,6 +1,6 @@
 import re
 from collections.abc import Callable
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -53,7 +53,7 @@ class Member(models.Model):
             "description": lambda text: clean_text(text, "description", LONGEST_NOTE),
         }
 
-    def others(self) -> models.QuerySet["Member"]:
+    def others(self) -> models.QuerySet[Self]:
         return type(self)._default_manager.filter(**{self.PARENT: self.collection}).exclude(pk=self.pk)
 
     def clean(self) -> None:

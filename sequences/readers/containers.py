@@ -19,7 +19,16 @@ from sequences.readers.report import OverLimitError, UnreadableError
 from sequences.readers.source import Context, Source
 
 _DEEPEST = 4
-_DAMAGE = (EOFError, ValueError, OverflowError, NotImplementedError, isal_zlib.error, zipfile.BadZipFile, zlib.error)
+_DAMAGE: tuple[type[Exception], ...] = (
+    EOFError,
+    OSError,
+    ValueError,
+    OverflowError,
+    NotImplementedError,
+    isal_zlib.error,
+    zipfile.BadZipFile,
+    zlib.error,
+)
 _CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.[^/.][^/]*$|Thumbs\.db$|desktop\.ini$|~\$)", re.IGNORECASE)
 _PAPERWORK = re.compile(r"(read_?me|licen[cs]e|md5|sha\d+sum|checksum)", re.IGNORECASE)
 _WORKBOOK = "xl/workbook.xml"
@@ -141,7 +150,7 @@ def check_method(member: zipfile.ZipInfo, name: str) -> None:
 def _intact(source: Source) -> Iterator[None]:
     try:
         yield
-    except (*_DAMAGE, OSError) as error:
+    except _DAMAGE as error:
         raise UnreadableError(
             source.name, f"this archive is cut off or damaged ({error}). Copy or download it again."
         ) from error

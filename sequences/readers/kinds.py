@@ -133,5 +133,6 @@ class _Collection:
             other = self._by_sequence.get(reverse_complement(record.sequence), record)
             if other is not record:
                 self._report.warn(
-                    f"{record.place}: {record.name} is the reverse complement of {other.name}, so they bind the same clones."
+                    f"{record.place}: {record.name} is the reverse complement of {other.name}, so they bind the "
+                    "same clones."
                 )

@@ -23,7 +23,10 @@ _MIXTURES = {frozenset(bases): code for code, bases in BASES.items()}
 _PRIME = "['’‘′`´ʹ\u0301]"
 _TOKEN = re.compile(r"(\[[^\[\]]*\]|\([^()]*\)|/[^/]+/)")
 # Some of these, such as DIG and MGB, would otherwise pass for bases.
-_LABEL = r"(?:6-?FAM|FAM|FITC|HEX|TET|JOE|VIC|NED|ROX|TAMRA|CY\d(?:\.5)?|BHQ-?\d|MGB|NFQ|DABCYL|DIG|BIOTIN|BIO|NH2|PHOS|3[23]P|OH|P)"
+_LABEL = (
+    r"(?:6-?FAM|FAM|FITC|HEX|TET|JOE|VIC|NED|ROX|TAMRA|CY\d(?:\.5)?|BHQ-?\d|MGB|NFQ|DABCYL|DIG|"
+    r"BIOTIN|BIO|NH2|PHOS|3[23]P|OH|P)"
+)
 
 
 def clean_probe(text: str, limits: Limits, note: Note) -> str:
@@ -38,7 +41,8 @@ def clean_probe(text: str, limits: Limits, note: Note) -> str:
         if base is None:
             if re.match(r"/i[A-Za-z0-9]", parts[at]) or (filled and filled[0] < at < filled[-1]):
                 raise ValueError(
-                    f"the internal modification {parts[at]} is unknown. Write the base that it stands for, or leave it out."
+                    f"the internal modification {parts[at]} is unknown. "
+                    "Write the base that it stands for, or leave it out."
                 )
             note(f"Dropped the end label {parts[at]}")
         else:
@@ -98,7 +102,8 @@ def _bases(text: str, note: Note) -> str:
         text = text[1::2]
     elif re.search("[rm][ACGTU]", text) and not re.search("[a-z]", re.sub("[rm][ACGTU]", "", text)):
         raise ValueError(
-            "a small r or m could be a mixed base or mark an RNA base. Write a mixed base in capitals, and leave RNA marks out."
+            "a small r or m could be a mixed base or mark an RNA base. "
+            "Write a mixed base in capitals, and leave RNA marks out."
         )
     if wrong := re.search(f"[^{CODES}UI]", text, re.IGNORECASE | re.ASCII):
         if len(re.findall("[EFLPQ]", text.upper())) >= max(3, len(text) / 10) and text.isalpha():

@@ -75,7 +75,10 @@ def read_table(
 class NoTableError(UnreadableError):
     def __init__(self, name: str, context: Context) -> None:
         if context.kind.clean_sequence:
-            cause = "no DNA sequences were found. Expected FASTA, GenBank, EMBL, FASTQ, or a table with a column titled “sequence”."
+            cause = (
+                "no DNA sequences were found. "
+                "Expected FASTA, GenBank, EMBL, FASTQ, or a table with a column titled “sequence”."
+            )
         else:
             cause = "expected a table with the columns “clone”, “plate” and “well”."
         super().__init__(name, cause)

@@ -1,0 +1,107 @@
+import csv
+import io
+from xml.etree import ElementTree
+
+import openpyxl
+import pytest
+from Bio import SeqIO
+
+from selection.plates import destination
+from sequences.models import Clone
+from tests import lab
+
+CLONES = (
+    "name,sequence,plate,well\n=1+1,AAAAAC,Plate 10,A1\n<b>$x$,CCCCCA,Plate "
+    "2,B3\nlost,AAAAAG,,\n007,CCCCCG,Plate 2,A12\n"
+)
+
+
+@pytest.fixture
+def get(api, manager):
+    run = lab.run(manager, lab.experiment(manager, CLONES, "@<i>,AAAAA\nq,CCCCCA", '"<script>\u00e9'), size=4)
+    return lambda path: api.get(f"/api/v1/runs/{run.pk}/{path}", headers={"Accept": "text/csv"})
+
+
+def rows(answer):
+    return list(csv.reader(lab.body(answer).decode().splitlines()))
+
+
+def test_the_pick_list_is_in_freezer_order_and_invents_no_position(get):
+    assert rows(get("export/?as=csv"))[1:] == [
+        ["007", "Plate 2", "A12", "Controls", "A01", ""],
+        ["<b>$x$", "Plate 2", "B03", "Controls", "A02", ""],
+        ["'=1+1", "Plate 10", "A01", "Controls", "A03", ""],
+        ["lost", "", "", "Controls", "A04", "No known position."],
+    ]
+
+
+def test_the_pick_list_follows_a_clone_that_has_moved(get, manager):
+    lab.edit(manager, Clone.objects.get(name="007"), plate="Plate 1")
+    assert rows(get("export/?as=csv"))[1] == [
+        "007",
+        "Plate 1",
+        "A12",
+        "Controls",
+        "A01",
+        "Was in Plate 2 A12 at the time of the run.",
+    ]
+
+
+def test_a_workbooks_names_are_text(get):
+    sheet = openpyxl.load_workbook(io.BytesIO(lab.body(get("export/?as=xlsx")))).active
+    assert [(cell.value, cell.data_type) for cell in sheet["A"][1:]] == [
+        (name, "s") for name in ("007", "<b>$x$", "=1+1", "lost")
+    ]
+
+
+def test_the_echo_list_names_the_unplaced_or_skips_them_on_request(get):
+    refusal = get("export/?as=echo")
+    assert refusal.status_code == 409
+    assert "1 control: lost" in refusal.json()["detail"]
+    assert rows(get("export/?as=echo&skip_unplaced=true&volume=27.5&destination=D"))[:2] == [
+        ["Source Plate Name", "Source Well", "Destination Plate Name", "Destination Well", "Transfer Volume"],
+        ["Plate 2", "A12", "D", "A1", "27.5"],
+    ]
+
+
+def test_sequences_and_fingerprints(get):
+    records = SeqIO.parse(io.StringIO(lab.body(get("export/?as=fasta")).decode()), "fasta")
+    assert {record.id: str(record.seq) for record in records}["=1+1"] == "AAAAAC"
+    assert rows(get("export/?as=fingerprints")) == [
+        ["clone", "'@<i>", "q"],
+        ["007", "0", "0"],
+        ["<b>$x$", "0", "1"],
+        ["'=1+1", "1", "0"],
+        ["lost", "1", "0"],
+    ]
+
+
+def test_the_report_is_whole_and_keeps_text_as_text(get):
+    report = lab.body(get("export/?as=report&plate=384")).decode()
+    for part in (
+        "Every probe has at least 1",
+        "data:image/svg+xml",
+        "<th>24</th>",
+        "&lt;b&gt;$x$",
+        "10.1142/S0219720007002977",
+    ):
+        assert part in report
+    assert not [tag for tag in ("<b>", "<i>\n", "<script>", "@<i>") if tag in report]
+
+
+def test_plots_keep_text_as_text(get):
+    assert {"<b>$x$", "=1+1", "@<i>"} <= set(
+        ElementTree.fromstring(lab.body(get("plot/?kind=heatmap&as=svg"))).itertext()
+    )
+    assert lab.body(get("plot/")).startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("query", ["as=doc", "plate=48", "volume=26", "volume=nan"])
+def test_a_bad_choice_gets_400(get, query):
+    answer = get(f"export/?{query}")
+    assert (answer.status_code, list(answer.json())) == (400, [query.partition("=")[0]])
+
+
+def test_destination_wells():
+    assert [destination(slot, 96) for slot in (0, 12, 95, 96)] == [(1, "A01"), (1, "B01"), (1, "H12"), (2, "A01")]
+    assert [destination(slot, 384) for slot in (23, 383)] == [(1, "A24"), (1, "P24")]

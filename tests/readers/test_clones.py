@@ -1,0 +1,145 @@
+import gzip
+import io
+import zipfile
+
+import openpyxl
+import pytest
+from Bio import SeqIO
+
+from sequences.readers import ReadError, read_clones, read_positions
+from tests.samples import CASES, CLONES, INPUTS, fingerprints, instance_of, read
+
+TWO = {"a": "ACGTACGTAA", "b": "GGCCTTAAGC"}
+FASTA = ">a\nACGTACGTAA\n>b\nGGCCTTAAGC\n"
+
+
+def clones(content, **options):
+    return {record.name: record.sequence for record in read(read_clones, content, **options).records}
+
+
+def zipped(files):
+    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in files.items():
+            archive.writestr(name, text)
+    return content.getvalue()
+
+
+def workbook(rows, number_format=None):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    if number_format:
+        book.active["A2"].number_format = number_format
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['clones']}+{case['probes']}")
+def test_the_papers_example_as_people_save_it(case):
+    files = INPUTS / case["clones"], INPUTS / case["probes"]
+    if "matrix" in case:
+        assert fingerprints(instance_of(*files)) == case["matrix"]
+    else:
+        with pytest.raises(ReadError) as refusal:
+            instance_of(*files)
+        assert [word for word in case["refusal_names"] if word not in str(refusal.value)] == []
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, lambda data: zipped({"x/y.dat": data})])
+@pytest.mark.parametrize("form", ["fasta", "genbank", "embl", "fastq", "tab"])
+def test_each_format_is_told_by_its_content(form, pack):
+    records = list(SeqIO.parse(CLONES, "fasta"))
+    for record in records:
+        record.annotations["molecule_type"] = "DNA"
+        record.letter_annotations["phred_quality"] = [31] * len(record)  # Written as @.
+    SeqIO.write(records, text := io.StringIO(), form)
+    assert clones(pack(text.getvalue().encode()), name="wrong.pdf") == {r.id: str(r.seq) for r in records}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(FASTA.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")),
+        "\ufeff>a\nACGTACGTAA\n\ufeff>b\nGGCCTTAAGC\n",
+        ">a\nACGTACGTAA>b\nGGCCTTAAGC",
+        "My clones\n; a comment\n\n>a\r\n\r\nacgua cguaa\r>b\n1 GGCCT\u00a0TAAGC 10\n",
+        ">a\n--ACGT..ACGTAA~~\n>mask\n0011110011111100\n>b\nGGCC--TTAAGC\n",
+        "sep=;\nSequence;Notes;Clone ID\nACGTACGTAA;x;a\n;;\nGGCCTTAAGC;y;b\n",
+        "Plate of May\n\n\tNAME\t\tSeq\n\ta\t\tACGTACGTAA\n\tb\t\tGGCCTTAAGC\n",
+        'a,"ACGTA\nCGTAA"\nb,GGCCTTAAGC\n',
+        workbook([["Our clones"], [], ["Clone", "Sequence"], *TWO.items()]),
+        zipped({"run/a.seq": "ACGTA\r\nCGTAA", "run/b.txt": "ggccttaagc", "__MACOSX/run/._a.seq": "\0\5"}),
+        gzip.compress(b">a\nACGTACGTAA\n") + gzip.compress(b">b\nGGCCTTAAGC\n"),
+    ],
+    ids=lambda content: ascii(content[:20]) if isinstance(content, str) else "bytes",
+)
+def test_mess_makes_no_difference(content):
+    assert clones(content) == TWO
+
+
+def test_a_legacy_code_page_keeps_its_letters():
+    assert list(clones("name;sequence\nRöhre µ1;ACGTAC\n".encode("cp1252"))) == ["Röhre µ1"]
+
+
+def test_names_that_look_like_numbers_stay_text():
+    assert list(clones("name,sequence\n891e3,ACGTA\n007,ACGTC\n1-Mar,ACGTG\nNA,ACGTT\n")) == [
+        "891e3",
+        "007",
+        "1-Mar",
+        "NA",
+    ]
+    assert list(clones(workbook([["name", "sequence"], [7, "ACGTA"], [12, "ACGTC"]], "000"))) == ["007", "12"]
+
+
+def test_it_says_which_columns_it_used():
+    reading = read(read_clones, "Well,Clone,Yield,Plate,Sequence\na1,x,5,P1,ACGTA\nB02,y,6,P1,ACGTC\n")
+    assert [(record.plate, record.well) for record in reading.records] == [("P1", "A01"), ("P1", "B02")]
+    assert "“Clone” as the name" in reading.report.notices[0]
+    assert "ignored “Yield”" in reading.report.notices[0]
+
+
+def test_positions_need_no_sequence():
+    (record,) = read(read_positions, "plate\twell\tclone\nP 2\th12\tx\n").records
+    assert (record.name, record.plate, record.well) == ("x", "P 2", "H12")
+
+
+def test_a_repeated_sequence_gets_a_warning():
+    assert read(read_clones, ">a\nACGTA\n>b\nacgta\n").report.warnings == [
+        "sample, line 3: b has the same sequence as a."
+    ]
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("", ["empty"]),
+        (">p\nMEEPQSDPSVEPPLSQETFSDLWKLL\n", ["line 1", "protein"]),
+        ("{\\rtf1\\ansi >a", ["RTF"]),
+        ("%PDF-1.7\n", ["PDF"]),
+        (zipped({"[Content_Types].xml": "", "word/document.xml": ""}), ["Word"]),
+        (b"ABIF\0e" + bytes(200), ["trace", "FASTA"]),
+        (zipped({"a.fasta": FASTA})[:-30], ["cut off"]),
+        (gzip.compress(FASTA.encode())[:-6], ["cut off"]),
+        (">a\n>b\nACGT\n", ["line 1", "(a)", "no sequence"]),
+        (">a\nACGT\n>a\nACGA\n", ["line 3", "another sequence", "line 1"]),
+        (">a\nACGT\n>b\nAC?GT\n", ["(b)", "?"]),
+        ("name,sequence,plate,well\na,ACGTA,P,A1\nb,ACGTC,P,A01\n", ["line 3", "A01 already holds a"]),
+        ("name,sequence,plate,well\na,ACGTA,P,Z9\n", ["line 2", "Z9"]),
+        (workbook([["name", "sequence"], [891e3, "ACGTA"]], "0.00E+00"), ["row 2", "as text"]),
+        ("LOCUS       a 20 bp DNA linear UNK 01-JAN-1980\nORIGIN\n        1 acgtacgtac", ["line 1"]),
+    ],
+    ids=lambda value: "-".join(value) if isinstance(value, list) else "",
+)
+def test_a_refusal_names_the_file_the_place_and_the_cause(content, words):
+    with pytest.raises(ReadError) as refusal:
+        clones(content, name="mine.dat")
+    assert [word for word in ["mine.dat", *words] if word not in str(refusal.value)] == []
+
+
+def test_it_lists_the_first_hundred_problems_and_counts_the_rest():
+    with pytest.raises(ReadError) as refusal:
+        clones("".join(f">c{number}\n" for number in range(130)))
+    assert str(refusal.value).splitlines()[99:] == [
+        "sample, line 100 (c99): there is no sequence.",
+        "… and 30 more problems.",
+    ]

@@ -1,0 +1,61 @@
+import pytest
+
+from sequences.readers import ReadError, read_probes
+from tests.samples import read
+
+
+def probes(content):
+    return {record.name: record.sequence for record in read(read_probes, content).records}
+
+
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        ("5'-ACG TAC GTA-3'", "ACGTACGTA"),
+        ("5′ acg uac 3′", "ACGTAC"),
+        ("3'-AACCG-5'", "GCCAA"),
+        ("ACIGT", "ACNGT"),
+        ("A*C*GT+A+C", "ACGTAC"),
+        ("/56-FAM/ACGTAC/3BHQ_1/", "ACGTAC"),
+        ("/5Phos/AC/iBiodT/GA", "ACTGA"),
+        ("AC/ideoxyI/G/iMe-dC/A", "ACNGCA"),
+        ("DIG-ACGTAC", "ACGTAC"),
+        ("AC[A/G]TAC", "ACRTAC"),
+    ],
+)
+def test_an_oligo_as_it_is_ordered(written, meant):
+    assert probes(f"name\tsequence\np\t{written}\n") == {"p": meant}
+
+
+@pytest.mark.parametrize("written", ["AC/iSp18/GT", "AC/iUnheardOf/GT", "ACXGT", "5'-ACGT-5'", "A" * 101])
+def test_what_cannot_be_read_surely_is_refused(written):
+    with pytest.raises(ReadError, match=r"line 3 \(bad\)"):
+        probes(f"name,sequence\ngood,ACGTA\nbad,{written}\n")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "x,ACGTA\ny,GGCTA\n",
+        "ACGTA;x\nGGCTA;y\n",
+        "x ACGTA\ny GGCTA\n",
+        ">x\nACGTA\n>y\nGGCTA\n",
+        "Order 1234\nOligo Name,Scale,Sequence (5' to 3'),Purification\nx,25nm,ACG TA,STD\ny,25nm,GGC TA,STD\n",
+    ],
+)
+def test_tables_with_and_without_a_header(content):
+    assert probes(content) == {"x": "ACGTA", "y": "GGCTA"}
+
+
+def test_a_bare_list_is_numbered():
+    assert probes("ACGTA\n\nGGCTA\n") == {"probe1": "ACGTA", "probe2": "GGCTA"}
+
+
+def test_a_typo_in_the_first_row_does_not_make_it_a_header():
+    with pytest.raises(ReadError, match="line 1"):
+        probes("x,ACGXTAGG\ny,GGCTAACC\n")
+
+
+def test_reverse_complements_get_a_warning():
+    (warning,) = read(read_probes, "x,AACGG\ny,CCGTT\n").report.warnings
+    assert "y is the reverse complement of x" in warning

@@ -1,0 +1,89 @@
+from dataclasses import asdict
+from itertools import combinations
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+from selection.solver import ALGORITHMS, Options, Restrictions, SizeQuestion, plan_sizes, select
+from tests.samples import balances, instance_from
+
+SCORES = {"balanced": list, "exact-min": min, "exact-avg": sum}
+
+
+@st.composite
+def questions(draw):
+    """With duplicate clones, probes that bind all or none, odd sizes, and restrictions."""
+    rng = np.random.default_rng(draw(st.integers(0, 10**6)))
+    clones, probes = int(rng.integers(2, 13)), int(rng.integers(1, 10))
+    binds = rng.random((clones, probes)) < rng.choice([0, 0.2, 0.5, 0.5, 0.5, 0.5, 0.8, 1], probes)
+    if draw(st.booleans()):
+        binds = binds[rng.integers(clones, size=clones)]
+    instance = instance_from(binds, rng.random(binds.shape) < 0.05)
+    roles = rng.choice(["in", "out", "free"], clones, p=[0.15, 0.15, 0.7] if draw(st.booleans()) else [0, 0, 1])
+    include, exclude = ([f"c{i}" for i in np.flatnonzero(roles == role)] for role in ("in", "out"))
+    assume(clones - len(exclude) >= 2)
+    size = int(rng.integers(max(2, len(include)), clones - len(exclude) + 1))
+    return instance, size, Restrictions(include, exclude)
+
+
+def every_choice(instance, size, restrictions):
+    """Each allowed selection's balances, by probe."""
+    for names in combinations([name for name in instance.clones if name not in restrictions.exclude], size):
+        if set(restrictions.include) <= set(names):
+            degrees = instance.matrix.binds[[int(name[1:]) for name in names]].sum(axis=0)
+            yield np.minimum(degrees, size - degrees)
+
+
+@pytest.mark.parametrize("algorithm", SCORES)
+@settings(max_examples=200)
+@given(questions())
+def test_the_exact_algorithms_prove_the_optimum(algorithm, question):
+    instance, size, restrictions = question
+    result = asdict(select(instance, Options(size, algorithm, seed=0, restrictions=restrictions)))
+    score = SCORES[algorithm]
+    assert score(balances(result)) == max(score(sorted(choice.tolist())) for choice in every_choice(*question))
+    assert result["proven_optimal"]
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@settings(max_examples=25)
+@given(questions(), st.integers(0, 99))
+def test_every_result_is_true_and_repeatable(algorithm, question, seed):
+    instance, size, restrictions = question
+    options = Options(size, algorithm, repeats=3, seed=seed, restrictions=restrictions)
+    result = select(instance, options)
+    assert len(set(result.selected)) == len(result.selected) == size
+    assert set(restrictions.include) <= set(result.selected)
+    assert not set(restrictions.exclude) & set(result.selected)
+
+    degrees = instance.matrix.binds[[int(name[1:]) for name in result.selected]].sum(axis=0)
+    deviations = abs(degrees - size / 2)
+    assert list(result.degrees.values()) == degrees.tolist()
+    assert (result.d_max, result.d_avg) == pytest.approx((deviations.max(), deviations.mean()))
+    assert (result.c_min, result.c_avg) == pytest.approx((size / 2 - result.d_max, size / 2 - result.d_avg))
+
+    average = algorithm in ("rca", "rca2", "exact-avg")
+    best = max(choice.mean() if average else choice.min() for choice in every_choice(*question))
+    assert (size / 2 - result.lp_bound if algorithm == "rdm" else result.lp_bound) >= best - 1e-6
+    assert result.bound >= best - 1e-6
+    assert not result.proven_optimal or (result.c_avg if average else result.c_min) == pytest.approx(best)
+    assert select(instance, options) == result
+
+
+@settings(max_examples=60)
+@given(questions(), st.integers(1, 3))
+def test_the_smallest_size_is_the_smallest(question, at_least):
+    instance, size, restrictions = question
+    plan = plan_sizes(instance, SizeQuestion(at_least, [size], restrictions=restrictions))
+    sizes = range(max(2, len(restrictions.include)), len(instance.clones) - len(restrictions.exclude) + 1)
+    (whole,) = every_choice(instance, sizes[-1], restrictions)
+    possible = whole >= at_least
+    assert plan.impossible_probes == {f"p{j}": whole[j] for j in np.flatnonzero(~possible)}
+    enough = [s for s in sizes if any((c[possible] >= at_least).all() for c in every_choice(instance, s, restrictions))]
+    assert plan.smallest_size == (enough[0] if possible.any() else None)
+    (row,) = plan.table
+    assert row.c_min == max(choice.min() for choice in every_choice(*question))
+    if possible.any() and not possible.all():
+        assert row.c_min_of_others == max(choice[possible].min() for choice in every_choice(*question))
