@@ -59,10 +59,12 @@ def _replace(archive: zipfile.ZipFile, manifest: Manifest, progress: Progress) -
         _execute("DROP TABLE IF EXISTS {} CASCADE", name)
     # The tables as the backup's release had them; the upgrade follows the rows.
     executor = MigrationExecutor(connection)
-    executor.migrate([key for key in manifest.migrations if key in executor.loader.graph.nodes])
+    whole = executor.migration_plan(executor.loader.graph.leaf_nodes())
+    executor.migrate([], [step for step in whole if (step[0].app_label, step[0].name) in manifest.migrations])
     for table in manifest.tables:
         _execute("TRUNCATE {} CASCADE", table.name)
         _execute("ALTER TABLE {} DISABLE TRIGGER USER", table.name)
+    connection.cursor().execute("SET CONSTRAINTS ALL DEFERRED")
     for done, table in enumerate(manifest.tables):
         progress("Restoring", done / len(manifest.tables))
         _load(archive, table)

@@ -1,9 +1,9 @@
 """One worker: a django-q2 cluster that does one job at a time."""
 
 import multiprocessing
+import time
 import uuid
 from importlib import import_module
-from multiprocessing.connection import wait
 
 import django
 
@@ -23,7 +23,8 @@ def main() -> None:
     cluster.spawn_cluster()
     # django-q2 would replace a dead process, but one that died holding a queue's lock would leave
     # the others waiting for ever. So all go, and the supervisor starts a new cluster.
-    wait([process.sentinel for process in (*cluster.pool, cluster.pusher, cluster.monitor)])
+    while all(process.is_alive() for process in (*cluster.pool, cluster.pusher, cluster.monitor)):
+        time.sleep(0.2)
     lifeline.end_group()
 
 

@@ -45,7 +45,8 @@ def backup(running):
     run = running.ended(running.post("runs/", experiment=experiment, size=4))
     running.post(f"runs/{run['id']}/adopt/", reason="tab\tnew line\n\\N é")
     running.request("PATCH", "clones/1/", json={"sequence": "ACGT"})
-    assert "8 clones, 1 experiment, 1 run" in running.command("backup", path := running.home.parent / "lab.zip").stderr
+    path = running.home.parent / "lab.zip"
+    assert "8 clones, 1 experiment, 1 run" in running.command("backup", path).stderr
     return path
 
 
