@@ -1,0 +1,1 @@
+"""Speed, memory and fault figures. docs/figures.md has the commands and the results."""
