@@ -59,10 +59,11 @@ def describe(instance: Instance, options: Options, objective: Objective, outcome
     c_min, c_avg = int(balances.min()), float(balances.mean())
     candidates = int(outcome.allowed.sum())
     library_degrees = matrix.binds[outcome.allowed].sum(axis=0).tolist()
+    scarce = sorted(zip(probes, library_degrees, strict=True), key=lambda pair: min(pair[1], candidates - pair[1]))
     limited = {
-        probes[probe]: _limit(probes[probe], library_degrees[probe], candidates, int(outcome.caps[probe]))
-        for probe in np.argsort(outcome.caps, kind="stable").tolist()
-        if outcome.caps[probe] < size // 2
+        probe: _limit(probe, degree, candidates)
+        for probe, degree in scarce
+        if min(degree, candidates - degree) < size // 2
     }
     uncertain = {
         instance.clones[row]: [probes[probe] for probe in np.flatnonzero(matrix.uncertain[row])]
@@ -111,13 +112,11 @@ def describe(instance: Instance, options: Options, objective: Objective, outcome
     )
 
 
-def _limit(probe: str, degree: int, candidates: int, cap: int) -> str:
-    clones = f"of these {candidates:,} clones"
-    if degree == cap:
+def _limit(probe: str, degree: int, candidates: int) -> str:
+    clones, missed = f"of these {candidates:,} clones", candidates - degree
+    if degree < missed:
         return f"{probe} binds {f'only {degree}' if degree else 'none'} {clones}"
-    if candidates - degree == cap:
-        return f"{probe} binds all {f'but {cap} ' if cap else ''}{clones}"
-    return f"{probe} can have at most {count(cap, 'control')} on its thin side, given the included clones"
+    return f"{probe} binds all {f'but {missed} ' if missed else ''}{clones}"
 
 
 def _verdict(probes: list[str], degrees: Ints, size: int) -> str:

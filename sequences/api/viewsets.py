@@ -23,6 +23,9 @@ class Records(viewsets.ReadOnlyModelViewSet[Any]):
         assert isinstance(self.request.user, User)
         return self.request.user
 
+    def filter_queryset(self, queryset: Any) -> Any:
+        return queryset if self.detail else super().filter_queryset(queryset)
+
     def valid(self, serializer: type[serializers.Serializer[Any]], data: Any = None) -> dict[str, Any]:
         given = serializer(data=self.request.data if data is None else data, context=self.get_serializer_context())
         given.is_valid(raise_exception=True)

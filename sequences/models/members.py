@@ -4,9 +4,9 @@ from typing import ClassVar, Self
 
 from django.core.exceptions import ValidationError
 from django.db import models
-from django.db.models import F, Q
-from django.db.models.functions import Length
-from django.db.models.lookups import Regex
+from django.db.models import F, Q, Value
+from django.db.models.functions import Length, StrIndex
+from django.db.models.lookups import GreaterThan, Regex
 
 from sequences.alphabet import BASES, CODES, reverse_complement
 from sequences.models.changes import Change
@@ -16,6 +16,7 @@ from sequences.readers.cleaning import LONGEST_NAME, LONGEST_NOTE, clean_clone, 
 from sequences.readers.oligos import clean_probe
 
 Cleaners = dict[str, Callable[[str], str]]
+_FEW = 500
 
 
 class Member(models.Model):
@@ -84,12 +85,17 @@ class CloneQuerySet(models.QuerySet["Clone"]):
         )
         bases = text.replace(" ", "").upper().replace("U", "T")
         if re.fullmatch(f"[{CODES}]{{4,2000}}", bases) and 2 * sum(map(bases.count, "ACGT")) > len(bases):
-            for strand in {bases, reverse_complement(bases)}:
-                if strand.strip("ACGT"):
-                    found |= Q(sequence__regex="".join(f"[{BASES[code]}]" for code in strand))
-                else:
-                    found |= Q(sequence__contains=strand)
-        return self.filter(found)
+            found |= _has_site(bases) | _has_site(reverse_complement(bases))
+        # A page asks twice, for the count and for the rows, and a rare text costs a whole scan each time.
+        first = list(self.filter(found).order_by().values_list("pk", flat=True)[:_FEW])
+        return self.filter(pk__in=first) if len(first) < _FEW else self.filter(found)
+
+
+def _has_site(strand: str) -> Q:
+    # On DNA, strpos is four times as fast as LIKE or a regular expression.
+    plain = max(re.split("[^ACGT]", strand), key=len)
+    site = Q(GreaterThan(StrIndex("sequence", Value(plain)), 0))
+    return site if plain == strand else site & Q(sequence__regex="".join(f"[{BASES[code]}]" for code in strand))
 
 
 class Clone(Member):

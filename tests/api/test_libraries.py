@@ -50,7 +50,9 @@ def test_a_bad_edit_names_its_field(api, experiment, values):
     ("text", "found"),
     [("C3", ["c3"]), ("attttacgc", ["c3"]), ("GCGTAAAAT", ["c3"]), ("ATTKWACGC", ["c1", "c3"]), ("%", [])],
 )
-def test_search(api, experiment, text, found):
+@pytest.mark.parametrize("few", [1, 500])
+def test_search(api, experiment, monkeypatch, text, found, few):
+    monkeypatch.setattr("sequences.models.members._FEW", few)
     assert [clone["name"] for clone in api.get("/api/v1/clones/", {"search": text}).data["results"]] == found
 
 

@@ -25,6 +25,12 @@ def test_the_verdict_names_what_the_library_limits():
     assert (result.perfectly_balanced, result.controls_on_both_sides) == (False, True)
 
 
+def test_included_clones_are_not_blamed_on_the_library():
+    result = select(instance_from([[1], [1], [0], [0]]), Options(2, restrictions=Restrictions(["c0", "c1"])))
+    assert (result.c_min, result.limited_probes) == (0, {})
+    assert "given the clones that had to be chosen" in result.proof
+
+
 def test_a_perfect_and_a_hopeless_cover():
     assert select(instance_from([[1], [0], [1]]), Options(2)).perfectly_balanced
     hopeless = select(instance_from([[1, 0], [0, 0]]), Options(2))

@@ -1,0 +1,47 @@
+"""Takes the user guide's pictures, on a service of its own."""
+
+import tempfile
+from pathlib import Path
+
+from selection.plates import destination
+from tests.browser import click, logged_in
+from tests.harness import Service
+from tests.samples import data, instance_of
+
+FILES = data("fungi-500.fasta.gz"), data("fungi-40.csv")
+
+
+def main(service: Service) -> None:
+    with logged_in(service) as page:
+
+        def take(name: str, height: int) -> None:
+            page.wait_for_load_state("networkidle")
+            area = {"x": 0, "y": 0, "width": 1280, "height": height}
+            page.screenshot(path=Path(__file__).parent / f"images/{name}.png", clip=area, full_page=True)
+
+        take("home", 400)
+        click(page, "Upload a library")
+        page.get_by_label("File").set_input_files(FILES[0])
+        click(page, "Preview")
+        page.get_by_text("Nothing is stored yet").wait_for()
+        take("preview", 520)
+        click(page, "Import")
+        click(page, "Open fungi-500")
+
+        places = [(name, *destination(slot, 96)) for slot, name in enumerate(instance_of(*FILES).clones)]
+        positions = "clone,plate,well\n" + "".join(f"{name},Fungi {plate},{well}\n" for name, plate, well in places)
+        service.ended(service.upload("libraries/1/positions/", positions), "imports")
+        service.ended({"id": service.upload("probe-sets/", FILES[1], "fungi-40")["last_import"]}, "imports")
+        service.post("experiments/", name="Forest soil", library=1, probe_set=1, array_id="A-017", date="2026-05-04")
+        for algorithm in ("rcm", "balanced"):
+            service.ended(service.post("runs/", experiment=1, size=48, seed=1, algorithm=algorithm))
+        page.goto(f"{service.url}/admin/selection/run/2/change/")
+        take("run", 1380)
+        click(page, "Adopt these controls")
+        click(page, "Forest soil")
+        take("experiment", 680)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch, Service(Path(scratch) / "home") as made:
+        main(made.start())
