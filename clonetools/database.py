@@ -1,6 +1,7 @@
 """Gets Django and its database ready for a command."""
 
 import os
+import signal
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
@@ -18,14 +19,13 @@ from sequences.wording import listing
 _MIGRATION_LOCK = 0xC10E
 
 
-def use_settings() -> None:
-    os.environ["DJANGO_SETTINGS_MODULE"] = "clonetools.settings"
-
-
 @contextmanager
 def opened() -> Iterator[Cluster | None]:
     """Sets Django up, with the embedded database running if that is the one in use."""
-    use_settings()
+    os.environ["DJANGO_SETTINGS_MODULE"] = "clonetools.settings"
+    # Like Ctrl-C, so that drafts are removed and the database is stopped.
+    if signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
     django.setup()
     cluster = Cluster() if configuration.embedded() else None
     with cluster.in_use() if cluster else nullcontext():
@@ -58,7 +58,8 @@ def refuse_newer(applied: set[tuple[str, str]], what: str) -> None:
     if unknown := applied - set(MigrationExecutor(db.connection).loader.disk_migrations):
         raise ServiceError(
             f"{what} is from a newer release than this one ({__version__}): it has the migrations "
-            f"{listing(sorted('.'.join(key) for key in unknown), 3)}. Nothing was changed. Upgrade CloneTools."
+            f"{listing(sorted('.'.join(key) for key in unknown), 3)}. Nothing was changed. Upgrade "
+            "CloneTools, or restore an older backup into a new CLONETOOLS_HOME or an empty database."
         )
 
 

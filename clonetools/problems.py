@@ -1,6 +1,7 @@
 """Answers a request that cannot be served with its cause: as JSON in the API, else as a page."""
 
 import logging
+import re
 import sys
 from collections.abc import Callable
 from http import HTTPStatus
@@ -11,11 +12,13 @@ from django.conf import settings
 from django.core.exceptions import DisallowedHost, RequestDataTooBig
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
-from django.urls import reverse
 
 from clonetools.database import first_line
 from sequences.errors import RefusedError
 from sequences.space import DISK_FULL, is_disk_full, require_space
+
+# These may dip into the disk's reserve: they let people in, keep them out, or free space.
+_ALWAYS_ALLOWED = re.compile("^/(admin|api/v1)/(login|logout|password_change|auth|users|tokens)/|/cancel/$")
 
 logger = logging.getLogger(__name__)
 
@@ -57,10 +60,7 @@ class Guard:
             most, source = settings.DATA_UPLOAD_MAX_MEMORY_SIZE, "for a request without a file"
         if length > most:
             return problem(request, 413, f"This is {length:,} bytes, and the limit {source} is {most:,}.")
-        if request.method not in ("GET", "HEAD", "OPTIONS") and request.path not in (
-            reverse("admin:login"),
-            reverse("admin:logout"),
-        ):
+        if request.method not in ("GET", "HEAD", "OPTIONS") and not _ALWAYS_ALLOWED.search(request.path):
             try:
                 # Once in a table, and once in the write-ahead log.
                 require_space(2 * length)

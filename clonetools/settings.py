@@ -140,6 +140,10 @@ REST_FRAMEWORK = {
         "sequences.api.conventions.Ordering",
     ],
     "DEFAULT_SCHEMA_CLASS": "sequences.api.schema.Schema",
+    # The schema describes the routes.
+    "DEFAULT_METADATA_CLASS": None,
+    # A refusal may quote input that UTF-8 cannot encode.
+    "UNICODE_JSON": False,
     "EXCEPTION_HANDLER": "clonetools.api.errors.handle",
 }
 SPECTACULAR_SETTINGS = {

@@ -83,6 +83,8 @@ def repeat(user: User, run: Run, current: bool = False) -> Run:
     if current or not run.snapshot_id:
         names = {"include": _names_today(run, run.include), "exclude": _names_today(run, run.exclude)}
         return start_run(user, run.experiment, repeat_of=run, replaces=run.replaces, **_parameters(run) | names)
+    if archived := [each.why_unusable() for each in (run.library, run.probe_set) if each.archived]:
+        raise RefusedError(" ".join(archived))
     inputs = {
         "experiment": run.experiment,
         "library": run.library,

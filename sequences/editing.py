@@ -5,7 +5,7 @@ from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
-from django.db import models, transaction
+from django.db import IntegrityError, models, transaction
 
 from sequences.errors import RefusedError
 from sequences.models import Change, Clone, Collection, Library, Member
@@ -28,7 +28,8 @@ def save(user: User, record: models.Model, fields: Iterable[str]) -> None:
     if isinstance(record, Member):
         record.collection.lock()
     record.clean()
-    stored = type(record)._default_manager.select_for_update(no_key=True).get(pk=record.pk)
+    if not (stored := type(record)._default_manager.select_for_update(no_key=True).filter(pk=record.pk).first()):
+        raise RefusedError(f"“{record}” has just been deleted.")
     values = {
         field: [_shown(getattr(stored, field)), _shown(getattr(record, field))]
         for field in fields
@@ -53,8 +54,8 @@ def delete(user: User, record: models.Model) -> None:
     Change.of(record, user, "Deleted.", {field: [_shown(getattr(record, field)), None] for field in fields}).save()
     try:
         record.delete()
-    except models.ProtectedError as error:
-        raise RefusedError(f"“{record}” has runs, so it cannot be deleted.") from error
+    except IntegrityError as error:
+        raise RefusedError(f"Runs or size plans have used “{record}”, so it cannot be deleted.") from error
 
 
 @transaction.atomic

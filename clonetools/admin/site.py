@@ -28,6 +28,10 @@ class Site(admin.AdminSite):
     enable_nav_sidebar = False
     empty_value_display = "–"
 
+    def __init__(self, name: str = "admin") -> None:
+        super().__init__(name)
+        self.disable_action("delete_selected")  # It would pass by `editing`, and leave no history.
+
     @property
     def login_form(self) -> Any:  # type: ignore[override]
         from django.contrib.auth.forms import AuthenticationForm

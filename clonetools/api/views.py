@@ -60,6 +60,13 @@ class UserSerializer(serializers.ModelSerializer[User]):
         fields = ["id", "username", "first_name", "last_name", "email", "role", "is_active", "is_superuser", "password"]
         read_only_fields = ["is_superuser"]
 
+    def validate_username(self, username: str) -> str:
+        """As the admin's forms do."""
+        username = User.normalize_username(username)
+        if User.objects.filter(username__iexact=username).exclude(pk=getattr(self.instance, "pk", None) or 0).exists():
+            raise serializers.ValidationError("A user with that username already exists.")
+        return username
+
     @transaction.atomic
     def save(self, **_: Any) -> User:
         manager, values = self.context["request"].user, dict(self.validated_data)

@@ -43,6 +43,9 @@ _OPTIONS = {
 class Cluster:
     def __init__(self) -> None:
         self.folder = home.folder("database")
+        # Root could use it, but would leave files that its owner cannot.
+        if self.folder.stat().st_uid != os.geteuid():
+            raise ServiceError(f"{self.folder} belongs to another user. Run the command as its owner, or chown it.")
         self._data, self._log = self.folder / "data", self.folder / "postgres.log"
         self._sockets = self.folder / "socket"
         # A socket's path is limited, and libpq reads a comma as a list of hosts.

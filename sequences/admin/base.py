@@ -89,6 +89,13 @@ class RecordAdmin(LabAdmin):
         """What the record's template shows beside the form."""
         return {}
 
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        """Only what differs from the page as it was shown is saved, so a stale page undoes nobody's edit."""
+        form = super().get_form(request, obj, change, **kwargs)
+        for name, field in form.base_fields.items():
+            field.show_hidden_initial = change and (request.method != "POST" or f"initial-{name}" in request.POST)
+        return form
+
     def render_change_form(
         self,
         request: HttpRequest,

@@ -17,7 +17,7 @@ class RolePermission(permissions.IsAuthenticated):
     def has_permission(self, request: Request, view: Any) -> bool:
         if not super().has_permission(request, view):
             return False
-        if not getattr(view, "action", None):
+        if getattr(view, "action", None) in (None, "metadata"):
             return True  # The index, or a method that will be refused.
         verb = "view" if request.method in permissions.SAFE_METHODS else _VERBS.get(view.action)
         meta = view.queryset.model._meta

@@ -58,17 +58,21 @@ def confirm(user: User, preview: Import, on_conflict: str) -> Import:
 
 
 def _submit(job: Import, into: Collection | None) -> Import:
-    # A library whose first file was refused may be given another.
-    if into and (into.archived or into.status == Collection.Status.IMPORTING):
-        raise RefusedError(into.why_unusable())
-    if not job.dry_run:
-        if not into:
-            into = (ProbeSet if job.kind == Import.Kind.PROBES else Library)(
-                name=job.name, description=job.description, created_by=job.created_by
-            )
-        if not into.pk or into.status == Collection.Status.FAILED:
+    if into and not job.dry_run and into.status == Collection.Status.FAILED:
+        into.lock()  # It may be given another file, but only one at a time.
+    if into:
+        into.refresh_from_db()
+        if into.archived or into.status == Collection.Status.IMPORTING:
+            raise RefusedError(into.why_unusable())
+        if into.status == Collection.Status.FAILED and not job.dry_run:
             into.status, into.error = Collection.Status.IMPORTING, ""
-            into.save()
+            into.save(update_fields=["status", "error"])
+    elif not job.dry_run:
+        model = ProbeSet if job.kind == Import.Kind.PROBES else Library
+        into = model(
+            name=job.name, description=job.description, created_by=job.created_by, status=Collection.Status.IMPORTING
+        )
+        into.save()
     if isinstance(into, Library):
         job.library = into
     elif isinstance(into, ProbeSet):

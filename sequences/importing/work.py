@@ -44,7 +44,8 @@ def _merge(job: Import, records: list[Record], report: Report, progress: Progres
     if not job.target or not records:
         return Merge(new=records)
     progress("Comparing with what is stored", 0)
-    if not job.dry_run:
+    # Nothing else can write to a new one, and cancelling would have to wait for the lock.
+    if not job.dry_run and job.target.status != job.target.Status.IMPORTING:
         job.target.lock()
     stored = storage.load(job.target)
     if job.kind == Import.Kind.POSITIONS:

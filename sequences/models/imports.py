@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO
 
+from django.contrib.auth.models import User
 from django.core.files import File
-from django.db import models
+from django.db import models, transaction
 from django.db.models.functions import Now
 
 from sequences.models.collections import Collection, Library, ProbeSet
@@ -89,6 +90,13 @@ class Import(Job):
         from sequences.importing.work import perform  # It imports this module.
 
         perform(self, progress)
+
+    @transaction.atomic
+    def cancel(self, user: User) -> None:
+        # In the worker's order: the collection, then the job.
+        if self.target and self.target.status == Collection.Status.IMPORTING:
+            self.target.lock()
+        super().cancel(user)
 
     def after_end(self) -> None:
         if target := self.target:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import PurePosixPath
-from typing import IO
+from typing import IO, Any
 
 from isal import igzip, isal_zlib
 
@@ -19,7 +19,8 @@ from sequences.readers.report import OverLimitError, UnreadableError
 from sequences.readers.source import Context, Source
 
 _DEEPEST = 4
-_DAMAGE: tuple[type[Exception], ...] = (
+# The stubs of isal take its error class for an instance.
+_DAMAGE: tuple[Any, ...] = (
     EOFError,
     OSError,
     ValueError,

@@ -77,3 +77,24 @@ def test_tokens_and_the_offline_docs(running):
         assert running.request("GET", "runs/", headers=headers).status_code == 401
         click(page, "The API's reference")
         expect(page.locator('[data-path="/api/v1/runs/{id}/adopt/"]')).to_be_visible()
+
+
+def test_a_stale_page_undoes_nobodys_edit(running):
+    experiment = running.experiment()
+    clone = running.get("clones/?name=c1")["results"][0]["id"]
+    with logged_in(running) as page:
+        for route, url, meanwhile in (
+            (f"clones/{clone}/", f"sequences/clone/{clone}", {"unavailable_reason": "dry", "sequence": "ACGT"}),
+            (
+                f"experiments/{experiment}/",
+                f"selection/experiment/{experiment}",
+                {"date": "2026-01-02", "owner": None, "notes": "a\nb"},
+            ),
+        ):
+            page.goto(f"{running.url}/admin/{url}/change/")
+            running.request("PATCH", route, json=meanwhile)
+            page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
+            page.get_by_label("Name").fill("Mine")
+            click(page, "Save")
+            expect(page.get_by_text("Changed name.")).to_be_visible()
+            assert running.get(route).items() >= {"name": "Mine", **meanwhile}.items()

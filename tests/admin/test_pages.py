@@ -183,3 +183,11 @@ def test_a_manager_adds_a_person(pages):
 )
 def test_a_bad_address_is_no_fault(pages, url, status):
     assert pages.get(url).status_code == status
+
+
+def test_there_is_no_bulk_deletion_to_pass_by_the_history(pages, experiment):
+    pages.post(
+        "/admin/sequences/clone/",
+        {"action": "delete_selected", "_selected_action": Clone.objects.first().pk, "post": "yes"},
+    )
+    assert Clone.objects.count() == 8

@@ -1,3 +1,4 @@
+import pytest
 from django.contrib.auth.models import User
 from rest_framework.test import APIClient
 
@@ -56,3 +57,14 @@ def test_a_session_needs_its_csrf_token_to_write(manager):
     client = APIClient(enforce_csrf_checks=True)
     client.force_login(manager, "django.contrib.auth.backends.ModelBackend")
     assert (client.get("/api/v1/tokens/").status_code, client.post("/api/v1/tokens/").status_code) == (200, 403)
+
+
+@pytest.mark.parametrize("values", [{"username": "MANAGER"}, {"username": "ｍanager"}, {"role": "\ud800"}], ids=ascii)
+def test_a_bad_person_is_refused(api, values):
+    answer = api.post("/api/v1/users/", {"username": "new", "role": "viewers", **values})
+    assert (answer.status_code, list(answer.json())) == (400, list(values))
+
+
+@pytest.mark.parametrize("method", ["OPTIONS", "TRACE"])
+def test_other_methods_are_refused(api, method):
+    assert api.generic(method, "/api/v1/runs/").status_code == 405

@@ -93,3 +93,8 @@ def test_a_size_plan(api, experiment):
     lab.work()
     assert api.get(f"/api/v1/size-plans/{plan}/").data["result"]["impossible_probes"] == {"p1": 2}
     assert lab.body(api.get(f"/api/v1/size-plans/{plan}/plot/?as=pdf")).startswith(b"%PDF")
+
+
+def test_an_archived_library_takes_no_repeat(api, run):
+    api.patch(f"/api/v1/libraries/{run.library_id}/", {"archived": True})
+    assert "archived" in api.post(f"/api/v1/runs/{run.pk}/repeat/").json()["detail"]

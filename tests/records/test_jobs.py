@@ -6,6 +6,7 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
+from clonetools import example
 from selection import actions, solver
 from selection.models import Control, Run
 from sequences.jobs import queue, task
@@ -69,3 +70,14 @@ def test_unconfirmed_previews_lose_their_files_after_a_day(manager):
     assert Upload.objects.update(created_at=timezone.now() - timedelta(days=2)) == 1
     queue.sweep()
     assert not Upload.objects.exists()
+
+
+def test_a_failed_example_is_tried_again_at_the_next_start(db, settings):
+    def work_until(done):
+        lab.work()
+        assert done()
+
+    settings.MIN_FREE_BYTES = 2**62
+    assert example.load(None, work_until) is None
+    settings.MIN_FREE_BYTES = 0
+    assert example.load(None, work_until).result["c_min"] == 13

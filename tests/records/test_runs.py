@@ -8,10 +8,11 @@ from selection import actions, work
 from selection.models import Adoption, Run, Snapshot
 from selection.solver import RequestError
 from sequences import editing
+from sequences.importing.start import start_import
 from sequences.jobs import queue, task
-from sequences.models import Clone
+from sequences.models import Clone, Import
 from tests import lab
-from tests.samples import PAPER
+from tests.samples import CLONES, PAPER
 
 
 def controls(run):
@@ -135,3 +136,23 @@ def test_an_edit_during_a_run_gives_a_result_for_one_state(experiment, manager, 
 def test_runs_on_one_state_share_its_matrix(run, manager):
     lab.run(manager, run.experiment, size=5)
     assert Snapshot.objects.count() == 1
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_first_import_can_be_cancelled_while_it_stores(manager):
+    start_import(manager, "clones", lab.file(CLONES), name="Mine")
+
+    def cancel():
+        connection.cursor().execute("SET lock_timeout = '5s'")
+        Import.objects.get().cancel(manager)
+
+    stages = []
+
+    def cancel_once(stage, fraction):
+        stages.append(stage)
+        if stages.count("Storing clones") == 1:
+            elsewhere(cancel)
+
+    task.perform(queue.claim_next("test"), cancel_once)
+    job = Import.objects.get()
+    assert (job.status, job.library.status, Clone.objects.count()) == ("cancelled", "failed", 0)
