@@ -42,14 +42,16 @@ def save(user: User, record: models.Model, fields: Iterable[str]) -> None:
         Change.of(record, user, f"Changed {', '.join(values).replace('_', ' ')}.", values).save()
 
 
+def require_unused(collection: Collection) -> None:
+    if collection.has_runs:
+        raise RefusedError(f"Runs have used “{collection}”, so none of its {collection.NOUN}s can be deleted.")
+
+
 @transaction.atomic
 def delete(user: User, record: models.Model) -> None:
     if isinstance(record, Member):
         record.collection.lock()
-        if record.collection.has_runs:
-            raise RefusedError(
-                f"Runs have used “{record.collection}”, so none of its {record.collection.NOUN}s can be deleted."
-            )
+        require_unused(record.collection)
     fields = [field.name for field in record._meta.fields if field.editable and not field.primary_key]
     Change.of(record, user, "Deleted.", {field: [_shown(getattr(record, field)), None] for field in fields}).save()
     try:

@@ -12,6 +12,7 @@ from clonetools.errors import ServiceError
 from sequences.matching import Matrix, match
 from sequences.progress import Progress
 from sequences.readers import ReadError, Reading, Record, read_clones, read_probes
+from sequences.readers.limits import variable
 from sequences.spreadsheets import csv_lines
 from sequences.wording import count
 
@@ -37,6 +38,13 @@ def load(arguments: Namespace) -> tuple[list[Record], list[Record], Matrix]:
         except ReadError as error:
             refusals.append(str(error))
     if refusals:
+        if (
+            len(refusals) == 1
+            and records
+            and variable("probe_bases") in refusals[0]
+            and len(records[0][0].sequence) <= 100
+        ):
+            refusals.append("Are the files swapped? The clones come first, then the probes.")
         raise ServiceError("\n".join(refusals))
     clones, probes = records
     with progress_bar() as progress:

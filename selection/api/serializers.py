@@ -130,8 +130,8 @@ class ExportSerializer(serializers.Serializer[Any]):
     volume = serializers.FloatField(
         min_value=LEAST_VOLUME, max_value=MOST_VOLUME, default=Bench.volume, help_text="For the Echo, in nL."
     )
-    skip_unplaced = serializers.BooleanField(
-        default=False, help_text="For the Echo: leave out controls with no position."
+    skip_missing = serializers.BooleanField(
+        default=False, help_text="For the Echo: leave out controls that are unavailable or have no position."
     )
 
     def get_fields(self) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from selection.exports.picks import Bench, picks
 from selection.models import Run
 from sequences.downloads import Download, as_csv
 from sequences.errors import RefusedError
-from sequences.wording import count, listing
+from sequences.wording import count
 
 _COLUMNS = ("Source Plate Name", "Source Well", "Destination Plate Name", "Destination Well", "Transfer Volume")
 
@@ -16,15 +16,21 @@ def _unpadded(well: str) -> str:
 def pick_list(run: Run, bench: Bench) -> Download:
     """The format has no place for a remark, so controls are left out only on request."""
     controls = picks(run, bench)
-    if (unplaced := [pick.name for pick in controls if not pick.placed]) and not bench.skip_unplaced:
+    missing = {
+        pick.name: "unavailable" if pick.unavailable else "no known position"
+        for pick in controls
+        if pick.unavailable or not pick.placed
+    }
+    if missing and not bench.skip_missing:
+        names = ", ".join(f"{name} ({why})" for name, why in missing.items())
         raise RefusedError(
-            f"No position is known for {count(len(unplaced), 'control')}: {listing(unplaced, len(unplaced))}. "
-            "Import their positions, or leave them out with skip_unplaced=true."
+            f"An Echo cannot pick {count(len(missing), 'control')}: {names}. Add positions or replace them; "
+            "or leave them out, with the tick box on the run's page (skip_missing=true in the API)."
         )
     volume = int(bench.volume) if bench.volume == int(bench.volume) else bench.volume
     rows = [
         (p.source_plate, _unpadded(p.source_well), p.destination_plate, _unpadded(p.destination_well), volume)
         for p in controls
-        if p.placed
+        if p.name not in missing
     ]
     return as_csv([_COLUMNS, *rows])

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+from django.db.models import F
+from django.db.models.lookups import Exact
+
 from selection.models import Control, Run
 from selection.plates import destination, freezer_order
 
@@ -16,7 +19,7 @@ class Bench:
     plate: int = 96
     destination: str = "Controls"
     volume: float = 100
-    skip_unplaced: bool = False
+    skip_missing: bool = False
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,8 @@ def picks(run: Run, bench: Bench) -> list[Pick]:
     """In freezer order. The sources are today's, since that is where the tubes are now."""
     found, several = [], run.size > bench.plate
     kept = set(Control.objects.filter(run=run.replaces_id or 0).values_list("clone", flat=True))
-    for control in run.controls.select_related("clone").defer("sequence", "clone__sequence"):
+    controls = run.controls.select_related("clone").defer("sequence", "clone__sequence")
+    for control in controls.annotate(same_sequence=Exact(F("sequence"), F("clone__sequence"))):
         clone, notes = control.clone, []
         if run.replaces_id and clone.pk not in kept:
             notes.append("Replaces a failed control.")
@@ -50,6 +54,8 @@ def picks(run: Run, bench: Bench) -> list[Pick]:
             notes.append(f"Was in {control.plate} {control.well} at the time of the run.")
         if clone.name != control.name:
             notes.append(f"Now named {clone.name}.")
+        if not control.same_sequence:
+            notes.append("Its sequence has been edited since, so it may bind other probes.")
         if clone.unavailable_reason:
             notes.append(f"Now unavailable: {clone.unavailable_reason}")
         number, well = destination(control.slot, bench.plate)

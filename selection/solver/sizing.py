@@ -141,9 +141,10 @@ def _verdict(wanted: int, smallest: int | None, lowest: int, impossible: dict[st
     need = f"at least {wanted} binding and {count(wanted, 'non-binding control')}"
     if smallest is None:
         return f"This library cannot give any probe {need}."
-    verdict = f"{smallest} controls give every {'other ' if impossible else ''}probe {need}."
+    but = f" but {len(impossible)}" if impossible else ""
+    verdict = f"{smallest} controls give every probe{but} {need}."
     verdict += " No fewer can." if smallest == lowest else f" Fewer might, but not fewer than {lowest}."
     if impossible:
         names = listing(f"{name} (at most {cap})" for name, cap in impossible.items())
-        verdict = f"At any size, this library cannot give that many on each side to {names}. {verdict}"
+        verdict += f" At no size can this library give that many to {names}."
     return verdict

@@ -39,6 +39,13 @@ class MemberAdmin(RecordAdmin):
     def has_delete_permission(self, request: HttpRequest, obj: Member | None = None) -> bool:
         return super().has_delete_permission(request, obj) and not (obj and obj.collection.has_runs)
 
+    def delete_view(
+        self, request: HttpRequest, object_id: str, extra_context: dict[str, Any] | None = None
+    ) -> HttpResponse:
+        if self.has_delete_permission(request):
+            editing.require_unused(self.find(request, object_id).collection)
+        return super().delete_view(request, object_id, extra_context)
+
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
         return [str(member) for member in objs], {self.opts.verbose_name_plural: len(objs)}, set(), []
 

@@ -7,7 +7,7 @@ from django.db import transaction
 
 from sequences.importing import storage
 from sequences.importing.merge import Merge, check_wells, merge_positions, merge_records
-from sequences.models import Change, Import
+from sequences.models import Change, Import, Library, ProbeSet
 from sequences.progress import Progress
 from sequences.readers import Limits, ReadError, Record, Report, read_clones, read_positions, read_probes
 from sequences.readers.limits import variable
@@ -41,6 +41,12 @@ def perform(job: Import, progress: Progress) -> None:
 
 
 def _merge(job: Import, records: list[Record], report: Report, progress: Progress) -> Merge:
+    if not job.target and (ProbeSet if job.kind == Import.Kind.PROBES else Library).objects.filter(
+        name=job.name, archived=False
+    ):
+        report.warn(
+            f"There is already a “{job.name}”, and this makes another. To add to that one, use Add a file on its page."
+        )
     if not job.target or not records:
         return Merge(new=records)
     progress("Comparing with what is stored", 0)

@@ -80,6 +80,9 @@ class CloneQuerySet(models.QuerySet["Clone"]):
     def search(self, text: str) -> "CloneQuerySet":
         """By name, description, plate or well; and on both strands, if the text could be DNA."""
         text = " ".join(text.split())
+        # "Plate 1" must not find Plate 10 too, if its clones are about to be marked unavailable.
+        if (on_plate := self.filter(plate__iexact=text)).exists():
+            return on_plate | self.filter(name__iexact=text)
         found = (
             Q(name__icontains=text) | Q(description__icontains=text) | Q(plate__icontains=text) | Q(well__iexact=text)
         )

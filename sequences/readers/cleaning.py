@@ -18,6 +18,10 @@ _DASHES = re.compile("[\u2010-\u2015\u2212]")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _WELL = re.compile(r"([A-P])[ :_-]?0{0,2}([1-9]|1[0-9]|2[0-4])")
 _AMINO_ACIDS = b"EFILPQ"
+# Half the alphabet is nucleotide codes, so some words pass for sequences.
+_PLACEHOLDERS = {"NA", "NAN", "ND", "TBA", "TBC", "TBD", "BAD", "BADDATA"}
+_CAPITALIZED_LINE = re.compile(r"\n[ \t]*([A-Z][a-z]{1,11}(?: \w{1,12}){0,5})[.,:! \t\r]*(?=\n|$)")
+_LINE_APART = re.compile(r"\n[ \t\r]*\n[ \t]*([A-Za-z]{3,12}(?: \w{1,12}){0,5})[.,:! \t\r]*(?=\n|$)")
 
 
 def clean_text(text: str, what: str, longest: int = LONGEST_NAME) -> str:
@@ -44,6 +48,7 @@ def plain(text: str) -> str:
 
 
 def clean_clone(text: str, limits: Limits, note: Note) -> str:
+    _check_lines(text)
     raw = text.encode(errors="replace").replace(b"\n", b"")
     if raw.translate(None, _CODES):
         raw = _tidy(plain(text), note)
@@ -53,11 +58,22 @@ def clean_clone(text: str, limits: Limits, note: Note) -> str:
 def checked_length(sequence: str, longest: int, limit: str) -> str:
     if not sequence:
         raise ValueError("there is no sequence.")
+    if len(sequence) < 8 and sequence in _PLACEHOLDERS:
+        raise ValueError(f"there is no sequence, only the placeholder “{sequence}”.")
     if len(sequence) > longest:
         raise ValueError(
             f"the sequence has {len(sequence):,} bases, over the limit of {longest:,} ({variable(limit)})."
         )
     return sequence
+
+
+def _check_lines(text: str) -> None:
+    """Refuse a line such as “Batch 2” or “Thanks” after a record's bases."""
+    for pattern, usual, share in ((_CAPITALIZED_LINE, "ACGTU", 1), (_LINE_APART, "ACGTUN", 0.7)):
+        for found in pattern.finditer(text):
+            letters = re.sub("[^A-Z]", "", found[1].upper())
+            if sum(map(letters.count, usual)) < share * len(letters):
+                raise ValueError(f"the line “{found[1]}” looks like words, not bases. Remove it, or start it with ;.")
 
 
 def _tidy(text: str, note: Note) -> bytes:

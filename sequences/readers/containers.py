@@ -32,6 +32,7 @@ _DAMAGE: tuple[Any, ...] = (
 )
 _CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.[^/.][^/]*$|Thumbs\.db$|desktop\.ini$|~\$)", re.IGNORECASE)
 _PAPERWORK = re.compile(r"(read_?me|licen[cs]e|md5|sha\d+sum|checksum)", re.IGNORECASE)
+_QUALITIES = re.compile(r"\.(phd(\.\d+)?|qual)$", re.IGNORECASE)
 _WORKBOOK = "xl/workbook.xml"
 
 
@@ -82,7 +83,7 @@ class Unpacker:
             return
         members = [m for m in archive.infolist() if not m.filename.endswith("/") and not _CLUTTER.search(m.filename)]
         read: set[str] = set()
-        traces: list[Source] = []
+        extras: list[tuple[Source, str]] = []
         for done, member in enumerate(members):
             source.advance(done / len(members))
             inner = Source(
@@ -91,6 +92,9 @@ class Unpacker:
             if _PAPERWORK.match(inner.stem):
                 self._context.report.notice(f"Skipped {inner.name}.")
                 continue
+            if _QUALITIES.search(member.filename):
+                self._context.report.cleaned("Skipped a file of quality scores")
+                continue
             try:
                 with self._copy(inner, partial(_open_member, archive, member, inner.name)) as stream:
                     yield from self._unpack(replace(inner, stream=stream), depth + 1)
@@ -98,16 +102,18 @@ class Unpacker:
             except OverLimitError:
                 raise
             except UnreadableError as error:
-                if error.cause == foreign.TRACE:
-                    traces.append(inner)
+                if error.cause in (foreign.TRACE, foreign.PDF):
+                    extras.append((inner, error.cause))
                 else:
                     self._context.report.problem(error.place, error.cause)
-        # Sequencing facilities send each read both as a trace and as text.
-        for trace in traces:
-            if trace.stem in read:
+        # Sequencing facilities send each read both as a trace and as text, and add a report.
+        for extra, why in extras:
+            if why == foreign.TRACE and extra.stem in read:
                 self._context.report.cleaned("Skipped the raw trace beside a sequence file")
+            elif why == foreign.PDF and read:
+                self._context.report.warn(f"{extra.name}: skipped, because it is a PDF file.")
             else:
-                self._context.report.problem(trace.name, foreign.TRACE)
+                self._context.report.problem(extra.name, why)
 
     @contextmanager
     def _copy(self, source: Source, open_packed: Callable[[], IO[bytes]]) -> Iterator[IO[bytes]]:

@@ -1,10 +1,11 @@
 """Reads a whole file as clones, probes or positions, and checks the records against each other."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import IO
 
-from sequences.alphabet import reverse_complement
+from sequences.alphabet import BASES, reverse_complement
 from sequences.progress import Progress, silent
 from sequences.readers import titles
 from sequences.readers.cleaning import LONGEST_NOTE, clean_clone, clean_text, clean_well
@@ -15,6 +16,7 @@ from sequences.readers.oligos import clean_probe
 from sequences.readers.records import Record
 from sequences.readers.report import OverLimitError, ReadError, Report, UnreadableError
 from sequences.readers.source import Context, Kind, Source
+from sequences.wording import count
 
 CLONES = Kind("clone", titles.CLONES, clean_clone, "clones")
 PROBES = Kind("probe", titles.PROBES, clean_probe, "probes", needs_names=False)
@@ -95,6 +97,17 @@ def _clean(raw: Record, number: int, context: Context) -> Record:
     return Record(raw.place, name, sequence, description, clean_text(raw.plate, "plate"), clean_well(raw.well), reason)
 
 
+def _weakness(sequence: str, kind: Kind) -> str:
+    if kind is PROBES:
+        rarity = math.prod(4 / len(BASES[code]) for code in sequence[:100])
+        return "is so short or degenerate that it will bind nearly every clone" if rarity < 4**4 else ""
+    # It would bind nothing, and so make a tempting non-binding control.
+    known = len(sequence) - sequence.count("N") if "N" in sequence else len(sequence)
+    return (
+        f"has only {count(known, 'known base')}: it may be a failed read" if known < max(20, len(sequence) / 2) else ""
+    )
+
+
 class _Collection:
     def __init__(self, context: Context) -> None:
         self.records: dict[str, Record] = {}
@@ -102,11 +115,14 @@ class _Collection:
         self._kind, self._report = context.kind, context.report
         self._by_sequence: dict[str, Record] = {}
         self._by_well: dict[tuple[str, str], Record] = {}
+        self._plates: set[str] = set()
+        self._spellings: dict[str, str] = {}
 
     def add(self, record: Record) -> None:
         if earlier := self.records.get(record.name):
             if earlier.sequence != record.sequence:
-                raise ValueError(f"this name is used for another sequence at {earlier.place}.")
+                hint = " In FASTA, a name ends at its first space." * (earlier.description != record.description)
+                raise ValueError(f"this name is used for another sequence at {earlier.place}.{hint}")
             if (earlier.plate, earlier.well) != (record.plate, record.well):
                 raise ValueError(f"this name has another position at {earlier.place}.")
             self._report.warn(f"{record.place}: {record.name} is there twice, and is kept once.")
@@ -118,14 +134,26 @@ class _Collection:
             if other is not record:
                 raise ValueError(
                     f"well {f'{record.plate} {record.well}'.strip()} already holds {other.name} ({other.place})."
+                    + " If these are on different plates, add a column titled “plate”." * (not record.plate)
                 )
         if bool(record.plate) != bool(record.well):
-            self._report.cleaned("Has only one of plate and well, so pick lists will lack its position")
+            self._report.cleaned("Has only one of plate and well, as under a merged cell, so it has no position")
+        if record.plate and record.plate not in self._plates:
+            self._check_plate(record)
         self.records[record.name] = record
         if record.sequence:
             self._check_sequence(record)
 
+    def _check_plate(self, record: Record) -> None:
+        self._plates.add(record.plate)
+        if (
+            other := self._spellings.setdefault(record.plate.casefold().replace(" ", ""), record.plate)
+        ) != record.plate:
+            self._report.warn(f"{record.place}: “{record.plate}” and “{other}” are taken for two different plates.")
+
     def _check_sequence(self, record: Record) -> None:
+        if weakness := _weakness(record.sequence, self._kind):
+            self._report.warn(f"{record.place}: {record.name} {weakness}.")
         same = self._by_sequence.setdefault(record.sequence, record)
         if same is not record:
             self._report.warn(f"{record.place}: {record.name} has the same sequence as {same.name}.")

@@ -16,7 +16,7 @@ class Layout:
     # The first row of records, among the rows that the layout was found in.
     start: int
     # Higher for a more convincing reading of the same text.
-    score: tuple[int, int]
+    score: tuple[int, ...]
     doubt: str = ""
 
 
@@ -118,7 +118,9 @@ def _layout(
     if "sequence" not in columns and not ("plate" in columns and columns.keys() & {"well", "row"}):
         doubt = "a table of positions needs the columns “clone”, “plate” and “well”."
     good = sum(is_sequence(cell_at(cells, columns.get("sequence", 0)), context) for cells in body)
-    return Layout(columns, header, start, (recognized, good), doubt)
+    # In “338 GCTGCC”, the number is a probe's name. Before a clone's bases it would be a position.
+    numbered = not context.kind.needs_names and all(cell_at(cells, columns.get("name", -1)).isdigit() for cells in body)
+    return Layout(columns, header, start, (recognized, good, numbered), doubt)
 
 
 def _guess_name(body: Sequence[list[str]], taken: set[int], header: list[str]) -> dict[str, int]:

@@ -24,7 +24,7 @@ _PRIME = "['’‘′`´ʹ\u0301]"
 _TOKEN = re.compile(r"(\[[^\[\]]*\]|\([^()]*\)|/[^/]+/)")
 # Some of these, such as DIG and MGB, would otherwise pass for bases.
 _LABEL = (
-    r"(?:6-?FAM|FAM|FITC|HEX|TET|JOE|VIC|NED|ROX|TAMRA|CY\d(?:\.5)?|BHQ-?\d|MGB|NFQ|DABCYL|DIG|"
+    r"(?:6-?FAM|FAM|FITC|HEX|TET|JOE|VIC|NED|ROX|TAMRA|CY\d(?:\.5)?|BHQ-?\d|MGB|NFQ|DABCYL|DAB|DIG|"
     r"BIOTIN|BIO|NH2|PHOS|3[23]P|OH|P)"
 )
 
@@ -73,6 +73,11 @@ def _without_ends(text: str, note: Note) -> tuple[str, bool]:
         if found := re.search(label, text, re.IGNORECASE):
             note(f"Dropped the end label {found[0].strip(' -')}")
             text = text[: found.start()] + text[found.end() :]
+    pieces = text.upper().split("-")
+    for piece in (pieces[0], pieces[-1]):
+        # Hyphens between triplets make no piece much longer than another.
+        if piece.isalpha() and piece.strip("ACGTUNI") and 2 < 2 * len(piece) < max(map(len, pieces)):
+            raise ValueError(f"“{piece}” could be a label or mixed bases. Remove it, or remove the hyphen.")
     return text, backwards
 
 
@@ -96,6 +101,8 @@ def _stands_for(token: str) -> str | None:
 def _bases(text: str, note: Note) -> str:
     if "*" in text or "+" in text:
         note("Removed * and + marks")
+    if re.search(r"(?<!\S)\d+(?!\S)", text):
+        note("Removed numbers")
     text = re.sub(r"(?<!\S)\d+(?!\S)|[\s*.~-]|\+(?=[A-Za-z])", "", text)
     if re.fullmatch("([rmd][ACGTUI])+", text):
         note("Removed r, m and d sugar marks")

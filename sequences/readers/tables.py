@@ -97,7 +97,7 @@ def _record(place: str, values: dict[str, str], backwards: bool, context: Contex
             context.report.warn(f"{place}: {cause}")
     values = {field: unguard(value) for field, value in values.items()}
     if "row" in values:
-        values["well"] = values.pop("row") + values.pop("column")
+        values["well"] = f"{values.pop('row')} {values.pop('column')}"
     if backwards and not re.match(r"[53]\W", values["sequence"]):
         values["sequence"] = f"3'-{values['sequence']}-5'"
     return Record(place, values.pop("name", ""), **values)

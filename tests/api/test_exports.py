@@ -58,9 +58,27 @@ def test_the_echo_list_names_the_unplaced_or_skips_them_on_request(get):
     refusal = get("export/?as=echo")
     assert refusal.status_code == 409
     assert "1 control: lost" in refusal.json()["detail"]
-    assert rows(get("export/?as=echo&skip_unplaced=true&volume=27.5&destination=D"))[:2] == [
+    assert rows(get("export/?as=echo&skip_missing=true&volume=27.5&destination=D"))[:2] == [
         ["Source Plate Name", "Source Well", "Destination Plate Name", "Destination Well", "Transfer Volume"],
         ["Plate 2", "A12", "D", "A1", "27.5"],
+    ]
+
+
+def test_the_lists_warn_of_what_has_happened_to_a_control_since(get, manager):
+    lab.edit(manager, Clone.objects.get(name="007"), sequence="ACGT", unavailable_reason="dry")
+    assert (
+        rows(get("export/?as=csv"))[1][-1]
+        == "Its sequence has been edited since, so it may bind other probes. Now unavailable: dry"
+    )
+    assert "007 (unavailable)" in get("export/?as=echo").json()["detail"]
+    assert [row[1] for row in rows(get("export/?as=echo&skip_missing=true"))[1:]] == ["B3", "A1"]
+
+
+def test_a_search_for_a_whole_plate_name_finds_only_that_plate(get, manager):
+    lab.edit(manager, Clone.objects.get(name="007"), plate="Plate 1")
+    assert [[clone.name for clone in Clone.objects.search(text)] for text in ("plate 1", "ate 1")] == [
+        ["007"],
+        ["=1+1", "007"],
     ]
 
 

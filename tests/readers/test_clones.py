@@ -69,6 +69,17 @@ def test_each_format_is_told_by_its_content(form, pack):
         'a,"ACGTA\nCGTAA"\nb,GGCCTTAAGC\n',
         workbook([["Our clones"], [], ["Clone", "Sequence"], *TWO.items()]),
         zipped({"run/a.seq": "ACGTA\r\nCGTAA", "run/b.txt": "ggccttaagc", "__MACOSX/run/._a.seq": "\0\5"}),
+        zipped(
+            {
+                "a.seq": TWO["a"],
+                "a.ab1": "ABIF\0e",
+                "a.phd.1": "BEGIN",
+                "b.seq": TWO["b"],
+                "b.qual": ">b\n9 9",
+                "qc.pdf": "%PDF-",
+            }
+        ),
+        ">a\n\nACGTA\n\nCGTAA\n\n>b\nGgcct\nTaagc\n",
         gzip.compress(b">a\nACGTACGTAA\n") + gzip.compress(b">b\nGGCCTTAAGC\n"),
     ],
     ids=lambda content: ascii(content[:20]) if isinstance(content, str) else "bytes",
@@ -103,10 +114,17 @@ def test_positions_need_no_sequence():
     assert (record.name, record.plate, record.well) == ("x", "P 2", "H12")
 
 
-def test_a_repeated_sequence_gets_a_warning():
-    assert read(read_clones, ">a\nACGTA\n>b\nacgta\n").report.warnings == [
-        "sample, line 3: b has the same sequence as a."
-    ]
+@pytest.mark.parametrize(
+    ("row", "warning"),
+    [
+        (f"{'acgt' * 6},P1", "b has the same sequence as a."),
+        ("NNNNN,P1", "b has only 0 known bases: it may be a failed read."),
+        (f"{'ACGG' * 6},p1", "“p1” and “P1” are taken for two different plates."),
+    ],
+)
+def test_what_is_doubtful_gets_a_warning(row, warning):
+    table = f"name,sequence,plate\na,{'ACGT' * 6},P1\nb,{row}\n"
+    assert read(read_clones, table).report.warnings == [f"sample, line 3: {warning}"]
 
 
 @pytest.mark.parametrize(
@@ -120,6 +138,11 @@ def test_a_repeated_sequence_gets_a_warning():
         (b"ABIF\0e" + bytes(200), ["trace", "FASTA"]),
         (zipped({"a.fasta": FASTA})[:-30], ["cut off"]),
         (gzip.compress(FASTA.encode())[:-6], ["cut off"]),
+        (">a\nACGTACGT\n\nThanks\nAnna\n", ["(a)", "“Thanks”", "words"]),
+        (">a\nacgtacgt\nRun 3\n>b\nACGT\n", ["(a)", "“Run 3”"]),
+        (">a\nACGTACGT\n\nBATCH\n>b\nACGT\n", ["(a)", "“BATCH”"]),
+        ("name,sequence\na,ACGTA\nb,n.d.\n", ["line 3", "placeholder"]),
+        (zipped({"report.pdf": "%PDF-1.7"}), ["report.pdf", "PDF"]),
         (">a\n>b\nACGT\n", ["line 1", "(a)", "no sequence"]),
         (">a\nACGT\n>a\nACGA\n", ["line 3", "another sequence", "line 1"]),
         (">a\nACGT\n>b\nAC?GT\n", ["(b)", "?"]),

@@ -19,6 +19,7 @@ def probes(content):
         ("/56-FAM/ACGTAC/3BHQ_1/", "ACGTAC"),
         ("/5Phos/AC/iBiodT/GA", "ACTGA"),
         ("AC/ideoxyI/G/iMe-dC/A", "ACNGCA"),
+        ("ACR-TYC-GGM-AT", "ACRTYCGGMAT"),
         ("DIG-ACGTAC", "ACGTAC"),
         ("AC[A/G]TAC", "ACRTAC"),
     ],
@@ -27,7 +28,9 @@ def test_an_oligo_as_it_is_ordered(written, meant):
     assert probes(f"name\tsequence\np\t{written}\n") == {"p": meant}
 
 
-@pytest.mark.parametrize("written", ["AC/iSp18/GT", "AC/iUnheardOf/GT", "ACXGT", "5'-ACGT-5'", "A" * 101])
+@pytest.mark.parametrize(
+    "written", ["AC/iSp18/GT", "AC/iUnheardOf/GT", "ACXGT", "TBD", "AMCA-ACGTTGCAAC", "5'-ACGT-5'", "A" * 101]
+)
 def test_what_cannot_be_read_surely_is_refused(written):
     with pytest.raises(ReadError, match=r"line 3 \(bad\)"):
         probes(f"name,sequence\ngood,ACGTA\nbad,{written}\n")
@@ -59,3 +62,7 @@ def test_a_typo_in_the_first_row_does_not_make_it_a_header():
 def test_reverse_complements_get_a_warning():
     (warning,) = read(read_probes, "x,AACGG\ny,CCGTT\n").report.warnings
     assert "y is the reverse complement of x" in warning
+
+
+def test_a_number_before_a_probe_is_its_name():
+    assert probes("27 GCTGCC\n338 GTG CTC\n") == {"27": "GCTGCC", "338": "GTGCTC"}

@@ -116,7 +116,7 @@ TEXT = (st.sampled_from(AWKWARD) | st.text(st.characters(exclude_categories=["C"
         st.tuples(
             TEXT.filter(bool),
             TEXT,
-            st.text("".join(IUPAC), min_size=1, max_size=90),
+            st.text("".join(IUPAC), min_size=8, max_size=90),
             TEXT,
             st.sampled_from(["", "A01", "P24"]),
             TEXT,

@@ -4,6 +4,7 @@ import zipfile
 import pytest
 
 from tests.harness import Service
+from tests.samples import ROOT
 
 ROUTES = [
     "libraries",
@@ -123,3 +124,24 @@ def test_several_machines_share_an_external_database(running, backup, external_u
         assert not [
             each for each in (web, first, second) if (each.home / "database").exists() or "secret" in each.output()
         ]
+
+
+@pytest.mark.parametrize("stored", sorted((ROOT / "tests/data/releases").glob("*.zip")), ids=lambda path: path.stem)
+def test_what_a_release_stored_opens_whole(stored, service):
+    service.command("restore", stored)
+    before = service.start().get("runs/1/")
+    assert (before["result"]["c_min"], before["library_changed"], service.get("experiments/1/")["adopted_run"]) == (
+        2,
+        True,
+        1,
+    )
+    assert service.get("size-plans/1/")["result"]["impossible_probes"] == {"p1": 2}
+    assert service.ended(service.post("runs/1/repeat/"))["result"]["c_min"] == 2
+    for route in (
+        "runs/1/export/?as=report",
+        "runs/1/plot/?kind=heatmap",
+        "size-plans/1/plot/",
+        "changes/",
+        "imports/",
+    ):
+        assert service.request("GET", route).ok
