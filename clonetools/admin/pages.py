@@ -17,6 +17,7 @@ from sequences.admin.base import LabAdmin, user_of
 def _role_field() -> forms.ChoiceField:
     return forms.ChoiceField(
         choices=[*((role, role[:-1].capitalize()) for role in roles.ROLES), ("", "None")],
+        initial="viewers",
         required=False,
         help_text="Viewers read. Technicians import, run and adopt. Managers also archive, and manage people.",
     )
@@ -42,7 +43,7 @@ class PersonForm(UserChangeForm):
 
 
 class PersonAdmin(LabAdmin, UserAdmin):
-    add_label = "Add a person"
+    add_label, list_title = "Add a person", "People"
     form, add_form = PersonForm, NewPersonForm
     fieldsets = [(None, {"fields": ["username", "first_name", "last_name", "email", "role", "is_active", "password"]})]
     add_fieldsets = [(None, {"fields": ["username", "role", "password1", "password2"]})]

@@ -7,6 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import IO
 
+import numpy as np
+
 from clonetools.cli.terminal import progress_bar, tell, write
 from clonetools.errors import ServiceError
 from sequences.matching import Matrix, match
@@ -56,5 +58,8 @@ def matrix(arguments: Namespace) -> None:
     if uncertain := int(found.uncertain.any(axis=1).sum()):
         tell("warning", [f"ambiguous bases could hide a site in {count(uncertain, 'clone')}. Those pairs are 0."])
     write(csv_lines([["clone", *(probe.name for probe in probes)]], "\n"))
-    rows = found.binds.view("uint8")
-    write(csv_lines(([clone.name, *row.tolist()] for clone, row in zip(clones, rows, strict=True)), "\n"))
+    # Cell by cell, writing would take longer than matching.
+    digits = np.full((len(clones), 2 * len(probes)), ord(","), dtype=np.uint8)
+    digits[:, 1::2] = found.binds.view(np.uint8) + ord("0")
+    names = csv_lines(([clone.name] for clone in clones), "\n")
+    write(f"{name[:-1]}{row.tobytes().decode()}\n" for name, row in zip(names, digits, strict=True))

@@ -117,7 +117,7 @@ def plan_sizes(instance: Instance, question: SizeQuestion, progress: Progress = 
         impossible,
         table,
         cut_short,
-        _verdict(wanted, smallest, lowest, impossible),
+        _verdict(wanted, smallest, lowest, impossible, len(instance.probes)),
     )
 
 
@@ -137,12 +137,12 @@ def _bisect(grouping: Grouping, wanted: int, low: int, high: int, clock: Clock, 
     return high, lowest
 
 
-def _verdict(wanted: int, smallest: int | None, lowest: int, impossible: dict[str, int]) -> str:
+def _verdict(wanted: int, smallest: int | None, lowest: int, impossible: dict[str, int], probes: int) -> str:
     need = f"at least {wanted} binding and {count(wanted, 'non-binding control')}"
     if smallest is None:
         return f"This library cannot give any probe {need}."
-    but = f" but {len(impossible)}" if impossible else ""
-    verdict = f"{smallest} controls give every probe{but} {need}."
+    served = f"{probes - len(impossible)} of the {probes} probes" if impossible else "every probe"
+    verdict = f"{smallest} controls give {served} {need}."
     verdict += " No fewer can." if smallest == lowest else f" Fewer might, but not fewer than {lowest}."
     if impossible:
         names = listing(f"{name} (at most {cap})" for name, cap in impossible.items())

@@ -39,11 +39,11 @@ class LabAdmin(admin.ModelAdmin):
     list_per_page = 50
     show_facets = admin.ShowFacets.NEVER
     change_list_template = "admin/lab_list.html"
-    add_label = ""
+    add_label = list_title = ""
 
     def changelist_view(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
         return super().changelist_view(
-            request, {"title": capfirst(self.opts.verbose_name_plural), "add_label": self.add_label}
+            request, {"title": self.list_title or capfirst(self.opts.verbose_name_plural), "add_label": self.add_label}
         )
 
     def find(self, request: HttpRequest, pk: str) -> Any:

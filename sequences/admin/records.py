@@ -58,6 +58,7 @@ class ImportAdmin(JobAdmin):
 
 
 class ChangeAdmin(ReadOnlyAdmin):
+    list_title = "History"
     list_display = ["at", "user", "kind", "record_name", "summary"]
     list_select_related = ["user"]
     list_filter = ["kind", "user"]

@@ -48,9 +48,9 @@ def plain(text: str) -> str:
 
 
 def clean_clone(text: str, limits: Limits, note: Note) -> str:
-    _check_lines(text)
     raw = text.encode(errors="replace").replace(b"\n", b"")
-    if raw.translate(None, _CODES):
+    if raw.translate(None, _CODES) or "\n\n" in text:
+        _check_lines(text)
         raw = _tidy(plain(text), note)
     return checked_length(raw.decode(), limits.clone_bases, "clone_bases")
 
