@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
 import django
-import psycopg
 from django import db
 from django.core.management import call_command
 from django.db.migrations.executor import MigrationExecutor
@@ -14,7 +13,8 @@ from django.db.migrations.executor import MigrationExecutor
 from clonetools import __version__, configuration
 from clonetools.errors import ServiceError
 from clonetools.postgres import Cluster
-from sequences.wording import listing
+from sequences.errors import DATABASE_LOST
+from sequences.wording import first_line, listing
 
 _MIGRATION_LOCK = 0xC10E
 
@@ -31,14 +31,10 @@ def opened() -> Iterator[Cluster | None]:
     with cluster.in_use() if cluster else nullcontext():
         try:
             yield cluster
-        except (db.OperationalError, db.InterfaceError, psycopg.OperationalError) as error:
+        except DATABASE_LOST as error:
             raise ServiceError(f"The database cannot be used: {first_line(error)}") from error
         finally:
             db.connections.close_all()
-
-
-def first_line(error: Exception) -> str:
-    return str(error).partition("\n")[0]
 
 
 @contextmanager

@@ -7,15 +7,14 @@ from collections.abc import Callable
 from http import HTTPStatus
 from typing import Any
 
-from django import db
 from django.conf import settings
 from django.core.exceptions import DisallowedHost, RequestDataTooBig
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
-from clonetools.database import first_line
-from sequences.errors import RefusedError
+from sequences.errors import DATABASE_LOST, RefusedError
 from sequences.space import DISK_FULL, is_disk_full, require_space
+from sequences.wording import first_line
 
 # These may dip into the disk's reserve: they let people in, keep them out, or free space.
 _ALWAYS_ALLOWED = re.compile("^/(admin|api/v1)/(login|logout|password_change|auth|users|tokens)/|/cancel/$")
@@ -38,7 +37,7 @@ def _explain(request: HttpRequest, error: BaseException | None) -> HttpResponse 
         return problem(request, error.status, str(error))
     if is_disk_full(error):
         return problem(request, 507, DISK_FULL)
-    if isinstance(error, db.OperationalError | db.InterfaceError):
+    if isinstance(error, DATABASE_LOST):
         logger.warning("A request met a database error: %s", first_line(error))
         return problem(request, 503, "The database is not answering. Try again in a minute.")
     return None

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from selection.actions import require_result
-from selection.models import Run
+from selection.models import Run, SolverJob
 
 OBJECTIVES = {
     "c_min": "The worst probe’s thin side (C_min)",
@@ -26,10 +26,10 @@ class ProbeRow:
     limit: str
 
 
-def result_of(run: Run) -> dict[str, Any]:
-    require_result(run)
-    assert run.result is not None
-    result: dict[str, Any] = run.result
+def result_of(job: SolverJob) -> dict[str, Any]:
+    require_result(job)
+    assert job.result is not None
+    result: dict[str, Any] = job.result
     return result
 
 
@@ -46,9 +46,9 @@ def probe_rows(run: Run) -> list[ProbeRow]:
     return sorted(rows, key=lambda row: row.balance)
 
 
-def limits(run: Run) -> list[str]:
+def limits(rows: list[ProbeRow]) -> list[str]:
     """Why the library cannot balance some probes, worst first."""
-    return [row.limit for row in probe_rows(run) if row.limit]
+    return [row.limit for row in rows if row.limit]
 
 
 @dataclass(frozen=True)

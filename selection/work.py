@@ -17,7 +17,7 @@ from selection.plates import freezer_order
 from sequences.errors import RefusedError
 from sequences.matching import Matrix, match
 from sequences.models import Clone, FormerSequence, Library, ProbeSet
-from sequences.progress import Progress, silent
+from sequences.progress import Progress
 
 _BATCH = 2000
 _DEPENDENCIES = {name: version(name) for name in ("numpy", "scipy", "highspy")}
@@ -98,7 +98,7 @@ def _match(snapshot: Snapshot, progress: Progress) -> None:
         snapshot.clone_ids += [pk for pk, _, _, _ in batch]
         snapshot.clones += [name for _, name, _, _ in batch]
         snapshot.unavailable += [name for _, name, _, reason in batch if reason]
-        parts.append(match([sequence for _, _, sequence, _ in batch], snapshot.probe_sequences, silent))
+        parts.append(match([sequence for _, _, sequence, _ in batch], snapshot.probe_sequences))
     snapshot.set_matrix(
         Matrix(np.vstack([part.binds for part in parts]), np.vstack([part.uncertain for part in parts]))
     )

@@ -5,10 +5,11 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from django.db.models import QuerySet
 from django.http import StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
-from sequences.models import Collection, Library, ProbeSet
+from sequences.models import Clone, Collection, Library, Probe, ProbeSet
 from sequences.readers import Record
 from sequences.readers.formats import fasta
 from sequences.spreadsheets import csv_lines
@@ -64,21 +65,23 @@ def as_xlsx(title: str, rows: Rows) -> Download:
     return Download("xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", [content.getvalue()])
 
 
-def _records(collection: Collection) -> Iterator[Record]:
+def _members(collection: Collection) -> QuerySet[Clone] | QuerySet[Probe]:
     assert isinstance(collection, Library | ProbeSet)
-    members = collection.clones if isinstance(collection, Library) else collection.probes
-    return (member.as_record() for member in members.iterator(chunk_size=500))
+    return collection.clones.all() if isinstance(collection, Library) else collection.probes.all()
+
+
+def _fields(collection: Collection) -> list[str]:
+    extra = ["plate", "well", "unavailable_reason"] if isinstance(collection, Library) else []
+    return ["name", "sequence", "description", *extra]
 
 
 def _table(collection: Collection) -> Iterator[Sequence[str]]:
-    fields = [
-        "name",
-        "sequence",
-        "description",
-        *(["plate", "well", "unavailable_reason"] if isinstance(collection, Library) else []),
-    ]
-    yield fields
-    yield from ([getattr(record, field) for field in fields] for record in _records(collection))
+    yield (fields := _fields(collection))
+    yield from _members(collection).values_list(*fields).iterator(chunk_size=500)
+
+
+def _records(collection: Collection) -> Iterator[Record]:
+    return (Record("", **row) for row in _members(collection).values(*_fields(collection)).iterator(chunk_size=500))
 
 
 # Each imports again unchanged.

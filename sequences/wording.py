@@ -12,3 +12,7 @@ def listing(names: Iterable[str], most: int = 10) -> str:
     names = list(names)
     shown = ", ".join(names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def first_line(error: Exception) -> str:
+    return str(error).partition("\n")[0]

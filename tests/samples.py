@@ -18,6 +18,8 @@ INPUTS = ROOT / "tests/data/inputs"
 CLONES, PROBES = INPUTS / "clones.fasta", INPUTS / "probes.csv"
 CASES = json.loads((INPUTS / "cases.json").read_text())
 EXPECTED = json.loads((ROOT / "tests/data/libraries/expected.json").read_text())
+# The API's lists of the lab's records.
+ROUTES = "libraries clones probe-sets probes imports changes experiments runs adoptions users".split()
 # As the paper prints it.
 PAPER = {"c1": "1001010", "c2": "1010100", "c3": "1001010", "c4": "0100101"}
 PAPER |= {"c5": "1111011", "c6": "1011010", "c7": "0100101", "c8": "1011000"}

@@ -32,7 +32,7 @@ _NEEDED: dict[type[Collection], str] = {
 def next_step(experiment: Any) -> Step:
     """For the lab as a whole, then for the given experiment."""
     for number, (model, why) in enumerate(_NEEDED.items(), 1):
-        if not model._default_manager.filter(archived=False).exclude(status=Collection.Status.FAILED).exists():
+        if not model._default_manager.filter(Collection.IN_USE).exists():
             return Step(number, STEPS[number - 1], why, reverse(f"admin:sequences_{model._meta.model_name}_add"))
     if not experiment or (experiment.adopted_run and not experiment.adoption_outdated):
         why = "An experiment is one array: a library, a probe set, and the runs that choose its controls."

@@ -16,6 +16,7 @@ from clonetools.errors import ServiceError
 from clonetools.models import Installation
 from sequences.models import Worker
 from sequences.progress import Progress
+from sequences.wording import first_line
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, psycopg.DataError, IntegrityError)
 
@@ -29,7 +30,7 @@ def restore(path: Path, force: bool, progress: Progress) -> str:
             kept = _make_way(force)
             _replace(archive, manifest, progress)
     except _DAMAGE as error:
-        cause = database.first_line(error)
+        cause = first_line(error)
         raise ServiceError(f"{path} is not a whole CloneTools backup ({cause}). Nothing was changed.") from error
     return f"Restored {manifest.contents()}." + (f" What was here before is in {kept}." if kept else "")
 

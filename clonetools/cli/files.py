@@ -40,12 +40,7 @@ def load(arguments: Namespace) -> tuple[list[Record], list[Record], Matrix]:
         except ReadError as error:
             refusals.append(str(error))
     if refusals:
-        if (
-            len(refusals) == 1
-            and records
-            and variable("probe_bases") in refusals[0]
-            and len(records[0][0].sequence) <= 100
-        ):
+        if len(refusals) == 1 and variable("probe_bases") in refusals[0] and len(records[0][0].sequence) <= 100:
             refusals.append("Are the files swapped? The clones come first, then the probes.")
         raise ServiceError("\n".join(refusals))
     clones, probes = records

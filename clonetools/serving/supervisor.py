@@ -15,6 +15,7 @@ from django import db
 from clonetools.errors import ServiceError
 from clonetools.postgres import Cluster
 from clonetools.serving.address import Address
+from sequences.errors import DATABASE_LOST
 from sequences.jobs import queue
 from sequences.models import Worker
 
@@ -61,7 +62,7 @@ def _database_may_be_away() -> Iterator[None]:
     try:
         db.close_old_connections()
         yield
-    except (db.OperationalError, db.InterfaceError):
+    except DATABASE_LOST:
         db.connections.close_all()
 
 

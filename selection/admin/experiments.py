@@ -11,7 +11,6 @@ from sequences.admin.base import RecordAdmin, paged, user_of
 from sequences.models import Collection, Library, ProbeSet
 
 _COLLECTIONS: dict[str, type[Collection]] = {"library": Library, "probe_set": ProbeSet}
-_USABLE = Q(archived=False) & ~Q(status=Collection.Status.FAILED)
 
 
 class ExperimentAdmin(RecordAdmin):
@@ -45,7 +44,9 @@ class ExperimentAdmin(RecordAdmin):
         return list(_COLLECTIONS) if obj and obj.runs.exists() else []
 
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
-        newest = {field: model._default_manager.filter(_USABLE).first() for field, model in _COLLECTIONS.items()}
+        newest = {
+            field: model._default_manager.filter(Collection.IN_USE).first() for field, model in _COLLECTIONS.items()
+        }
         return {"owner": user_of(request), **newest, **super().get_changeform_initial_data(request)}
 
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
@@ -54,7 +55,9 @@ class ExperimentAdmin(RecordAdmin):
             return db_field.formfield(queryset=User.objects.order_by("-is_active", "username"))
         if model := _COLLECTIONS.get(db_field.name):
             own = request.resolver_match.kwargs.get("object_id", 0) if request.resolver_match else 0
-            field = db_field.formfield(queryset=model._default_manager.filter(_USABLE | Q(experiments=own)).distinct())
+            field = db_field.formfield(
+                queryset=model._default_manager.filter(Collection.IN_USE | Q(experiments=own)).distinct()
+            )
             field.label_from_instance = lambda collection: f"{collection} ({collection.contents})"
             return field
         return super().formfield_for_dbfield(db_field, request, **kwargs)

@@ -22,8 +22,7 @@ class ActionForm(forms.Form):
                     *arguments, **{name: value for name, value in self.cleaned_data.items() if value is not None}
                 )
             except RequestError as error:
-                shown = error.field in self.fields and not self[error.field].is_hidden
-                self.add_error(error.field if shown else None, str(error))
+                self.add_error(error.field if error.field in self.fields else None, str(error))
             except RefusedError as error:
                 self.add_error(None, str(error))
         return None

@@ -70,10 +70,10 @@ class RunAdmin(QuestionAdmin):
         job.refresh_from_db(fields=[*job.get_deferred_fields()])
         context: dict[str, Any] = {"job": job, "result": job.result, "algorithm": ALGORITHMS.get(job.algorithm)}
         if job.succeeded:
-            controls = picks(job, Bench())
+            controls, rows = picks(job, Bench()), reading.probe_rows(job)
             context |= {
-                "probes": reading.probe_rows(job),
-                "limits": reading.limits(job),
+                "probes": rows,
+                "limits": reading.limits(rows),
                 "picks": controls[:_MOST_SHOWN],
                 "unplaced": [pick.name for pick in controls if not pick.placed],
                 "unavailable": [pick.name for pick in controls if pick.unavailable],

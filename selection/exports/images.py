@@ -1,9 +1,8 @@
 """A stored result's plots."""
 
 from selection import plots
-from selection.actions import require_result
 from selection.models import Run, SizePlan
-from selection.reading import probe_rows
+from selection.reading import probe_rows, result_of
 from sequences.downloads import Download
 
 
@@ -30,5 +29,4 @@ def heat_map(run: Run, image: str) -> Download:
 
 
 def sizes(plan: SizePlan, image: str) -> Download:
-    require_result(plan)
-    return _download(plots.size_chart(plan.result or {}, image), image)
+    return _download(plots.size_chart(result_of(plan), image), image)

@@ -42,7 +42,7 @@ class Pick:
 def picks(run: Run, bench: Bench) -> list[Pick]:
     """In freezer order. The sources are today's, since that is where the tubes are now."""
     found, several = [], run.size > bench.plate
-    kept = set(Control.objects.filter(run=run.replaces_id or 0).values_list("clone", flat=True))
+    kept = set(Control.objects.filter(run=run.replaces_id).values_list("clone", flat=True) if run.replaces_id else ())
     controls = run.controls.select_related("clone").defer("sequence", "clone__sequence")
     for control in controls.annotate(same_sequence=Exact(F("sequence"), F("clone__sequence"))):
         clone, notes = control.clone, []

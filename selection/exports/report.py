@@ -30,13 +30,13 @@ def _plate_maps(controls: list[Pick], wells: int) -> list[tuple[str, list[tuple[
 
 
 def page(run: Run, bench: Bench) -> Download:
-    controls, algorithm = picks(run, bench), ALGORITHMS.get(run.algorithm)
+    controls, rows, algorithm = picks(run, bench), probe_rows(run), ALGORITHMS.get(run.algorithm)
     context = {
         "run": run,
         "result": result_of(run),
         "method": algorithm.title if algorithm else "",
-        "chart": base64.b64encode(plots.balance_chart(probe_rows(run), run.size, "svg")).decode(),
-        "limits": limits(run),
+        "chart": base64.b64encode(plots.balance_chart(rows, run.size, "svg")).decode(),
+        "limits": limits(rows),
         "picks": controls,
         "plates": _plate_maps(controls, bench.plate),
         "columns": range(1, PLATES[bench.plate][1] + 1),

@@ -1,3 +1,5 @@
+from functools import partial
+
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -5,6 +7,7 @@ from django.db.models import OuterRef, Q, Subquery
 from django.db.models.functions import Now
 
 from sequences.models import Library, ProbeSet
+from sequences.models.typed import clean_typed
 from sequences.readers.cleaning import LONGEST_NAME, LONGEST_NOTE, clean_text
 
 
@@ -35,14 +38,9 @@ class Experiment(models.Model):
         return self.name
 
     def clean(self) -> None:
-        errors = {}
-        for field, what in (("name", "name"), ("array_id", "array identifier")):
-            try:
-                setattr(self, field, clean_text(getattr(self, field), what))
-            except ValueError as error:
-                errors[field] = str(error).capitalize()
-        if not self.name:
-            errors["name"] = "A name is needed."
+        errors = clean_typed(
+            self, {"name": partial(clean_text, what="name"), "array_id": partial(clean_text, what="array identifier")}
+        )
         stored = Experiment.objects.filter(pk=self.pk).first()
         for field in ("library", "probe_set"):
             chosen = getattr(self, field, None)

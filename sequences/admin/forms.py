@@ -1,4 +1,3 @@
-from pathlib import PurePath
 from typing import Any
 
 from django import forms
@@ -6,6 +5,7 @@ from django.core.files.base import ContentFile
 
 from sequences.models import Import
 from sequences.readers.cleaning import LONGEST_NAME, LONGEST_NOTE, clean_text
+from sequences.readers.containers import stem
 
 
 class LineField(forms.CharField):
@@ -43,7 +43,7 @@ class NewCollectionForm(FileForm):
     def clean(self) -> dict[str, Any]:
         values = super().clean()
         if not self.errors and not values["name"]:
-            values["name"] = PurePath(values["file"].name.removesuffix(".gz")).stem[:LONGEST_NAME] or "Unnamed"
+            values["name"] = stem(values["file"].name)[:LONGEST_NAME] or "Unnamed"
         return values
 
 

@@ -38,7 +38,7 @@ class ImportAdmin(JobAdmin):
         if job.target:
             again = page_url(job.target, "positions" if job.kind == Import.Kind.POSITIONS else "import")
         else:
-            again = reverse(f"admin:sequences_{'probeset' if job.kind == Import.Kind.PROBES else 'library'}_add")
+            again = reverse(f"admin:sequences_{job.target_model._meta.model_name}_add")
         return self.page(
             request,
             "sequences/import.html",

@@ -68,8 +68,7 @@ def _submit(job: Import, into: Collection | None) -> Import:
             into.status, into.error = Collection.Status.IMPORTING, ""
             into.save(update_fields=["status", "error"])
     elif not job.dry_run:
-        model = ProbeSet if job.kind == Import.Kind.PROBES else Library
-        into = model(
+        into = job.target_model(
             name=job.name, description=job.description, created_by=job.created_by, status=Collection.Status.IMPORTING
         )
         into.save()

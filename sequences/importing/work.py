@@ -7,7 +7,7 @@ from django.db import transaction
 
 from sequences.importing import storage
 from sequences.importing.merge import Merge, check_wells, merge_positions, merge_records
-from sequences.models import Change, Import, Library, ProbeSet
+from sequences.models import Change, Import
 from sequences.progress import Progress
 from sequences.readers import Limits, ReadError, Record, Report, read_clones, read_positions, read_probes
 from sequences.readers.limits import variable
@@ -41,9 +41,7 @@ def perform(job: Import, progress: Progress) -> None:
 
 
 def _merge(job: Import, records: list[Record], report: Report, progress: Progress) -> Merge:
-    if not job.target and (ProbeSet if job.kind == Import.Kind.PROBES else Library).objects.filter(
-        name=job.name, archived=False
-    ):
+    if not job.target and job.target_model.objects.filter(name=job.name, archived=False):
         report.warn(
             f"There is already a “{job.name}”, and this makes another. To add to that one, use Add a file on its page."
         )
@@ -78,9 +76,8 @@ def _merge(job: Import, records: list[Record], report: Report, progress: Progres
 
 
 def _summary(job: Import, merge: Merge) -> str:
-    noun = "probe" if job.kind == Import.Kind.PROBES else "clone"
     done = [
-        f"{verb} {count(len(records), noun)}"
+        f"{verb} {count(len(records), job.target_model.NOUN)}"
         for verb, records in (("added", merge.new), ("updated", merge.updated))
         if records
     ]

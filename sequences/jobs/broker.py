@@ -16,6 +16,7 @@ from django_q.conf import Conf
 
 from sequences.jobs import queue
 from sequences.models import Worker
+from sequences.wording import first_line
 
 _CHORES_EVERY = 2.0
 
@@ -48,7 +49,7 @@ class Broker(ORM):
                 busy_for(5)
             return tasks
         except db.Error as error:
-            logger.warning("A worker is waiting for the database: %s", str(error).partition("\n")[0])
+            logger.warning("A worker is waiting for the database: %s", first_line(error))
             db.connections.close_all()
             time.sleep(1)
             return None

@@ -14,12 +14,11 @@ from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 
-import psycopg
 from django import db
 from django.db import transaction
 from django.db.models.functions import Now
 
-from sequences.errors import RefusedError
+from sequences.errors import DATABASE_LOST, RefusedError
 from sequences.jobs import broker, queue
 from sequences.models import Job, LostClaimError, Worker
 from sequences.progress import Progress
@@ -27,7 +26,6 @@ from sequences.space import DISK_FULL, is_disk_full
 
 _TICK = 0.25
 _NO_DATABASE = os.EX_TEMPFAIL
-_DATABASE_LOST = (db.OperationalError, db.InterfaceError, psycopg.OperationalError)
 
 logger = logging.getLogger(__name__)
 
@@ -36,7 +34,7 @@ def run_next_job() -> None:
     try:
         if job := queue.claim_next(Worker.name_of(os.getppid())):
             _supervise(job)
-    except _DATABASE_LOST as error:
+    except DATABASE_LOST as error:
         logger.warning("A worker lost the database: %s", error)
     finally:
         broker.busy_for(0)
@@ -97,7 +95,7 @@ def _child(job: Job, reports: Connection) -> None:
 
     try:
         perform(job, progress)
-    except _DATABASE_LOST:
+    except DATABASE_LOST:
         sys.exit(_NO_DATABASE)
     db.connections.close_all()
 
@@ -115,7 +113,7 @@ def perform(job: Job, progress: Progress) -> None:
     except Exception as error:
         if is_disk_full(error):
             _fail(job, DISK_FULL)
-        elif isinstance(error, _DATABASE_LOST):
+        elif isinstance(error, DATABASE_LOST):
             raise
         else:
             logger.exception("%s met an error in CloneTools.", job)

@@ -17,6 +17,9 @@ class Collection(models.Model):
         READY = "ready"
         FAILED = "failed"
 
+    # Those that a new experiment may name. One that is still being imported will be ready for its run.
+    IN_USE = models.Q(archived=False) & ~models.Q(status=Status.FAILED)
+
     name = models.CharField(max_length=LONGEST_NAME)
     description = models.TextField(blank=True, max_length=LONGEST_NOTE)
     status = models.CharField(max_length=10, choices=Status, default=Status.READY, editable=False)

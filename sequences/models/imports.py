@@ -86,6 +86,11 @@ class Import(Job):
     def target(self) -> Collection | None:
         return self.library or self.probe_set
 
+    @property
+    def target_model(self) -> type[Library | ProbeSet]:
+        """Known even while there is no target."""
+        return ProbeSet if self.kind == self.Kind.PROBES else Library
+
     def perform(self, progress: Progress) -> None:
         from sequences.importing.work import perform  # It imports this module.
 

@@ -1,5 +1,4 @@
 import re
-from collections.abc import Callable
 from typing import ClassVar, Self
 
 from django.core.exceptions import ValidationError
@@ -11,11 +10,11 @@ from django.db.models.lookups import GreaterThan, Regex
 from sequences.alphabet import BASES, CODES, reverse_complement
 from sequences.models.changes import Change
 from sequences.models.collections import Collection, Library, ProbeSet
-from sequences.readers import Limits, Record
+from sequences.models.typed import Cleaners, clean_typed
+from sequences.readers import Limits
 from sequences.readers.cleaning import LONGEST_NAME, LONGEST_NOTE, clean_clone, clean_text, clean_well
 from sequences.readers.oligos import clean_probe
 
-Cleaners = dict[str, Callable[[str], str]]
 _FEW = 500
 
 
@@ -59,21 +58,11 @@ class Member(models.Model):
 
     def clean(self) -> None:
         """Typed text is cleaned just as a file's is."""
-        errors = {}
-        for field, cleaner in self.cleaners().items():
-            try:
-                setattr(self, field, cleaner(getattr(self, field)))
-            except ValueError as error:
-                errors[field] = str(error)[0].upper() + str(error)[1:]
-        if not self.name:
-            errors["name"] = "A name is needed."
-        elif self.others().filter(name=self.name).exists():
+        errors = clean_typed(self, self.cleaners())
+        if self.name and self.others().filter(name=self.name).exists():
             errors["name"] = f"“{self.collection}” already has a {self._meta.verbose_name} of this name."
         if errors:
             raise ValidationError(errors)
-
-    def as_record(self) -> Record:
-        return Record("", **{field: getattr(self, field) for field in self.cleaners()})
 
 
 class CloneQuerySet(models.QuerySet["Clone"]):

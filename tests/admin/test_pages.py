@@ -9,7 +9,7 @@ from selection.models import Experiment, Run
 from sequences.admin.base import page_url
 from sequences.models import Change, Clone, Import, Library
 from tests import lab
-from tests.samples import CLONES
+from tests.samples import CLONES, ROUTES
 
 HOSTILE = '<img src=x>"'
 
@@ -18,18 +18,6 @@ def every_page(run):
     clone, experiment = run.controls.first().clone, run.experiment
     lists = ["selection/run", "selection/experiment", "selection/sizeplan", "auth/user"]
     lists += [f"sequences/{name}" for name in ("library", "clone", "probeset", "probe", "import", "change")]
-    routes = [
-        "libraries",
-        "clones",
-        "probe-sets",
-        "probes",
-        "imports",
-        "changes",
-        "experiments",
-        "runs",
-        "adoptions",
-        "users",
-    ]
     records = [
         run,
         experiment,
@@ -42,7 +30,7 @@ def every_page(run):
     return [
         "/admin/",
         *(f"/admin/{name}/" for name in lists),
-        *(f"/api/v1/{name}/" for name in routes),
+        *(f"/api/v1/{name}/" for name in ROUTES),
         *map(page_url, records),
         page_url(run, "replace"),
         page_url(run.library, "history"),

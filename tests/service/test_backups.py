@@ -4,20 +4,7 @@ import zipfile
 import pytest
 
 from tests.harness import Service
-from tests.samples import ROOT
-
-ROUTES = [
-    "libraries",
-    "clones",
-    "probe-sets",
-    "probes",
-    "imports",
-    "changes",
-    "experiments",
-    "runs",
-    "adoptions",
-    "users",
-]
+from tests.samples import ROOT, ROUTES
 
 
 def everything(service):
