@@ -10,7 +10,7 @@ import tzlocal
 
 from clonetools import home
 from clonetools.postgres import Cluster
-from sequences.environment import SettingError
+from labkit.environment import SettingError
 
 _ENGINE = "django.db.backends.postgresql"
 

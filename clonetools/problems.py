@@ -12,9 +12,9 @@ from django.core.exceptions import DisallowedHost, RequestDataTooBig
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
+from labkit.wording import first_line
 from sequences.errors import DATABASE_LOST, RefusedError
 from sequences.space import DISK_FULL, is_disk_full, require_space
-from sequences.wording import first_line
 
 # These may dip into the disk's reserve: they let people in, keep them out, or free space.
 _ALWAYS_ALLOWED = re.compile("^/(admin|api/v1)/(login|logout|password_change|auth|users|tokens)/|/cancel/$")

@@ -5,7 +5,7 @@ from datetime import timedelta
 from pathlib import Path
 
 from clonetools import __version__, configuration, home
-from sequences.environment import number
+from labkit.environment import number
 from sequences.readers import Limits
 
 _PACKAGE = Path(__file__).parent

@@ -9,6 +9,7 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.db import transaction
 
+from labkit.wording import listing
 from selection import solver
 from selection.models import Adoption, Experiment, Run, SizePlan, SolverJob
 from selection.solver.request import check_inputs, check_size
@@ -17,7 +18,6 @@ from sequences.errors import RefusedError
 from sequences.jobs import queue
 from sequences.matching import match
 from sequences.models import Change, Clone
-from sequences.wording import listing
 
 
 def start_run(user: User | None, experiment: Experiment, **parameters: Any) -> Run:

@@ -1,61 +1,19 @@
-"""The charts, as PNG, SVG or PDF. Imports no Django. The colours are Okabe and Ito's."""
+"""A selection's charts, as PNG, SVG or PDF."""
 
 import io
-import threading
-import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from labkit.charts import BLUE, MOST_LABELS, ORANGE, PALE, SKY, chart, labels, legend
+
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
     from selection.reading import ProbeRow
-
-IMAGE_TYPES = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
-BLUE, SKY, ORANGE, PALE = "#0072B2", "#56B4E9", "#E69F00", "#F3F1EC"
-
-_STYLE: dict[Any, Any] = {
-    "font.size": 9,
-    "font.family": ["DejaVu Sans", "sans-serif"],
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "legend.frameon": False,
-    # Names are text: $ starts no formula, and the viewer's fonts draw what ours lack.
-    "text.parse_math": False,
-    "svg.fonttype": "none",
-}
-_MOST_LABELS = 200
-# Matplotlib's settings are global, and the web server has threads.
-_lock = threading.Lock()
-
-
-@contextmanager
-def _chart(output: io.BytesIO, image: str, width: float, height: float) -> Iterator["Axes"]:
-    import matplotlib  # Slow to import.
-    from matplotlib.figure import Figure
-
-    with _lock, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure((width, height), layout="constrained")
-        yield figure.add_subplot()
-        figure.savefig(output, format=image, dpi=150)
-
-
-def _labels(names: Sequence[str]) -> tuple[range, list[str]]:
-    """Every name, or every so many if they would not fit."""
-    places = range(0, len(names), -(-len(names) // _MOST_LABELS))
-    return places, [names[at] if len(names[at]) <= 30 else f"{names[at][:14]}…{names[at][-14:]}" for at in places]
-
-
-def _legend(axes: "Axes", **options: Any) -> None:
-    axes.figure.legend(loc="outside upper center", ncols=4, **options)
 
 
 def balance_chart(rows: Sequence["ProbeRow"], size: int, image: str) -> bytes:
-    with _chart(output := io.BytesIO(), image, 8, 1.1 + 0.17 * min(len(rows), _MOST_LABELS)) as axes:
+    with chart(output := io.BytesIO(), image, 8, 1.1 + 0.17 * min(len(rows), MOST_LABELS)) as axes:
         places, binding = np.arange(len(rows)), [row.binding for row in rows]
         bars = [
             axes.barh(places, binding, color=BLUE, label="Bind it"),
@@ -72,14 +30,14 @@ def balance_chart(rows: Sequence["ProbeRow"], size: int, image: str) -> bytes:
             clip_on=False,
             label="A random choice, on average",
         )
-        ticks, names = _labels([row.name for row in rows])
+        ticks, names = labels([row.name for row in rows])
         axes.set_yticks(ticks, names)
         sides = axes.secondary_yaxis("right")
         sides.set_yticks(ticks, [f"{rows[at].binding} : {rows[at].non_binding}" for at in ticks])
         sides.tick_params(length=0)
         axes.set(xlim=(0, size), ylim=(len(rows) - 0.4, -0.6), xlabel="Controls", ylabel="Probes, worst first")
         axes.locator_params(axis="x", integer=True)
-        _legend(axes, handles=[*bars, ideal, chance])
+        legend(axes, handles=[*bars, ideal, chance])
     return output.getvalue()
 
 
@@ -87,18 +45,18 @@ def heat_map(controls: Sequence[str], probes: Sequence[str], binds: Sequence[Seq
     from matplotlib.colors import ListedColormap
     from matplotlib.patches import Patch
 
-    width, height = (0.16 * min(len(names), _MOST_LABELS) for names in (probes, controls))
-    with _chart(output := io.BytesIO(), image, max(6, 2.5 + width), 2.2 + height) as axes:
+    width, height = (0.16 * min(len(names), MOST_LABELS) for names in (probes, controls))
+    with chart(output := io.BytesIO(), image, max(6, 2.5 + width), 2.2 + height) as axes:
         axes.imshow(
             np.array(binds), cmap=ListedColormap([PALE, BLUE]), vmin=0, vmax=1, aspect="auto", interpolation="none"
         )
-        if max(len(controls), len(probes)) <= _MOST_LABELS:
+        if max(len(controls), len(probes)) <= MOST_LABELS:
             axes.hlines(np.arange(len(controls)) - 0.5, -0.5, len(probes) - 0.5, color="white", linewidth=0.8)
             axes.vlines(np.arange(len(probes)) - 0.5, -0.5, len(controls) - 0.5, color="white", linewidth=0.8)
-        axes.set_xticks(*_labels(probes), rotation=90, fontsize=8)
-        axes.set_yticks(*_labels(controls), fontsize=8)
+        axes.set_xticks(*labels(probes), rotation=90, fontsize=8)
+        axes.set_yticks(*labels(controls), fontsize=8)
         axes.set(xlabel="Probes, worst first", ylabel="Controls")
-        _legend(
+        legend(
             axes,
             handles=[Patch(color=BLUE, label="Binds"), Patch(facecolor=PALE, edgecolor="grey", label="Does not bind")],
         )
@@ -107,7 +65,7 @@ def heat_map(controls: Sequence[str], probes: Sequence[str], binds: Sequence[Seq
 
 def size_chart(plan: Mapping[str, Any], image: str) -> bytes:
     sizes, best, bounds = ([row[key] for row in plan["table"]] for key in ("size", "c_min", "bound"))
-    with _chart(output := io.BytesIO(), image, 7, 3.8) as axes:
+    with chart(output := io.BytesIO(), image, 7, 3.8) as axes:
         axes.plot(sizes, best, "o-", color=BLUE, clip_on=False, label="All probes")
         if None not in (others := [row["c_min_of_others"] for row in plan["table"]]):
             axes.plot(sizes, others, "s-", color=SKY, clip_on=False, label="Probes that the library can serve")
@@ -117,5 +75,5 @@ def size_chart(plan: Mapping[str, Any], image: str) -> bytes:
         axes.set(xlabel="Controls on the array", ylabel="Controls on the worst probe's thin side")
         axes.set_ylim(0, 1.1 * max(*bounds, *filter(None, others), plan["at_least"]))
         axes.locator_params(integer=True)
-        _legend(axes)
+        legend(axes)
     return output.getvalue()

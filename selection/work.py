@@ -11,13 +11,13 @@ import numpy as np
 from django.conf import settings
 from django.db import connection, transaction
 
+from labkit.progress import Progress
 from selection import solver
 from selection.models import Control, Run, SizePlan, Snapshot, SolverJob
 from selection.plates import freezer_order
 from sequences.errors import RefusedError
 from sequences.matching import Matrix, match
 from sequences.models import Clone, FormerSequence, Library, ProbeSet
-from sequences.progress import Progress
 
 _BATCH = 2000
 _DEPENDENCIES = {name: version(name) for name in ("numpy", "scipy", "highspy")}

@@ -9,10 +9,10 @@ from django.db.models import QuerySet
 from django.http import StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
+from labkit.spreadsheets import csv_lines
 from sequences.models import Clone, Collection, Library, Probe, ProbeSet
 from sequences.readers import Record
 from sequences.readers.formats import fasta
-from sequences.spreadsheets import csv_lines
 
 Rows = Iterable[Sequence[object]]
 

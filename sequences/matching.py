@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from labkit.progress import Progress, silent
 from sequences.alphabet import BASES, reverse_complement
-from sequences.progress import Progress, silent
 
 Bits = NDArray[np.bool_]
 

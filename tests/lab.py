@@ -2,12 +2,12 @@
 
 from django.core.files.base import ContentFile
 
+from labkit.progress import silent
 from selection import actions
 from selection.models import Experiment
 from sequences import editing
 from sequences.importing.start import start_import
 from sequences.jobs import queue, task
-from sequences.progress import silent
 from tests.samples import CLONES, PROBES
 
 

@@ -5,7 +5,7 @@ import zipfile
 from dataclasses import asdict, dataclass
 
 from clonetools.errors import ServiceError
-from sequences.wording import count
+from labkit.wording import count
 
 NAME = "manifest.json"
 FORMAT = 1

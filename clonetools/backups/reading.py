@@ -14,9 +14,9 @@ from clonetools.backups.manifest import Manifest, Table, file_of
 from clonetools.backups.writing import copy_statement, keep_safe, own_tables
 from clonetools.errors import ServiceError
 from clonetools.models import Installation
+from labkit.progress import Progress
+from labkit.wording import first_line
 from sequences.models import Worker
-from sequences.progress import Progress
-from sequences.wording import first_line
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, psycopg.DataError, IntegrityError)
 

@@ -12,7 +12,7 @@ from psycopg import sql
 from clonetools import __version__, database, home
 from clonetools.backups import manifest
 from clonetools.errors import ServiceError
-from sequences.progress import Progress, silent
+from labkit.progress import Progress, silent
 
 # Of use only to the running service. Queued jobs are rows of their own, and get new tasks.
 _PASSING = ("django_q_", "axes_", "django_session", "sequences_worker")

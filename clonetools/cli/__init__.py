@@ -7,7 +7,7 @@ from importlib import import_module
 
 from clonetools.cli.parser import build_parser
 from clonetools.errors import ServiceError
-from sequences.environment import SettingError
+from labkit.environment import SettingError
 
 __all__ = ["main"]
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from clonetools.cli.terminal import progress_bar, tell, write
 from clonetools.errors import ServiceError
+from labkit.progress import Progress
+from labkit.spreadsheets import csv_lines
+from labkit.wording import count
 from sequences.matching import Matrix, match
-from sequences.progress import Progress
 from sequences.readers import ReadError, Reading, Record, read_clones, read_probes
 from sequences.readers.limits import variable
-from sequences.spreadsheets import csv_lines
-from sequences.wording import count
 
 
 def _read(reader: Callable[[IO[bytes], str, Progress], Reading], path: Path) -> list[Record]:

@@ -11,9 +11,9 @@ from typing import Any
 from clonetools.cli.files import load
 from clonetools.cli.terminal import progress_bar, tell, write
 from clonetools.errors import ServiceError
+from labkit.spreadsheets import csv_lines
 from selection import solver
 from selection.solver.request import split_names
-from sequences.spreadsheets import csv_lines
 
 
 @contextmanager
@@ -66,9 +66,10 @@ def select(arguments: Namespace) -> None:
 
 def sizes(arguments: Namespace) -> None:
     if arguments.plot:
+        from labkit.charts import IMAGE_TYPES
         from selection import plots
 
-        if (image := arguments.plot.suffix[1:].lower()) not in plots.IMAGE_TYPES:
+        if (image := arguments.plot.suffix[1:].lower()) not in IMAGE_TYPES:
             raise ServiceError(f"{arguments.plot}: the plot's name must end in .png, .svg or .pdf.")
     with _refusals():
         instance, restrictions = _question(arguments)

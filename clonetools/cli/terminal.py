@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from sequences.progress import Progress, silent
+from labkit.progress import Progress, silent
 
 
 @contextmanager

@@ -4,7 +4,9 @@ from typing import Any
 from django.contrib.auth.models import User
 from rest_framework import serializers
 
-from selection import exports, plots
+from labkit.charts import IMAGE_TYPES
+from labkit.text import LONGEST_NOTE
+from selection import exports
 from selection.api.shapes import shape_of
 from selection.exports.picks import LEAST_VOLUME, MOST_VOLUME, Bench
 from selection.models import Adoption, Control, Experiment, Run, SizePlan
@@ -14,7 +16,6 @@ from selection.solver import SizePlan as SizeAnswer
 from selection.solver.request import MAX_REPEATS, MAX_SEED, MAX_TIME_LIMIT
 from sequences.api.fields import Line, Reference, Username, choice_of, names, note
 from sequences.api.serializers import JOB_FIELDS, RecordSerializer
-from sequences.readers.cleaning import LONGEST_NOTE
 
 _QUESTION = ["experiment", "time_limit", "include", "exclude", "exclude_uncertain"]
 _SOLVER_JOB = [*JOB_FIELDS, *_QUESTION, "library", "probe_set", "software_version"]
@@ -145,7 +146,7 @@ class ExportSerializer(serializers.Serializer[Any]):
 
 class ImageSerializer(serializers.Serializer[Any]):
     def get_fields(self) -> dict[str, Any]:
-        return {"as": choice_of(plots.IMAGE_TYPES, "png"), **super().get_fields()}
+        return {"as": choice_of(IMAGE_TYPES, "png"), **super().get_fields()}
 
 
 class PlotSerializer(ImageSerializer):

@@ -1,10 +1,10 @@
 """A pick list for Echo acoustic liquid handlers."""
 
+from labkit.wording import count
 from selection.exports.picks import Bench, picks
 from selection.models import Run
 from sequences.downloads import Download, as_csv
 from sequences.errors import RefusedError
-from sequences.wording import count
 
 _COLUMNS = ("Source Plate Name", "Source Well", "Destination Plate Name", "Destination Well", "Transfer Volume")
 

@@ -1,5 +1,6 @@
 """A stored result's plots."""
 
+from labkit.charts import IMAGE_TYPES
 from selection import plots
 from selection.models import Run, SizePlan
 from selection.reading import probe_rows, result_of
@@ -7,7 +8,7 @@ from sequences.downloads import Download
 
 
 def _download(content: bytes, image: str) -> Download:
-    return Download(image, plots.IMAGE_TYPES[image], [content])
+    return Download(image, IMAGE_TYPES[image], [content])
 
 
 def balance(run: Run, image: str) -> Download:

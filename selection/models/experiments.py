@@ -6,9 +6,9 @@ from django.db import models
 from django.db.models import OuterRef, Q, Subquery
 from django.db.models.functions import Now
 
+from labkit.text import LONGEST_NAME, LONGEST_NOTE, clean_text
 from sequences.models import Library, ProbeSet
 from sequences.models.typed import clean_typed
-from sequences.readers.cleaning import LONGEST_NAME, LONGEST_NOTE, clean_text
 
 
 class ExperimentQuerySet(models.QuerySet["Experiment"]):

@@ -2,12 +2,12 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Exists, F, OuterRef, Q
 
+from labkit.progress import Progress
 from selection import solver
 from selection.models.experiments import Adoption, Experiment
 from selection.models.snapshots import Snapshot
 from selection.solver.request import DEFAULT_ALGORITHM, DEFAULT_REPEATS, DEFAULT_TIME_LIMIT, new_seed
 from sequences.models import Clone, Job, Library, ProbeSet
-from sequences.progress import Progress
 
 
 class SolverJob(Job):

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from labkit.clock import Clock
+from labkit.progress import Progress, silent
 from selection.solver import rounding
 from selection.solver.annealing import anneal
-from selection.solver.clock import Clock
 from selection.solver.exact import best_total, best_worst
 from selection.solver.leximin import leximin
 from selection.solver.objectives import C_AVG, C_MIN, D_MAX, LEXIMIN, Objective
@@ -24,7 +25,6 @@ from selection.solver.request import (
 from selection.solver.result import Outcome, Result, describe
 from selection.solver.search import Search
 from selection.solver.space import Grouping
-from sequences.progress import Progress, silent
 
 # Every answer starts from the LP and its roundings, so they may overrun the limit by this much.
 _GRACE = 1.5

@@ -4,8 +4,8 @@ from itertools import count
 
 import numpy as np
 
+from labkit.clock import Clock
 from selection.solver import integer
-from selection.solver.clock import Clock
 from selection.solver.goals import Goal, raise_total, raise_worst
 from selection.solver.programs import total_balance, worst_balance
 from selection.solver.relaxation import Relaxation

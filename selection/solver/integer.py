@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from selection.solver.clock import Clock
+from labkit.clock import Clock
 from selection.solver.programs import Program
 from selection.solver.space import Ints, Space
 

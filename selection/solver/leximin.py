@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from labkit.clock import Clock
 from selection.solver import integer
-from selection.solver.clock import Clock
 from selection.solver.exact import best_worst, close_gap, improve
 from selection.solver.goals import thin_out_below
 from selection.solver.programs import fewest_below

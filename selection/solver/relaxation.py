@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import linprog
 
-from selection.solver.clock import Clock
+from labkit.clock import Clock
 from selection.solver.programs import Program
 from selection.solver.space import Floats, Ints, Space
 

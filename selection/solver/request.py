@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from labkit.wording import count, listing
 from sequences.matching import Bits, Matrix
-from sequences.wording import count, listing
 
 DEFAULT_ALGORITHM = "balanced"
 DEFAULT_REPEATS = 100

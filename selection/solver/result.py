@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from labkit.wording import count, listing
 from selection.solver.objectives import C_AVG, LEXIMIN, Objective
 from selection.solver.request import Instance, Options
 from selection.solver.space import Ints
 from sequences.matching import Bits
-from sequences.wording import count, listing
 
 
 @dataclass(frozen=True)

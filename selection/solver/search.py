@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from selection.solver.clock import Clock
+from labkit.clock import Clock
+from labkit.progress import Progress
 from selection.solver.programs import Program
 from selection.solver.relaxation import Relaxation, relax
 from selection.solver.space import Ints, Space
-from sequences.progress import Progress
 
 # Orders selections by their balances. Higher is better.
 Rank = Callable[[Ints], tuple[int, ...]]

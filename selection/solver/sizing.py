@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from labkit.clock import Clock
+from labkit.progress import Progress, silent
+from labkit.wording import count, listing
 from selection.solver.algorithms import select
-from selection.solver.clock import Clock
 from selection.solver.exact import reach_worst
 from selection.solver.request import (
     DEFAULT_TIME_LIMIT,
@@ -21,8 +23,6 @@ from selection.solver.request import (
 from selection.solver.search import Search, by_worst
 from selection.solver.space import Grouping
 from sequences.matching import Matrix
-from sequences.progress import Progress, silent
-from sequences.wording import count, listing
 
 MAX_SIZES = 50
 MAX_AT_LEAST = 100_000

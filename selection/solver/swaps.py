@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from selection.solver.clock import Clock
+from labkit.clock import Clock
 from selection.solver.goals import Goal
 from selection.solver.search import Search
 from selection.solver.space import Ints, Space

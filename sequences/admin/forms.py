@@ -3,8 +3,8 @@ from typing import Any
 from django import forms
 from django.core.files.base import ContentFile
 
+from labkit.text import LONGEST_NAME, LONGEST_NOTE, clean_text
 from sequences.models import Import
-from sequences.readers.cleaning import LONGEST_NAME, LONGEST_NOTE, clean_text
 from sequences.readers.containers import stem
 
 

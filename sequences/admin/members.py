@@ -8,11 +8,11 @@ from django.db.models import Count, Exists, OuterRef, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils.text import Truncator
 
+from labkit.wording import count
 from sequences import editing
 from sequences.admin.base import RecordAdmin, user_of
 from sequences.admin.forms import ReasonForm
 from sequences.models import Clone, Member
-from sequences.wording import count
 
 
 class MemberForm(forms.ModelForm):

@@ -5,7 +5,7 @@ from typing import Any
 from django.contrib.auth.models import User
 from rest_framework import serializers
 
-from sequences.readers.cleaning import LONGEST_NAME, LONGEST_NOTE, clean_text
+from labkit.text import LONGEST_NAME, LONGEST_NOTE, clean_text
 
 
 class Reference(serializers.PrimaryKeyRelatedField[Any]):

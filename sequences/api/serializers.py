@@ -2,10 +2,10 @@ from typing import Any
 
 from rest_framework import serializers
 
+from labkit.text import LONGEST_NOTE
 from sequences.api.fields import Line, Reference, Username, choice_of, names, note
 from sequences.downloads import COLLECTION_FORMATS
 from sequences.models import Change, Clone, Import, Library, Probe, ProbeSet
-from sequences.readers.cleaning import LONGEST_NOTE
 
 JOB_FIELDS = [
     "id",

@@ -10,6 +10,7 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from labkit.wording import listing
 from sequences import editing
 from sequences.api import serializers
 from sequences.api.schema import FILE
@@ -17,7 +18,6 @@ from sequences.api.viewsets import Deletable, Editable, Jobs, Records
 from sequences.downloads import COLLECTION_FORMATS
 from sequences.importing import start
 from sequences.models import Change, Clone, Import, Library, Probe, ProbeSet
-from sequences.wording import listing
 
 _QUEUED = {202: serializers.ImportSerializer}
 

@@ -3,9 +3,9 @@
 from django.db import connection
 from django.db.models import Func, TextField
 
+from labkit.progress import Progress
 from sequences.importing.merge import Merge, Stored
 from sequences.models import Change, Clone, Collection, Library, Member, Probe
-from sequences.progress import Progress
 
 
 def _model(collection: Collection) -> tuple[type[Member], list[str]]:

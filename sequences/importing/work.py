@@ -5,15 +5,15 @@ from typing import Any
 
 from django.db import transaction
 
+from labkit.progress import Progress
+from labkit.wording import count, listing
 from sequences.importing import storage
 from sequences.importing.merge import Merge, check_wells, merge_positions, merge_records
 from sequences.models import Change, Import
-from sequences.progress import Progress
 from sequences.readers import Limits, ReadError, Record, Report, read_clones, read_positions, read_probes
 from sequences.readers.limits import variable
 from sequences.readers.report import MOST_LISTED
 from sequences.space import require_space
-from sequences.wording import count, listing
 
 _READERS = {"clones": read_clones, "probes": read_probes, "positions": read_positions}
 

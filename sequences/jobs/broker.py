@@ -14,9 +14,9 @@ from django.db.models.functions import Now
 from django_q.brokers.orm import ORM
 from django_q.conf import Conf
 
+from labkit.wording import first_line
 from sequences.jobs import queue
 from sequences.models import Worker
-from sequences.wording import first_line
 
 _CHORES_EVERY = 2.0
 

@@ -18,10 +18,10 @@ from django import db
 from django.db import transaction
 from django.db.models.functions import Now
 
+from labkit.progress import Progress
 from sequences.errors import DATABASE_LOST, RefusedError
 from sequences.jobs import broker, queue
 from sequences.models import Job, LostClaimError, Worker
-from sequences.progress import Progress
 from sequences.space import DISK_FULL, is_disk_full
 
 _TICK = 0.25

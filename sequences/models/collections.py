@@ -3,8 +3,8 @@ from typing import ClassVar
 from django.contrib.auth.models import User
 from django.db import models
 
-from sequences.readers.cleaning import LONGEST_NAME, LONGEST_NOTE
-from sequences.wording import count
+from labkit.text import LONGEST_NAME, LONGEST_NOTE
+from labkit.wording import count
 
 
 class Collection(models.Model):

@@ -9,10 +9,10 @@ from django.core.files import File
 from django.db import models, transaction
 from django.db.models.functions import Now
 
+from labkit.progress import Progress
+from labkit.text import LONGEST_NAME
 from sequences.models.collections import Collection, Library, ProbeSet
 from sequences.models.jobs import Job
-from sequences.progress import Progress
-from sequences.readers.cleaning import LONGEST_NAME
 
 _CHUNK = 2**22
 

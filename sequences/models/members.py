@@ -7,12 +7,13 @@ from django.db.models import F, Q, Value
 from django.db.models.functions import Length, StrIndex
 from django.db.models.lookups import GreaterThan, Regex
 
+from labkit.text import LONGEST_NAME, LONGEST_NOTE, clean_text
 from sequences.alphabet import BASES, CODES, reverse_complement
 from sequences.models.changes import Change
 from sequences.models.collections import Collection, Library, ProbeSet
 from sequences.models.typed import Cleaners, clean_typed
 from sequences.readers import Limits
-from sequences.readers.cleaning import LONGEST_NAME, LONGEST_NOTE, clean_clone, clean_text, clean_well
+from sequences.readers.cleaning import clean_clone, clean_well
 from sequences.readers.oligos import clean_probe
 
 _FEW = 500

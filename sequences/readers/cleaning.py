@@ -4,33 +4,20 @@ import re
 import unicodedata
 from collections.abc import Callable
 
+from labkit.text import clean_text, visible
 from sequences.alphabet import CODES
 from sequences.readers.limits import Limits, variable
-from sequences.readers.text import visible
-
-LONGEST_NAME = 200
-LONGEST_NOTE = 10_000
 
 Note = Callable[[str], None]
 
 _CODES = CODES.encode()
 _DASHES = re.compile("[\u2010-\u2015\u2212]")
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _WELL = re.compile(r"([A-P])[ :_-]?0{0,2}([1-9]|1[0-9]|2[0-4])")
 _AMINO_ACIDS = b"EFILPQ"
 # Half the alphabet is nucleotide codes, so some words pass for sequences.
 _PLACEHOLDERS = {"NA", "NAN", "ND", "TBA", "TBC", "TBD", "BAD", "BADDATA"}
 _CAPITALIZED_LINE = re.compile(r"\n[ \t]*([A-Z][a-z]{1,11}(?: \w{1,12}){0,5})[.,:! \t\r]*(?=\n|$)")
 _LINE_APART = re.compile(r"\n[ \t\r]*\n[ \t]*([A-Za-z]{3,12}(?: \w{1,12}){0,5})[.,:! \t\r]*(?=\n|$)")
-
-
-def clean_text(text: str, what: str, longest: int = LONGEST_NAME) -> str:
-    text = unicodedata.normalize("NFC", " ".join(visible(text).split()))
-    if len(text) > longest:
-        raise ValueError(f"the {what} is longer than {longest:,} characters.")
-    if found := _CONTROL.search(text):
-        raise ValueError(f"the {what} holds the control character {found[0]!a}.")
-    return text
 
 
 def clean_well(text: str) -> str:

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import IO
 
+from labkit.progress import Progress, silent
+from labkit.text import LONGEST_NOTE, clean_text
+from labkit.wording import count
 from sequences.alphabet import BASES, reverse_complement
-from sequences.progress import Progress, silent
 from sequences.readers import titles
-from sequences.readers.cleaning import LONGEST_NOTE, clean_clone, clean_text, clean_well
+from sequences.readers.cleaning import clean_clone, clean_well
 from sequences.readers.containers import Unpacker, stem
 from sequences.readers.formats import read_format
 from sequences.readers.limits import Limits, variable
@@ -16,7 +18,6 @@ from sequences.readers.oligos import clean_probe
 from sequences.readers.records import Record
 from sequences.readers.report import OverLimitError, ReadError, Report, UnreadableError
 from sequences.readers.source import Context, Kind, Source
-from sequences.wording import count
 
 CLONES = Kind("clone", titles.CLONES, clean_clone, "clones")
 PROBES = Kind("probe", titles.PROBES, clean_probe, "probes", needs_names=False)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 
-from sequences.environment import number
+from labkit.environment import number
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from sequences.wording import count
+from labkit.wording import count
 
 MOST_LISTED = 100
 

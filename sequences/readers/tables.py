@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
+from labkit.spreadsheets import unguard
 from sequences.readers import titles
 from sequences.readers.layout import Layout, cell_at, filled, find_layout, is_comment, is_sequence
 from sequences.readers.records import Record
 from sequences.readers.report import UnreadableError
 from sequences.readers.source import Context
-from sequences.spreadsheets import unguard
 
 HEAD_ROWS = 60
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
+from labkit.text import visible
 from sequences.readers.report import UnreadableError
 from sequences.readers.source import Context, Source
 
@@ -18,14 +19,7 @@ _MARKS = (
 )
 _CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "cp949", "cp950", "gbk"]
 _UNDECODED = re.compile("[\udc80-\udcff]")
-_INVISIBLE = re.compile("[\ufeff\u200b\u2060\u00ad]")
-_ODD_SPACES = re.compile("[\u00a0\u2007\u202f]")
 _ODD_LINE_ENDS = re.compile("[\x0b\x85\u2028\u2029]")
-
-
-def visible(text: str) -> str:
-    """Without byte-order marks and the like, and with ordinary spaces."""
-    return text if text.isascii() else _ODD_SPACES.sub(" ", _INVISIBLE.sub("", text))
 
 
 class Text:

@@ -3,8 +3,8 @@ from django.db import models
 from django.urls import reverse
 from django.utils.html import format_html
 
+from labkit.wording import count, listing
 from sequences.admin.base import page_url
-from sequences.wording import count, listing
 
 register = template.Library()
 register.filter("page_url", page_url)

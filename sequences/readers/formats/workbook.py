@@ -10,12 +10,12 @@ from typing import Any
 
 import openpyxl
 
+from labkit.text import visible
 from sequences.readers.containers import check_method
 from sequences.readers.records import Record
 from sequences.readers.report import UnreadableError
 from sequences.readers.source import Context, Source
 from sequences.readers.tables import DoubtfulCell, NoTableError, Row, read_table
-from sequences.readers.text import visible
 
 _LAST_ROW = 1_048_576
 _FULL_CELL = 32_767

@@ -1,0 +1,26 @@
+"""Cleans one line of text, typed or read from a file."""
+
+import re
+import unicodedata
+
+LONGEST_NAME = 200
+LONGEST_NOTE = 10_000
+
+_INVISIBLE = re.compile("[\ufeff\u200b\u2060\u00ad]")
+_ODD_SPACES = re.compile("[\u00a0\u2007\u202f]")
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def visible(text: str) -> str:
+    """Without byte-order marks and the like, and with ordinary spaces."""
+    return text if text.isascii() else _ODD_SPACES.sub(" ", _INVISIBLE.sub("", text))
+
+
+def clean_text(text: str, what: str, longest: int = LONGEST_NAME) -> str:
+    """Raises ValueError with the cause."""
+    text = unicodedata.normalize("NFC", " ".join(visible(text).split()))
+    if len(text) > longest:
+        raise ValueError(f"the {what} is longer than {longest:,} characters.")
+    if found := _CONTROL.search(text):
+        raise ValueError(f"the {what} holds the control character {found[0]!a}.")
+    return text
