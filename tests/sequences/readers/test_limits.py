@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sequences.readers import Limits, ReadError, read_clones, read_positions, read_probes
-from tests.readers.test_clones import FASTA, workbook, zipped
 from tests.samples import INPUTS, IUPAC, read
+from tests.sequences.readers.test_clones import FASTA, workbook, zipped
 
 MANY = "".join(f">c{number}\nACGTACGTAC\n" for number in range(20_000))
 
