@@ -13,8 +13,8 @@ from django.db.migrations.executor import MigrationExecutor
 from clonetools import __version__, configuration
 from clonetools.errors import ServiceError
 from clonetools.postgres import Cluster
+from labkit.connections import DATABASE_LOST
 from labkit.wording import first_line, listing
-from sequences.errors import DATABASE_LOST
 
 _MIGRATION_LOCK = 0xC10E
 

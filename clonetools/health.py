@@ -4,13 +4,13 @@ from django import db
 from django.http import HttpRequest, JsonResponse
 from django.views.decorators.cache import never_cache
 
+from labkit.disk import has_room
 from sequences.models import Worker
-from sequences.space import has_space
 
 
 def problems(workers: int) -> list[str]:
     found = [] if workers else ["No worker is running, so imports and runs will wait until one starts."]
-    return found if has_space() else [*found, "The server's disk is nearly full, so nothing new can be stored."]
+    return found if has_room() else [*found, "The server's disk is nearly full, so nothing new can be stored."]
 
 
 @never_cache

@@ -12,9 +12,10 @@ from django.core.exceptions import DisallowedHost, RequestDataTooBig
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
+from labkit.connections import DATABASE_LOST
+from labkit.disk import DISK_FULL, is_disk_full, require_room
+from labkit.refusals import RefusedError
 from labkit.wording import first_line
-from sequences.errors import DATABASE_LOST, RefusedError
-from sequences.space import DISK_FULL, is_disk_full, require_space
 
 # These may dip into the disk's reserve: they let people in, keep them out, or free space.
 _ALWAYS_ALLOWED = re.compile("^/(admin|api/v1)/(login|logout|password_change|auth|users|tokens)/|/cancel/$")
@@ -62,7 +63,7 @@ class Guard:
         if request.method not in ("GET", "HEAD", "OPTIONS") and not _ALWAYS_ALLOWED.search(request.path):
             try:
                 # Once in a table, and once in the write-ahead log.
-                require_space(2 * length)
+                require_room(2 * length)
             except RefusedError as error:
                 return problem(request, error.status, str(error))
         return self._get_response(request)

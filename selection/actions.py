@@ -9,12 +9,12 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.db import transaction
 
+from labkit.refusals import RefusedError
 from labkit.wording import listing
 from selection import solver
 from selection.models import Adoption, Experiment, Run, SizePlan, SolverJob
 from selection.solver.request import check_inputs, check_size
 from sequences import editing
-from sequences.errors import RefusedError
 from sequences.jobs import queue
 from sequences.matching import match
 from sequences.models import Change, Clone

@@ -12,10 +12,10 @@ from django.conf import settings
 from django.db import connection, transaction
 
 from labkit.progress import Progress
+from labkit.refusals import RefusedError
 from selection import solver
 from selection.models import Control, Run, SizePlan, Snapshot, SolverJob
 from selection.plates import freezer_order
-from sequences.errors import RefusedError
 from sequences.matching import Matrix, match
 from sequences.models import Clone, FormerSequence, Library, ProbeSet
 

@@ -7,7 +7,7 @@ from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError, models, transaction
 
-from sequences.errors import RefusedError
+from labkit.refusals import RefusedError
 from sequences.models import Change, Clone, Collection, Library, Member
 
 

@@ -10,11 +10,11 @@ from django.db import transaction
 from django.db.models import Q
 
 from clonetools.models import Installation
+from labkit.refusals import RefusedError
 from selection import actions
 from selection.models import Experiment, Run
 from selection.solver import RequestError
 from sequences import editing
-from sequences.errors import RefusedError
 from sequences.importing.start import start_import
 from sequences.models import Collection, Import, Job
 

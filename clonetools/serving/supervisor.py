@@ -15,7 +15,7 @@ from django import db
 from clonetools.errors import ServiceError
 from clonetools.postgres import Cluster
 from clonetools.serving.address import Address
-from sequences.errors import DATABASE_LOST
+from labkit.connections import DATABASE_LOST
 from sequences.jobs import queue
 from sequences.models import Worker
 

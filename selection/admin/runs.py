@@ -12,13 +12,13 @@ from django.shortcuts import redirect
 from django.urls import URLPattern, path
 from django.utils.http import urlencode
 
+from labkit.refusals import RefusedError
 from selection import actions, reading
 from selection.admin.forms import AdoptForm, QuestionForm, ReplaceForm, RunForm, SizePlanForm
 from selection.exports.picks import Bench, picks
 from selection.models import Run, SizePlan, SolverJob
 from selection.solver import ALGORITHMS, RequestError
 from sequences.admin.base import JobAdmin, page_url, user_of
-from sequences.errors import RefusedError
 
 _MOST_SHOWN = 384
 

@@ -14,8 +14,8 @@ from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
 from django.utils.text import capfirst
 
+from labkit.refusals import RefusedError
 from sequences import editing
-from sequences.errors import RefusedError
 from sequences.models import Change, Job
 
 View = Callable[[HttpRequest, Any], HttpResponse]

@@ -10,10 +10,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern
 
+from labkit.refusals import RefusedError
 from sequences import editing
 from sequences.admin.base import RecordAdmin, page_url, user_of
 from sequences.admin.forms import FileForm, NewCollectionForm
-from sequences.errors import RefusedError
 from sequences.importing.start import start_import
 from sequences.models import Collection, Import, Library, ProbeSet
 

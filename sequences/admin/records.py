@@ -8,9 +8,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern, reverse
 
+from labkit.refusals import RefusedError
 from sequences.admin.base import JobAdmin, ReadOnlyAdmin, page_url, user_of
 from sequences.admin.forms import ConfirmForm
-from sequences.errors import RefusedError
 from sequences.importing.start import confirm
 from sequences.models import Change, Import
 

@@ -4,7 +4,7 @@ from django.contrib.auth.models import User
 from django.core.files import File
 from django.db import transaction
 
-from sequences.errors import RefusedError
+from labkit.refusals import RefusedError
 from sequences.jobs import queue
 from sequences.models import Collection, Import, Library, ProbeSet, Upload
 from sequences.readers.report import printable

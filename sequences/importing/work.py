@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db import transaction
 
+from labkit.disk import require_room
 from labkit.progress import Progress
 from labkit.wording import count, listing
 from sequences.importing import storage
@@ -13,7 +14,6 @@ from sequences.models import Change, Import
 from sequences.readers import Limits, ReadError, Record, Report, read_clones, read_positions, read_probes
 from sequences.readers.limits import variable
 from sequences.readers.report import MOST_LISTED
-from sequences.space import require_space
 
 _READERS = {"clones": read_clones, "probes": read_probes, "positions": read_positions}
 
@@ -33,7 +33,7 @@ def perform(job: Import, progress: Progress) -> None:
             return
         if job.target and not job.dry_run and (merge.new or merge.updated):
             # The table, its indexes and the write-ahead log.
-            require_space(3 * sum(len(record.sequence) + 100 for record in [*merge.new, *merge.updated.values()]))
+            require_room(3 * sum(len(record.sequence) + 100 for record in [*merge.new, *merge.updated.values()]))
             change = Change.of(job.target, job.created_by, _summary(job, merge), {"import": [None, job.pk]})
             change.save()
             storage.store(job.target, merge, change, progress)

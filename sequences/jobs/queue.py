@@ -11,7 +11,7 @@ from django.db.models import DateTimeField, F, Func
 from django.db.models.functions import Now
 from django_q.tasks import async_task
 
-from sequences.errors import TooManyJobsError
+from labkit.refusals import TooManyJobsError
 from sequences.models import Job, Upload, Worker
 from sequences.models.jobs import SILENCE
 

@@ -18,11 +18,12 @@ from django import db
 from django.db import transaction
 from django.db.models.functions import Now
 
+from labkit.connections import DATABASE_LOST
+from labkit.disk import DISK_FULL, is_disk_full
 from labkit.progress import Progress
-from sequences.errors import DATABASE_LOST, RefusedError
+from labkit.refusals import RefusedError
 from sequences.jobs import broker, queue
 from sequences.models import Job, LostClaimError, Worker
-from sequences.space import DISK_FULL, is_disk_full
 
 _TICK = 0.25
 _NO_DATABASE = os.EX_TEMPFAIL

@@ -8,7 +8,7 @@ from django.db.models import Q
 from django.db.models.functions import Now
 
 from labkit.progress import Progress
-from sequences.errors import RefusedError
+from labkit.refusals import RefusedError
 
 # A worker that has said nothing for this long counts as dead. Only the database's clock is used.
 SILENCE = timedelta(seconds=15)

@@ -3,9 +3,9 @@ from django.db import transaction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from labkit.refusals import RefusedError
 from labkit.text import clean_text
 from sequences.downloads import COLLECTION_FORMATS
-from sequences.errors import RefusedError
 from sequences.importing.start import confirm
 from sequences.models import Change, Clone, Import, Library, Upload
 from tests import lab

@@ -6,19 +6,19 @@ import shutil
 import psycopg
 from django.conf import settings
 
-from sequences.errors import NoSpaceError
+from labkit.refusals import DiskFullError
 
 DISK_FULL = "The server's disk is full, or nearly so, and nothing was stored. Free some space, then try again."
 
 
-def has_space(size: int = 0) -> bool:
+def has_room(size: int = 0) -> bool:
     """PostgreSQL stops if it cannot write its log, so keep well clear of that."""
     return not settings.DATA_FOLDER or shutil.disk_usage(settings.DATA_FOLDER).free >= settings.MIN_FREE_BYTES + size
 
 
-def require_space(size: int = 0) -> None:
-    if not has_space(size):
-        raise NoSpaceError(DISK_FULL)
+def require_room(size: int = 0) -> None:
+    if not has_room(size):
+        raise DiskFullError(DISK_FULL)
 
 
 def is_disk_full(error: BaseException | None) -> bool:
