@@ -9,8 +9,8 @@ from django.utils.crypto import salted_hmac
 
 from clonetools.errors import ServiceError
 from clonetools.models import Installation
+from labkit.models import Worker
 from labkit.wording import listing
-from sequences.models import Worker
 
 FIRST_USER = "admin"
 

@@ -1,6 +1,7 @@
 from importlib import import_module
 
 from django.apps import AppConfig
+from django.conf import settings
 from django.contrib.admin.apps import SimpleAdminConfig
 from django.db.models.signals import post_migrate
 
@@ -17,7 +18,8 @@ class ServiceConfig(AppConfig):
     def ready(self) -> None:
         from clonetools.roles import create_roles  # It needs the models.
 
-        for module in ("sequences.admin.pages", "selection.admin.pages", "clonetools.admin.pages"):
-            import_module(module)
+        for app in settings.LAB_APPS:
+            import_module(f"{app}.admin.pages")
+        import_module("clonetools.admin.pages")
         # This app is the last, so every permission exists by then.
         post_migrate.connect(create_roles, sender=self)

@@ -5,7 +5,7 @@ from django.http import HttpRequest, JsonResponse
 from django.views.decorators.cache import never_cache
 
 from labkit.disk import has_room
-from sequences.models import Worker
+from labkit.models import Worker
 
 
 def problems(workers: int) -> list[str]:

@@ -29,7 +29,8 @@ def problem(request: HttpRequest, status: int, message: str) -> HttpResponse:
         return JsonResponse({"detail": message}, status=status)
     # Rendered without the request, since looking up its user needs the database.
     return HttpResponse(
-        render_to_string("problem.html", {"title": HTTPStatus(status).phrase, "message": message}), status=status
+        render_to_string("clonetools/problem.html", {"title": HTTPStatus(status).phrase, "message": message}),
+        status=status,
     )
 
 

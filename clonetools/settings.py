@@ -25,8 +25,10 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 ROOT_URLCONF = "clonetools.urls"
 TIME_ZONE = configuration.time_zone()
 USE_I18N = False
-FORMAT_MODULE_PATH = "clonetools.formats"
+FORMAT_MODULE_PATH = "clonetools.dates"
 
+# Lowest first. Each has `admin/pages.py` and `api/urls.py`.
+LAB_APPS = ["labkit", "sequences", "selection"]
 INSTALLED_APPS = [
     "clonetools.apps.AdminConfig",
     "django.contrib.auth",
@@ -42,8 +44,7 @@ INSTALLED_APPS = [
     "drf_spectacular",
     "drf_spectacular_sidecar",
     "rest_framework",
-    "sequences",
-    "selection",
+    *LAB_APPS,
     "clonetools.apps.ServiceConfig",
 ]
 MIDDLEWARE = [
@@ -109,11 +110,17 @@ AXES_LOCKOUT_CALLABLE = "clonetools.problems.locked_out"
 AXES_RESET_ON_SUCCESS = True
 AXES_ENABLE_ADMIN = False
 
-# A job's row has its own limits and attempts (sequences/jobs), so django-q2's must never act first.
+# Each kind of job: its model, and the function that performs it.
+JOBS = {
+    "sequences.Import": "sequences.work.imports.perform_import",
+    "selection.Run": "selection.work.runs.perform_run",
+    "selection.SizePlan": "selection.work.runs.perform_size_plan",
+}
+# A job's row has its own limits and attempts (labkit/jobs), so django-q2's must never act first.
 Q_CLUSTER = {
     "name": "clonetools",
     "orm": "default",
-    "broker_class": "sequences.jobs.broker.Broker",
+    "broker_class": "labkit.jobs.broker.Broker",
     "workers": 1,
     "daemonize_workers": False,
     "timeout": 3 * 3600,
@@ -130,16 +137,16 @@ REST_FRAMEWORK = {
         "clonetools.api.authentication.TokenAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
-    "DEFAULT_PERMISSION_CLASSES": ["sequences.api.conventions.RolePermission"],
+    "DEFAULT_PERMISSION_CLASSES": ["labkit.api.conventions.RolePermission"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "sequences.api.conventions.AnyAccept",
-    "DEFAULT_PAGINATION_CLASS": "sequences.api.conventions.Pagination",
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "labkit.api.conventions.AnyAccept",
+    "DEFAULT_PAGINATION_CLASS": "labkit.api.conventions.Pagination",
     "DEFAULT_FILTER_BACKENDS": [
         "django_filters.rest_framework.DjangoFilterBackend",
         "rest_framework.filters.SearchFilter",
-        "sequences.api.conventions.Ordering",
+        "labkit.api.conventions.Ordering",
     ],
-    "DEFAULT_SCHEMA_CLASS": "sequences.api.schema.Schema",
+    "DEFAULT_SCHEMA_CLASS": "labkit.api.schema.Schema",
     # The schema describes the routes.
     "DEFAULT_METADATA_CLASS": None,
     # A refusal may quote input that UTF-8 cannot encode.
@@ -158,7 +165,7 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
     "ENUM_NAME_OVERRIDES": {
-        "JobStatus": "sequences.models.Job.Status",
+        "JobStatus": "labkit.models.Job.Status",
         "CollectionStatus": "sequences.models.Collection.Status",
     },
 }
@@ -170,7 +177,7 @@ LOGGING = {
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
-        "sequences": {"level": "INFO"},
+        "labkit": {"level": "INFO"},
         # Its warnings quote what was typed as a user name, which is often a password.
         "axes": {"level": "ERROR"},
         "django": {"handlers": [], "level": "ERROR"},

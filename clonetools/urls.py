@@ -1,5 +1,5 @@
 from django.contrib import admin
-from django.urls import include, path
+from django.urls import include, path, re_path
 from django.views.generic import RedirectView
 
 from clonetools import health, problems
@@ -7,6 +7,11 @@ from clonetools import health, problems
 urlpatterns = [
     path("", RedirectView.as_view(pattern_name="admin:index")),
     path("favicon.ico", RedirectView.as_view(url="/static/clonetools/icon.svg")),
+    # Where release 1.0 had the history.
+    re_path(
+        "^admin/sequences/change/(?P<rest>[\\w/]*)$",
+        RedirectView.as_view(url="/admin/labkit/change/%(rest)s", query_string=True),
+    ),
     path("admin/", admin.site.urls),
     path("api/v1/", include("clonetools.api.urls")),
     path("healthz", health.healthz),

@@ -9,15 +9,16 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.db import transaction
 
+from labkit.jobs import queue
+from labkit.models import Change
 from labkit.refusals import RefusedError
 from labkit.wording import listing
 from selection import solver
 from selection.models import Adoption, Experiment, Run, SizePlan, SolverJob
 from selection.solver.request import check_inputs, check_size
-from sequences import editing
-from sequences.jobs import queue
+from sequences.actions.clones import set_availability
 from sequences.matching import match
-from sequences.models import Change, Clone
+from sequences.models import Clone
 
 
 def start_run(user: User | None, experiment: Experiment, **parameters: Any) -> Run:
@@ -111,7 +112,7 @@ def replace(user: User, run: Run, failed: Sequence[str], unavailable_reason: str
             "failed", f"Marked unavailable since, so replace them too: {listing(map(str, lost), 100)}."
         )
     if unavailable_reason:
-        editing.set_availability(user, run.library.clones.filter(name__in=gone), unavailable_reason)
+        set_availability(user, run.library.clones.filter(name__in=gone), unavailable_reason)
     names = {"include": list(today.values()), "exclude": [*_names_today(run, run.exclude), *gone]}
     return start_run(user, run.experiment, replaces=run, **_parameters(run) | names)
 

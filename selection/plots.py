@@ -9,7 +9,7 @@ import numpy as np
 from labkit.charts import BLUE, MOST_LABELS, ORANGE, PALE, SKY, chart, labels, legend
 
 if TYPE_CHECKING:
-    from selection.reading import ProbeRow
+    from selection.figures import ProbeRow
 
 
 def balance_chart(rows: Sequence["ProbeRow"], size: int, image: str) -> bytes:

@@ -2,12 +2,12 @@
 
 from django.core.files.base import ContentFile
 
+from labkit import editing
+from labkit.jobs import queue, task
 from labkit.progress import silent
 from selection import actions
 from selection.models import Experiment
-from sequences import editing
-from sequences.importing.start import start_import
-from sequences.jobs import queue, task
+from sequences.actions.imports import start_import
 from tests.samples import CLONES, PROBES
 
 

@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from clonetools import roles
-from sequences.admin.base import LabAdmin, user_of
+from labkit.admin.base import LabAdmin, user_of
 
 
 def _role_field() -> forms.ChoiceField:

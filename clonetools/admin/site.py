@@ -15,7 +15,7 @@ _MENU = [
     ("Clones", "sequences_clone", "sequences.view_clone"),
     ("Probe sets", "sequences_probeset", "sequences.view_probeset"),
     ("Imports", "sequences_import", "sequences.view_import"),
-    ("History", "sequences_change", "sequences.view_change"),
+    ("History", "labkit_change", "labkit.view_change"),
     ("People", "auth_user", "auth.view_user"),
 ]
 
@@ -45,7 +45,7 @@ class Site(admin.AdminSite):
 
     def each_context(self, request: HttpRequest) -> dict[str, Any]:
         from clonetools import health
-        from sequences.models import Worker
+        from labkit.models import Worker
 
         context, user = super().each_context(request), request.user
         if self.has_permission(request):
@@ -62,9 +62,9 @@ class Site(admin.AdminSite):
         return [path("tokens/", self.admin_view(tokens), name="tokens"), *super().get_urls()]
 
     def index(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> Any:
-        from clonetools.admin.home import home
+        from clonetools.admin.dashboard import dashboard
 
-        return home(request)
+        return dashboard(request)
 
     def app_index(self, request: HttpRequest, app_label: str, extra_context: dict[str, Any] | None = None) -> Any:
         return redirect("admin:index")

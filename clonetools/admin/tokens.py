@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
 
 from clonetools.models import ApiToken
-from sequences.admin.base import user_of
+from labkit.admin.base import user_of
 
 
 class TokenForm(forms.Form):
@@ -26,4 +26,4 @@ def tokens(request: HttpRequest) -> HttpResponse:
         # Shown in this answer only: a message would put it in a cookie.
         key, form = ApiToken.issue(user_of(request), form.cleaned_data["name"])[1], TokenForm()
     context = {"title": "Your API tokens", "tokens": own, "form": form, "key": key}
-    return TemplateResponse(request, "tokens.html", admin.site.each_context(request) | context)
+    return TemplateResponse(request, "clonetools/tokens.html", admin.site.each_context(request) | context)

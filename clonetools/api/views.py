@@ -13,7 +13,7 @@ from rest_framework.response import Response
 
 from clonetools import roles
 from clonetools.models import ApiToken
-from sequences.api.viewsets import Records
+from labkit.api.viewsets import Records
 
 
 class TokenSerializer(serializers.ModelSerializer[ApiToken]):

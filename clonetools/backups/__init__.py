@@ -4,7 +4,7 @@ pg_dump's output loads only into the same or a newer PostgreSQL. This loads into
 move between the embedded database and an external one.
 """
 
-from clonetools.backups.reading import restore
+from clonetools.backups.restoring import restore
 from clonetools.backups.writing import keep_safe, write
 
 __all__ = ["keep_safe", "restore", "write"]

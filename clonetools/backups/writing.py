@@ -14,8 +14,10 @@ from clonetools.backups import manifest
 from clonetools.errors import ServiceError
 from labkit.progress import Progress, silent
 
+# Release 1.0 had the second name.
+WORKER_TABLES = ("labkit_worker", "sequences_worker")
 # Of use only to the running service. Queued jobs are rows of their own, and get new tasks.
-_PASSING = ("django_q_", "axes_", "django_session", "sequences_worker")
+_PASSING = ("django_q_", "axes_", "django_session", *WORKER_TABLES)
 
 
 def own_tables() -> list[str]:

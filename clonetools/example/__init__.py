@@ -10,13 +10,14 @@ from django.db import transaction
 from django.db.models import Q
 
 from clonetools.models import Installation
+from labkit import editing
+from labkit.models import Job
 from labkit.refusals import RefusedError
 from selection import actions
 from selection.models import Experiment, Run
 from selection.solver import RequestError
-from sequences import editing
-from sequences.importing.start import start_import
-from sequences.models import Collection, Import, Job
+from sequences.actions.imports import start_import
+from sequences.models import Collection, Import
 
 SIZE = 48
 _CLONES = "Uncultured soil bacterial 16S clones: GenBank records from NCBI, in the public domain."

@@ -16,8 +16,8 @@ from clonetools.errors import ServiceError
 from clonetools.postgres import Cluster
 from clonetools.serving.address import Address
 from labkit.connections import DATABASE_LOST
-from sequences.jobs import queue
-from sequences.models import Worker
+from labkit.jobs import queue
+from labkit.models import Worker
 
 _TICK = 0.1
 # So that a child that cannot start does not take a whole core.

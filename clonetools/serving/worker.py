@@ -14,10 +14,15 @@ def main() -> None:
     lifeline.hold()
     multiprocessing.set_start_method("fork")
     django.setup()
+    # These need the models.
+    from django_q.cluster import Sentinel
+
+    from labkit.jobs import queue
+
     # Loaded before the forks, so that no job waits for them.
-    for module in ("sequences.jobs.task", "sequences.importing.work", "selection.work"):
-        import_module(module)
-    from django_q.cluster import Sentinel  # It needs the models.
+    import_module("labkit.jobs.task")
+    for model in queue.job_models():
+        queue.performer(model)
 
     cluster = Sentinel(multiprocessing.Event(), multiprocessing.Event(), uuid.uuid4(), start=False)
     cluster.spawn_cluster()

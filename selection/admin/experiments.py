@@ -5,9 +5,9 @@ from django.contrib.auth.models import User
 from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
 from django.http import HttpRequest
 
+from labkit.admin.base import RecordAdmin, paged, user_of
 from selection.admin.forms import ExperimentForm, RunForm, SizePlanForm
 from selection.models import Experiment, Run
-from sequences.admin.base import RecordAdmin, paged, user_of
 from sequences.models import Collection, Library, ProbeSet
 
 _COLLECTIONS: dict[str, type[Collection]] = {"library": Library, "probe_set": ProbeSet}

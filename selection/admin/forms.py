@@ -3,12 +3,12 @@ from typing import Any, TypeVar
 
 from django import forms
 
+from labkit.admin.forms import LineField
 from labkit.refusals import RefusedError
 from labkit.text import LONGEST_NOTE
 from selection.models import Experiment
 from selection.solver import ALGORITHMS, RequestError
 from selection.solver.request import DEFAULT_ALGORITHM, DEFAULT_REPEATS, DEFAULT_TIME_LIMIT, split_names
-from sequences.admin.forms import LineField
 
 T = TypeVar("T")
 

@@ -12,13 +12,13 @@ from django.shortcuts import redirect
 from django.urls import URLPattern, path
 from django.utils.http import urlencode
 
+from labkit.admin.base import JobAdmin, page_url, user_of
 from labkit.refusals import RefusedError
-from selection import actions, reading
+from selection import actions, figures
 from selection.admin.forms import AdoptForm, QuestionForm, ReplaceForm, RunForm, SizePlanForm
 from selection.exports.picks import Bench, picks
 from selection.models import Run, SizePlan, SolverJob
 from selection.solver import ALGORITHMS, RequestError
-from sequences.admin.base import JobAdmin, page_url, user_of
 
 _MOST_SHOWN = 384
 
@@ -70,10 +70,10 @@ class RunAdmin(QuestionAdmin):
         job.refresh_from_db(fields=[*job.get_deferred_fields()])
         context: dict[str, Any] = {"job": job, "result": job.result, "algorithm": ALGORITHMS.get(job.algorithm)}
         if job.succeeded:
-            controls, rows = picks(job, Bench()), reading.probe_rows(job)
+            controls, rows = picks(job, Bench()), figures.probe_rows(job)
             context |= {
                 "probes": rows,
-                "limits": reading.limits(rows),
+                "limits": figures.limits(rows),
                 "picks": controls[:_MOST_SHOWN],
                 "unplaced": [pick.name for pick in controls if not pick.placed],
                 "unavailable": [pick.name for pick in controls if pick.unavailable],
@@ -113,8 +113,8 @@ class RunAdmin(QuestionAdmin):
 
     def _compare(self, request: HttpRequest) -> HttpResponse:
         first, second = (self.find(request, request.GET.get(which, "")) for which in ("first", "second"))
-        comparison = reading.compare(first, second)
-        objectives = [(reading.OBJECTIVES[row.name], row) for row in comparison.objectives]
+        comparison = figures.compare(first, second)
+        objectives = [(figures.OBJECTIVES[row.name], row) for row in comparison.objectives]
         return self.page(
             request,
             "selection/compare.html",

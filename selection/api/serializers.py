@@ -4,18 +4,18 @@ from typing import Any
 from django.contrib.auth.models import User
 from rest_framework import serializers
 
+from labkit.api.fields import Line, Reference, Username, choice_of, names, note
+from labkit.api.serializers import JOB_FIELDS, RecordSerializer
+from labkit.api.shapes import shape_of
 from labkit.charts import IMAGE_TYPES
 from labkit.text import LONGEST_NOTE
 from selection import exports
-from selection.api.shapes import shape_of
 from selection.exports.picks import LEAST_VOLUME, MOST_VOLUME, Bench
 from selection.models import Adoption, Control, Experiment, Run, SizePlan
 from selection.plates import PLATES
 from selection.solver import ALGORITHMS, Result
 from selection.solver import SizePlan as SizeAnswer
 from selection.solver.request import MAX_REPEATS, MAX_SEED, MAX_TIME_LIMIT
-from sequences.api.fields import Line, Reference, Username, choice_of, names, note
-from sequences.api.serializers import JOB_FIELDS, RecordSerializer
 
 _QUESTION = ["experiment", "time_limit", "include", "exclude", "exclude_uncertain"]
 _SOLVER_JOB = [*JOB_FIELDS, *_QUESTION, "library", "probe_set", "software_version"]

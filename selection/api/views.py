@@ -6,15 +6,15 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from selection import actions, exports, reading
+from labkit import editing
+from labkit.api.schema import FILE
+from labkit.api.shapes import schema_of
+from labkit.api.viewsets import Deletable, Editable, Jobs, Records
+from selection import actions, exports, figures
 from selection.api import serializers
-from selection.api.shapes import schema_of
 from selection.exports import images
 from selection.exports.picks import Bench
 from selection.models import Adoption, Experiment, Run, SizePlan
-from sequences import editing
-from sequences.api.schema import FILE
-from sequences.api.viewsets import Deletable, Editable, Jobs, Records
 
 _QUEUED = {202: serializers.RunSerializer}
 
@@ -85,12 +85,12 @@ class RunViewSet(Jobs):
         page = self.paginate_queryset(self._finished().controls.all())
         return self.get_paginated_response(serializers.ControlSerializer(page, many=True).data)
 
-    @extend_schema(parameters=[serializers.OtherRunSerializer], responses={200: schema_of(reading.Comparison)})
+    @extend_schema(parameters=[serializers.OtherRunSerializer], responses={200: schema_of(figures.Comparison)})
     @action(["GET"], detail=True)
     def compare(self, request: Request, pk: str) -> Response:
         """What changes from this run to another."""
         run, other = self.get_object(), self.valid(serializers.OtherRunSerializer, request.query_params)["with"]
-        return Response(asdict(reading.compare(run, other)))
+        return Response(asdict(figures.compare(run, other)))
 
     @extend_schema(parameters=[serializers.ExportSerializer], responses=FILE)
     @action(["GET"], detail=True)

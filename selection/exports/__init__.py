@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
+from labkit.downloads import Download
 from selection.exports import echo, images, lists, report
 from selection.exports.picks import Bench
 from selection.models import Run
-from sequences.downloads import Download
 
 FORMATS: dict[str, Callable[[Run, Bench], Download]] = {
     "csv": lists.pick_list_csv,

@@ -1,10 +1,10 @@
 """A pick list for Echo acoustic liquid handlers."""
 
+from labkit.downloads import Download, as_csv
 from labkit.refusals import RefusedError
 from labkit.wording import count
 from selection.exports.picks import Bench, picks
 from selection.models import Run
-from sequences.downloads import Download, as_csv
 
 _COLUMNS = ("Source Plate Name", "Source Well", "Destination Plate Name", "Destination Well", "Transfer Volume")
 

@@ -1,10 +1,10 @@
 """A stored result's plots."""
 
 from labkit.charts import IMAGE_TYPES
+from labkit.downloads import Download
 from selection import plots
+from selection.figures import probe_rows, result_of
 from selection.models import Run, SizePlan
-from selection.reading import probe_rows, result_of
-from sequences.downloads import Download
 
 
 def _download(content: bytes, image: str) -> Download:

@@ -1,8 +1,9 @@
 """The controls, as tables and as FASTA."""
 
+from labkit.downloads import Download, Rows, as_csv, as_xlsx
 from selection.exports.picks import Bench, picks
 from selection.models import Run
-from sequences.downloads import Download, Rows, as_csv, as_fasta, as_xlsx
+from sequences.exports import as_fasta
 from sequences.readers import Record
 
 

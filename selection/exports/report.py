@@ -4,13 +4,13 @@ import base64
 
 from django.template.loader import render_to_string
 
+from labkit.downloads import Download
 from selection import plots
 from selection.exports.picks import Bench, Pick, picks
+from selection.figures import limits, probe_rows, result_of
 from selection.models import Run
 from selection.plates import PLATES, ROWS
-from selection.reading import limits, probe_rows, result_of
 from selection.solver import ALGORITHMS
-from sequences.downloads import Download
 
 
 def _plate_maps(controls: list[Pick], wells: int) -> list[tuple[str, list[tuple[str, list[str]]]]]:

@@ -6,9 +6,9 @@ from django.db import models
 from django.db.models import OuterRef, Q, Subquery
 from django.db.models.functions import Now
 
+from labkit.models import Edited
 from labkit.text import LONGEST_NAME, LONGEST_NOTE, clean_text
 from sequences.models import Library, ProbeSet
-from sequences.models.typed import clean_typed
 
 
 class ExperimentQuerySet(models.QuerySet["Experiment"]):
@@ -17,7 +17,7 @@ class ExperimentQuerySet(models.QuerySet["Experiment"]):
         return self.annotate(adopted_run=Subquery(current.values("run")))
 
 
-class Experiment(models.Model):
+class Experiment(Edited):
     """One array: which library its controls come from, and which probes it meets."""
 
     name = models.CharField(max_length=LONGEST_NAME)
@@ -38,8 +38,8 @@ class Experiment(models.Model):
         return self.name
 
     def clean(self) -> None:
-        errors = clean_typed(
-            self, {"name": partial(clean_text, what="name"), "array_id": partial(clean_text, what="array identifier")}
+        errors = self.clean_typed(
+            {"name": partial(clean_text, what="name"), "array_id": partial(clean_text, what="array identifier")}
         )
         stored = Experiment.objects.filter(pk=self.pk).first()
         for field in ("library", "probe_set"):

@@ -2,12 +2,12 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Exists, F, OuterRef, Q
 
-from labkit.progress import Progress
+from labkit.models import Job
 from selection import solver
 from selection.models.experiments import Adoption, Experiment
 from selection.models.snapshots import Snapshot
 from selection.solver.request import DEFAULT_ALGORITHM, DEFAULT_REPEATS, DEFAULT_TIME_LIMIT, new_seed
-from sequences.models import Clone, Job, Library, ProbeSet
+from sequences.models import Clone, Library, ProbeSet
 
 
 class SolverJob(Job):
@@ -94,11 +94,6 @@ class Run(SolverJob):
     def probe_set_changed(self) -> bool:
         return self.probe_set_revision not in (None, self.probe_set.revision)
 
-    def perform(self, progress: Progress) -> None:
-        from selection.work import perform_run  # It imports this module.
-
-        perform_run(self, progress)
-
 
 class SizePlan(SolverJob):
     """The question "how many controls do I need?", and its answer."""
@@ -109,11 +104,6 @@ class SizePlan(SolverJob):
     @property
     def question(self) -> solver.SizeQuestion:
         return solver.SizeQuestion(self.at_least, self.sizes, self.time_limit, self.restrictions)
-
-    def perform(self, progress: Progress) -> None:
-        from selection.work import perform_size_plan  # It imports this module.
-
-        perform_size_plan(self, progress)
 
 
 class Control(models.Model):

@@ -10,11 +10,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern
 
+from labkit import editing
+from labkit.admin.base import RecordAdmin, page_url, user_of
 from labkit.refusals import RefusedError
-from sequences import editing
-from sequences.admin.base import RecordAdmin, page_url, user_of
+from sequences.actions.imports import start_import
 from sequences.admin.forms import FileForm, NewCollectionForm
-from sequences.importing.start import start_import
 from sequences.models import Collection, Import, Library, ProbeSet
 
 _IMPORT = ["sequences.add_import"]

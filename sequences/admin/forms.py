@@ -3,19 +3,10 @@ from typing import Any
 from django import forms
 from django.core.files.base import ContentFile
 
-from labkit.text import LONGEST_NAME, LONGEST_NOTE, clean_text
+from labkit.admin.forms import LineField
+from labkit.text import LONGEST_NAME, LONGEST_NOTE
 from sequences.models import Import
 from sequences.readers.containers import stem
-
-
-class LineField(forms.CharField):
-    """One line of text, cleaned as a file's names are."""
-
-    def to_python(self, value: Any) -> str:
-        try:
-            return clean_text(super().to_python(value) or "", "text", self.max_length or LONGEST_NAME)
-        except ValueError as error:
-            raise forms.ValidationError(str(error).capitalize()) from error
 
 
 class FileForm(forms.Form):

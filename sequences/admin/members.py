@@ -8,9 +8,9 @@ from django.db.models import Count, Exists, OuterRef, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils.text import Truncator
 
+from labkit.admin.base import RecordAdmin, user_of
 from labkit.wording import count
-from sequences import editing
-from sequences.admin.base import RecordAdmin, user_of
+from sequences.actions.clones import set_availability
 from sequences.admin.forms import ReasonForm
 from sequences.models import Clone, Member
 
@@ -43,7 +43,7 @@ class MemberAdmin(RecordAdmin):
         self, request: HttpRequest, object_id: str, extra_context: dict[str, Any] | None = None
     ) -> HttpResponse:
         if self.has_delete_permission(request):
-            editing.require_unused(self.find(request, object_id).collection)
+            self.find(request, object_id).check_deletion()
         return super().delete_view(request, object_id, extra_context)
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
@@ -99,14 +99,14 @@ class CloneAdmin(MemberAdmin):
                 names=clones.values_list("name", flat=True)[:31],
                 selected=request.POST.getlist("_selected_action"),
             )
-        changed = editing.set_availability(user_of(request), clones, form.cleaned_data["reason"])
+        changed = set_availability(user_of(request), clones, form.cleaned_data["reason"])
         messages.success(request, f"Marked {count(changed, 'clone')} as unavailable.")
         return None
 
     @admin.action(description="Mark as available", permissions=["change"])
     def mark_available(self, request: HttpRequest, clones: QuerySet[Clone]) -> None:
         messages.success(
-            request, f"Marked {count(editing.set_availability(user_of(request), clones, ''), 'clone')} as available."
+            request, f"Marked {count(set_availability(user_of(request), clones, ''), 'clone')} as available."
         )
 
 

@@ -2,30 +2,11 @@ from typing import Any
 
 from rest_framework import serializers
 
+from labkit.api.fields import Line, Username, choice_of, names, note
+from labkit.api.serializers import JOB_FIELDS, RecordSerializer
 from labkit.text import LONGEST_NOTE
-from sequences.api.fields import Line, Reference, Username, choice_of, names, note
-from sequences.downloads import COLLECTION_FORMATS
-from sequences.models import Change, Clone, Import, Library, Probe, ProbeSet
-
-JOB_FIELDS = [
-    "id",
-    "status",
-    "stage",
-    "progress",
-    "error",
-    "created_by",
-    "created_at",
-    "started_at",
-    "finished_at",
-    "attempts",
-]
-
-
-class RecordSerializer(serializers.ModelSerializer[Any]):
-    serializer_related_field = Reference
-
-    def get_validators(self) -> list[Any]:
-        return []  # The models' own `clean` checks uniqueness, under a lock and in the lab's words.
+from sequences.exports import COLLECTION_FORMATS
+from sequences.models import Clone, Import, Library, Probe, ProbeSet
 
 
 class LibrarySerializer(RecordSerializer):
@@ -89,14 +70,6 @@ class ImportSerializer(RecordSerializer):
             "preview",
             "report",
         ]
-
-
-class ChangeSerializer(RecordSerializer):
-    user = Username(read_only=True, allow_null=True)
-
-    class Meta:
-        model = Change
-        fields = ["id", "at", "user", "kind", "record", "record_name", "parent_kind", "parent", "summary", "values"]
 
 
 class FileSerializer(serializers.Serializer[Any]):

@@ -10,14 +10,14 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from labkit.api.schema import FILE
+from labkit.api.viewsets import Deletable, Editable, Jobs
 from labkit.wording import listing
-from sequences import editing
+from sequences.actions import imports
+from sequences.actions.clones import set_availability
 from sequences.api import serializers
-from sequences.api.schema import FILE
-from sequences.api.viewsets import Deletable, Editable, Jobs, Records
-from sequences.downloads import COLLECTION_FORMATS
-from sequences.importing import start
-from sequences.models import Change, Clone, Import, Library, Probe, ProbeSet
+from sequences.exports import COLLECTION_FORMATS
+from sequences.models import Clone, Import, Library, Probe, ProbeSet
 
 _QUEUED = {202: serializers.ImportSerializer}
 
@@ -43,7 +43,7 @@ class CollectionViewSet(Editable):
 
     def create(self, request: Request) -> Response:
         """Import a file as a new one. A dry run answers with the import alone."""
-        job = start.start_import(self.user, self.kind, **self.valid(serializers.NewCollectionSerializer))
+        job = imports.start_import(self.user, self.kind, **self.valid(serializers.NewCollectionSerializer))
         return self.answer(job.target.pk, 201) if job.target else _queued(job)
 
     @extend_schema(request=serializers.MoreMembersSerializer, responses=_QUEUED)
@@ -51,7 +51,7 @@ class CollectionViewSet(Editable):
     def add_file(self, request: Request, pk: str) -> Response:
         """Add a file's records. Those that are already stored change nothing."""
         return _queued(
-            start.start_import(
+            imports.start_import(
                 self.user, self.kind, into=self.get_object(), **self.valid(serializers.MoreMembersSerializer)
             )
         )
@@ -80,7 +80,7 @@ class LibraryViewSet(CollectionViewSet):
     def positions(self, request: Request, pk: str) -> Response:
         """Give stored clones their positions, from a table of clone, plate and well."""
         return _queued(
-            start.start_import(
+            imports.start_import(
                 self.user, Import.Kind.POSITIONS, into=self.get_object(), **self.valid(serializers.FileSerializer)
             )
         )
@@ -93,7 +93,7 @@ class LibraryViewSet(CollectionViewSet):
         clones = library.clones.filter(name__in=asked["clones"])
         if unknown := set(asked["clones"]) - set(clones.values_list("name", flat=True)):
             raise ValidationError({"clones": [f"Not in this library: {listing(sorted(unknown), 100)}."]})
-        return Response({"changed": editing.set_availability(self.user, clones, asked["unavailable_reason"])})
+        return Response({"changed": set_availability(self.user, clones, asked["unavailable_reason"])})
 
 
 @_creation(serializers.ProbeSetSerializer)
@@ -144,11 +144,4 @@ class ImportViewSet(Jobs):
     @action(["POST"], detail=True)
     def confirm(self, request: Request, pk: str) -> Response:
         """Import the file that this dry run has read."""
-        return _queued(start.confirm(self.user, self.get_object(), **self.valid(serializers.ConflictSerializer)))
-
-
-class ChangeViewSet(Records):
-    queryset = Change.objects.select_related("user")
-    serializer_class = serializers.ChangeSerializer
-    filterset_fields = ["kind", "record", "parent_kind", "parent"]
-    search_fields = ["record_name", "summary", "user__username"]
+        return _queued(imports.confirm(self.user, self.get_object(), **self.valid(serializers.ConflictSerializer)))

@@ -1,13 +1,16 @@
+from collections.abc import Container
 from typing import ClassVar
 
 from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
 from django.db import models
 
+from labkit.models import Edited
 from labkit.text import LONGEST_NAME, LONGEST_NOTE
 from labkit.wording import count
 
 
-class Collection(models.Model):
+class Collection(Edited):
     """What libraries and probe sets share. They are archived, never deleted."""
 
     NOUN: ClassVar[str]
@@ -56,6 +59,10 @@ class Collection(models.Model):
     def lock(self) -> None:
         """Whatever edits members takes this lock first, so that edits cannot deadlock."""
         type(self)._default_manager.select_for_update(no_key=True).get(pk=self.pk)
+
+    def check_edit(self, user: User, fields: Container[str]) -> None:
+        if "archived" in fields and not user.has_perm(self.archive_permission):
+            raise PermissionDenied("Only a manager can archive.")
 
     def why_unusable(self) -> str:
         """Why nothing new can be based on it; empty if it can."""

@@ -1,58 +1,14 @@
-import hashlib
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import IO
+from datetime import timedelta
 
 from django.contrib.auth.models import User
-from django.core.files import File
 from django.db import models, transaction
 from django.db.models.functions import Now
 
-from labkit.progress import Progress
+from labkit.models import Job, Upload
 from labkit.text import LONGEST_NAME
 from sequences.models.collections import Collection, Library, ProbeSet
-from sequences.models.jobs import Job
 
-_CHUNK = 2**22
-
-
-class Upload(models.Model):
-    """A file that waits for its import. It is in the database, so workers need no shared folder."""
-
-    created_at = models.DateTimeField(db_default=Now())
-
-    class Meta:
-        default_permissions = []
-
-    def __str__(self) -> str:
-        return f"Upload {self.pk}"
-
-    def store(self, file: File) -> str:
-        """Returns the content's SHA-256."""
-        digest = hashlib.sha256()
-        for data in file.chunks(_CHUNK):
-            digest.update(data)
-            self.chunks.create(data=data)
-        return digest.hexdigest()
-
-    @contextmanager
-    def open(self) -> Iterator[IO[bytes]]:
-        with tempfile.SpooledTemporaryFile(max_size=4 * _CHUNK) as copy:
-            for data in self.chunks.order_by("id").values_list("data", flat=True).iterator(chunk_size=1):
-                copy.write(data)
-            yield copy
-
-
-class UploadChunk(models.Model):
-    upload = models.ForeignKey(Upload, models.CASCADE, related_name="chunks")
-    data = models.BinaryField()
-
-    class Meta:
-        default_permissions = []
-
-    def __str__(self) -> str:
-        return f"Chunk {self.pk}"
+_PREVIEW_LIFE = timedelta(days=1)
 
 
 class Import(Job):
@@ -91,10 +47,11 @@ class Import(Job):
         """Known even while there is no target."""
         return ProbeSet if self.kind == self.Kind.PROBES else Library
 
-    def perform(self, progress: Progress) -> None:
-        from sequences.importing.work import perform  # It imports this module.
-
-        perform(self, progress)
+    @classmethod
+    def tidy(cls) -> None:
+        """Drop the files of previews that nobody confirmed."""
+        old = Upload.objects.filter(imports__isnull=False, created_at__lt=Now() - _PREVIEW_LIFE)
+        old.exclude(imports__status__in=cls.ACTIVE).delete()
 
     @transaction.atomic
     def cancel(self, user: User) -> None:

@@ -7,11 +7,12 @@ from django.db.models import F, Q, Value
 from django.db.models.functions import Length, StrIndex
 from django.db.models.lookups import GreaterThan, Regex
 
+from labkit.models import Change
+from labkit.models.edited import Cleaners, Edited
+from labkit.refusals import RefusedError
 from labkit.text import LONGEST_NAME, LONGEST_NOTE, clean_text
 from sequences.alphabet import BASES, CODES, reverse_complement
-from sequences.models.changes import Change
 from sequences.models.collections import Collection, Library, ProbeSet
-from sequences.models.typed import Cleaners, clean_typed
 from sequences.readers import Limits
 from sequences.readers.cleaning import clean_clone, clean_well
 from sequences.readers.oligos import clean_probe
@@ -19,7 +20,7 @@ from sequences.readers.oligos import clean_probe
 _FEW = 500
 
 
-class Member(models.Model):
+class Member(Edited):
     """What clones and probes share."""
 
     PARENT: ClassVar[str]
@@ -48,6 +49,13 @@ class Member(models.Model):
         collection: Collection = getattr(self, self.PARENT)
         return collection
 
+    def lock_parent(self) -> None:
+        self.collection.lock()
+
+    def check_deletion(self) -> None:
+        if (collection := self.collection).has_runs:
+            raise RefusedError(f"Runs have used “{collection}”, so none of its {collection.NOUN}s can be deleted.")
+
     def cleaners(self) -> Cleaners:
         return {
             "name": lambda text: clean_text(text, "name"),
@@ -59,7 +67,7 @@ class Member(models.Model):
 
     def clean(self) -> None:
         """Typed text is cleaned just as a file's is."""
-        errors = clean_typed(self, self.cleaners())
+        errors = self.clean_typed(self.cleaners())
         if self.name and self.others().filter(name=self.name).exists():
             errors["name"] = f"“{self.collection}” already has a {self._meta.verbose_name} of this name."
         if errors:

@@ -4,10 +4,11 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from labkit.admin.base import page_url
+from labkit.models import Change
 from selection import actions
 from selection.models import Experiment, Run
-from sequences.admin.base import page_url
-from sequences.models import Change, Clone, Import, Library
+from sequences.models import Clone, Import, Library
 from tests import lab
 from tests.samples import CLONES, ROUTES
 
@@ -16,8 +17,8 @@ HOSTILE = '<img src=x>"'
 
 def every_page(run):
     clone, experiment = run.controls.first().clone, run.experiment
-    lists = ["selection/run", "selection/experiment", "selection/sizeplan", "auth/user"]
-    lists += [f"sequences/{name}" for name in ("library", "clone", "probeset", "probe", "import", "change")]
+    lists = ["selection/run", "selection/experiment", "selection/sizeplan", "auth/user", "labkit/change"]
+    lists += [f"sequences/{name}" for name in ("library", "clone", "probeset", "probe", "import")]
     records = [
         run,
         experiment,
@@ -179,3 +180,8 @@ def test_there_is_no_bulk_deletion_to_pass_by_the_history(pages, experiment):
         {"action": "delete_selected", "_selected_action": Clone.objects.first().pk, "post": "yes"},
     )
     assert Clone.objects.count() == 8
+
+
+def test_the_history_keeps_its_first_address(pages, experiment):
+    for rest in ("?kind=experiment", f"{Change.objects.first().pk}/change/"):
+        assert "Created." in pages.get(f"/admin/sequences/change/{rest}", follow=True).text

@@ -9,16 +9,19 @@ from django.test import Client
 
 from clonetools import urls
 from clonetools.models import ApiToken
+from labkit.models import Change
 from selection import actions
 from selection.models import Adoption, Experiment, Run, SizePlan
-from sequences.models import Change, Clone, Import, Library, Probe, ProbeSet
+from sequences.models import Clone, Import, Library, Probe, ProbeSet
 from tests import lab
 
 LADDER = ["anonymous", None, "viewers", "technicians", "managers"]
 NOBODY = len(LADDER)
 OPEN = "/(healthz|favicon.ico|admin/login/)?"
 # Django's own helpers, which lead to other routes or serve scripts.
-HELPERS = r"/admin/(logout/|autocomplete/|r/.*|jsi18n/|<app_label>/|<url>|\w+/\w+/<path:object_id>/)"
+HELPERS = (
+    r"/admin/(logout/|autocomplete/|r/.*|jsi18n/|<app_label>/|<url>|sequences/change/<rest>|\w+/\w+/<path:object_id>/)"
+)
 # The first that fits gives the lowest rung that may do it.
 RULES = [
     (r"\w+ /(api/v1/(tokens/.*|schema/|docs/)?)", 1),
@@ -29,7 +32,7 @@ RULES = [
     (r"\w+ /(api/v1/users|admin/auth/user)/.*", 4),
     (r"DELETE .*|\w+ .*/(delete|archive)/", 4),
     (r"GET /admin/.*/(add|\d+/(import|positions|confirm|cancel|adopt|repeat|replace))/", 3),
-    (r"GET .*|POST /admin/(\w+/\w+/|.*/(history|compare)/|sequences/change/.*)", 2),
+    (r"GET .*|POST /admin/(\w+/\w+/|.*/(history|compare)/|labkit/change/.*)", 2),
     (r".*", 3),
 ]
 

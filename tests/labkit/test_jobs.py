@@ -7,11 +7,11 @@ import pytest
 from django.utils import timezone
 
 from clonetools import example
+from labkit.jobs import queue, task
+from labkit.models import Upload
 from labkit.progress import silent
 from selection import actions, solver
 from selection.models import Control, Run
-from sequences.jobs import queue, task
-from sequences.models import Upload
 from tests import lab
 from tests.samples import CLONES
 

@@ -4,12 +4,13 @@ import pytest
 from django.db import IntegrityError, connection, transaction
 
 from clonetools import __version__
-from selection import actions, work
+from labkit.jobs import queue, task
+from selection import actions
 from selection.models import Adoption, Run, Snapshot
 from selection.solver import RequestError
-from sequences import editing
-from sequences.importing.start import start_import
-from sequences.jobs import queue, task
+from selection.work import runs as work
+from sequences.actions.clones import set_availability
+from sequences.actions.imports import start_import
 from sequences.models import Clone, Import
 from tests import lab
 from tests.samples import CLONES, PAPER
@@ -52,7 +53,7 @@ def test_a_repeat_is_exact_after_edits(run, manager):
         "DELETE FROM selection_experiment",
         "DELETE FROM sequences_clone WHERE id NOT IN (SELECT clone_id FROM selection_control)",
         "DELETE FROM sequences_probe",
-        "DELETE FROM sequences_change",
+        "DELETE FROM labkit_change",
     ],
 )
 def test_the_database_keeps_a_run_and_what_it_refers_to(run, manager, statement):
@@ -80,7 +81,7 @@ def test_a_refused_replacement_marks_nothing(experiment, manager):
 
 
 def test_new_runs_leave_unavailable_clones_out(experiment, manager):
-    editing.set_availability(manager, Clone.objects.filter(name__in=["c1", "c2"]), "thawed")
+    set_availability(manager, Clone.objects.filter(name__in=["c1", "c2"]), "thawed")
     assert lab.run(manager, experiment, size=6).result["selected"] == ["c3", "c4", "c5", "c6", "c7", "c8"]
     with pytest.raises(RequestError, match="marked unavailable: c1"):
         lab.run(manager, experiment, size=4, include=["c1"])

@@ -3,11 +3,12 @@ from django.db import transaction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from labkit.models import Change, Upload
 from labkit.refusals import RefusedError
 from labkit.text import clean_text
-from sequences.downloads import COLLECTION_FORMATS
-from sequences.importing.start import confirm
-from sequences.models import Change, Clone, Import, Library, Upload
+from sequences.actions.imports import confirm
+from sequences.exports import COLLECTION_FORMATS
+from sequences.models import Clone, Import, Library
 from tests import lab
 from tests.samples import CLONES, INPUTS, IUPAC
 

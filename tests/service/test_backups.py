@@ -132,3 +132,5 @@ def test_what_a_release_stored_opens_whole(stored, service):
         "imports/",
     ):
         assert service.request("GET", route).ok
+    rights = "SELECT DISTINCT app_label FROM auth_permission p JOIN django_content_type t ON t.id = content_type_id "
+    assert sql(service, f"{rights} WHERE codename = 'view_change'") == "[('labkit',)]"

@@ -67,7 +67,7 @@ def test_cancelling_frees_the_worker(running, hard):
 def test_a_task_that_is_repeated_or_lost_gives_one_result(running, hard, tasks):
     blocker = start(running, hard, 3600)
     run = running.post("runs/", experiment=hard, size=4, algorithm="rcm")
-    running.command("manage", "shell", "-c", f"from sequences.jobs import queue; {tasks}")
+    running.command("manage", "shell", "-c", f"from labkit.jobs import queue; {tasks}")
     running.post(f"runs/{blocker['id']}/cancel/")
     ended = running.ended(run)
     assert (ended["status"], ended["attempts"]) == ("succeeded", 1)

@@ -1,0 +1,192 @@
+"""What the lab's admin pages share."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from django.contrib import admin, messages
+from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.paginator import Page, Paginator
+from django.db import models
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseNotAllowed
+from django.shortcuts import redirect
+from django.template.response import TemplateResponse
+from django.urls import URLPattern, path, reverse
+from django.utils.text import capfirst
+
+from labkit import editing
+from labkit.models import Change, Edited, Job
+from labkit.refusals import RefusedError
+
+View = Callable[[HttpRequest, Any], HttpResponse]
+
+
+def page_url(record: models.Model, page: str = "change") -> str:
+    return reverse(f"admin:{record._meta.app_label}_{record._meta.model_name}_{page}", args=[record.pk])
+
+
+def user_of(request: HttpRequest) -> User:
+    assert isinstance(request.user, User)
+    return request.user
+
+
+def paged(request: HttpRequest, rows: models.QuerySet[Any], size: int = 25) -> Page:
+    return Paginator(rows, size).get_page(request.GET.get("page"))
+
+
+class LabAdmin(admin.ModelAdmin):
+    actions: Any = None
+    list_per_page = 50
+    show_facets = admin.ShowFacets.NEVER
+    change_list_template = "labkit/changelist.html"
+    add_label = list_title = ""
+
+    def changelist_view(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
+        return super().changelist_view(
+            request, {"title": self.list_title or capfirst(self.opts.verbose_name_plural), "add_label": self.add_label}
+        )
+
+    def find(self, request: HttpRequest, pk: str) -> Any:
+        if not self.has_view_permission(request):
+            raise PermissionDenied
+        if not (record := self.get_object(request, pk)):
+            raise Http404
+        return record
+
+    def page(self, request: HttpRequest, template: str, title: str, **context: Any) -> HttpResponse:
+        return TemplateResponse(
+            request, template, {**self.admin_site.each_context(request), "opts": self.opts, "title": title, **context}
+        )
+
+    def route(
+        self, name: str, view: View, rights: Sequence[str], methods: Sequence[str] = ("GET", "POST")
+    ) -> URLPattern:
+        """A page about one record. A refusal is shown on the record's own page."""
+
+        def guarded(request: HttpRequest, pk: int) -> HttpResponse:
+            if not user_of(request).has_perms(rights):
+                raise PermissionDenied
+            if request.method not in methods:
+                return HttpResponseNotAllowed(methods)
+            record = self.find(request, str(pk))
+            try:
+                return view(request, record)
+            except RefusedError as error:
+                messages.error(request, str(error))
+                return redirect(page_url(record))
+
+        return path(
+            f"<int:pk>/{name}/",
+            self.admin_site.admin_view(guarded),
+            name=f"{self.opts.app_label}_{self.opts.model_name}_{name}",
+        )
+
+
+class RecordAdmin(LabAdmin):
+    """Edits go through `editing`, as the API's do, and the history shown is of both."""
+
+    def overview(self, request: HttpRequest, record: Any) -> dict[str, Any]:
+        """What the record's template shows beside the form."""
+        return {}
+
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        """Only what differs from the page as it was shown is saved, so a stale page undoes nobody's edit."""
+        form = super().get_form(request, obj, change, **kwargs)
+        for name, field in form.base_fields.items():
+            field.show_hidden_initial = change and (request.method != "POST" or f"initial-{name}" in request.POST)
+        return form
+
+    def render_change_form(
+        self,
+        request: HttpRequest,
+        context: dict[str, Any],
+        add: bool = False,
+        change: bool = False,
+        form_url: str = "",
+        obj: Any = None,
+    ) -> HttpResponse:
+        context |= {
+            "title": f"New {self.opts.verbose_name}",
+            "subtitle": None,
+            "show_save_and_continue": False,
+            "show_save_and_add_another": False,
+            "show_close": False,
+        }
+        if obj:
+            stored = self.find(request, obj.pk)  # A refused form has left its values in `obj`.
+            context |= {
+                "title": str(stored),
+                "record": stored,
+                "changes": Change.history(stored)[:10],
+                **self.overview(request, stored),
+            }
+        return super().render_change_form(request, context, add, change, form_url, obj)
+
+    def save_model(self, request: HttpRequest, obj: Edited, form: Any, change: bool) -> None:
+        try:
+            if change:
+                editing.save(user_of(request), obj, form.changed_data)
+            else:
+                editing.create(user_of(request), obj)
+        except ValidationError as error:  # Someone else was quicker, since the form was checked.
+            raise RefusedError(" ".join(error.messages)) from error
+
+    def delete_model(self, request: HttpRequest, obj: Edited) -> None:
+        editing.delete(user_of(request), obj)
+
+    def response_add(
+        self, request: HttpRequest, obj: models.Model, post_url_continue: str | None = None
+    ) -> HttpResponse:
+        return redirect(page_url(obj))
+
+    def response_change(self, request: HttpRequest, obj: models.Model) -> HttpResponse:
+        messages.success(request, "Saved.")
+        return redirect(page_url(obj))
+
+    def history_view(
+        self, request: HttpRequest, object_id: str, extra_context: dict[str, Any] | None = None
+    ) -> HttpResponse:
+        record = self.find(request, object_id)
+        return self.page(
+            request,
+            "labkit/history.html",
+            f"History of {record}",
+            record=record,
+            changes=paged(request, Change.history(record), 50),
+        )
+
+
+class ReadOnlyAdmin(LabAdmin):
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+
+class JobAdmin(ReadOnlyAdmin):
+    """A job has a page that follows it, in place of a form."""
+
+    def show(self, request: HttpRequest, job: Any) -> HttpResponse:
+        raise NotImplementedError
+
+    def change_view(
+        self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: dict[str, Any] | None = None
+    ) -> HttpResponse:
+        if request.method == "POST":
+            raise PermissionDenied("This is a permanent record, and cannot be edited.")
+        return self.show(request, self.find(request, object_id))
+
+    def page(self, request: HttpRequest, template: str, title: str, **context: Any) -> HttpResponse:
+        return super().page(request, template, title, may_cancel=user_of(request).has_perm(self._right), **context)
+
+    @property
+    def _right(self) -> str:
+        return f"{self.opts.app_label}.add_{self.opts.model_name}"
+
+    def get_urls(self) -> list[URLPattern]:
+        return [self.route("cancel", self._cancel, [self._right], ["POST"]), *super().get_urls()]
+
+    def _cancel(self, request: HttpRequest, job: Job) -> HttpResponse:
+        job.cancel(user_of(request))
+        return redirect(page_url(job))

@@ -1,0 +1,6 @@
+from django.contrib import admin
+
+from labkit.admin.history import ChangeAdmin
+from labkit.models import Change
+
+admin.site.register(Change, ChangeAdmin)

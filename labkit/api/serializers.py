@@ -1,0 +1,34 @@
+from typing import Any
+
+from rest_framework import serializers
+
+from labkit.api.fields import Reference, Username
+from labkit.models import Change
+
+JOB_FIELDS = [
+    "id",
+    "status",
+    "stage",
+    "progress",
+    "error",
+    "created_by",
+    "created_at",
+    "started_at",
+    "finished_at",
+    "attempts",
+]
+
+
+class RecordSerializer(serializers.ModelSerializer[Any]):
+    serializer_related_field = Reference
+
+    def get_validators(self) -> list[Any]:
+        return []  # The models' own `clean` checks uniqueness, under a lock and in the lab's words.
+
+
+class ChangeSerializer(RecordSerializer):
+    user = Username(read_only=True, allow_null=True)
+
+    class Meta:
+        model = Change
+        fields = ["id", "at", "user", "kind", "record", "record_name", "parent_kind", "parent", "summary", "values"]

@@ -1,0 +1,5 @@
+from labkit.api import views
+
+ROUTES = {
+    "changes": views.ChangeViewSet,
+}

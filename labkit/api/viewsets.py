@@ -1,0 +1,60 @@
+"""The bases of the API's views."""
+
+from typing import Any
+
+from django.contrib.auth.models import User
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, serializers, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from labkit import editing
+from labkit.models import Job
+
+
+class Records(viewsets.ReadOnlyModelViewSet[Any]):
+    lookup_value_regex = "[0-9]{1,18}"
+    ordering_fields = ["id"]
+    rights: dict[str, list[str]] = {}
+
+    @property
+    def user(self) -> User:
+        assert isinstance(self.request.user, User)
+        return self.request.user
+
+    def filter_queryset(self, queryset: Any) -> Any:
+        return queryset if self.detail else super().filter_queryset(queryset)
+
+    def valid(self, serializer: type[serializers.Serializer[Any]], data: Any = None) -> dict[str, Any]:
+        given = serializer(data=self.request.data if data is None else data, context=self.get_serializer_context())
+        given.is_valid(raise_exception=True)
+        return dict(given.validated_data)
+
+    def answer(self, pk: int, status: int = 200) -> Response:
+        """The record as it is stored now."""
+        return Response(self.get_serializer(self.get_queryset().get(pk=pk)).data, status)
+
+
+class Editable(mixins.UpdateModelMixin, Records):
+    def perform_update(self, serializer: serializers.BaseSerializer[Any]) -> None:
+        record: Any = serializer.instance
+        for field, value in serializer.validated_data.items():
+            setattr(record, field, value)
+        editing.save(self.user, record, serializer.validated_data)
+        serializer.instance = self.get_object()
+
+
+class Deletable(mixins.DestroyModelMixin, Records):
+    def perform_destroy(self, instance: Any) -> None:
+        editing.delete(self.user, instance)
+
+
+class Jobs(Records):
+    @extend_schema(request=None)
+    @action(["POST"], detail=True)
+    def cancel(self, request: Request, pk: str) -> Response:
+        """Stop it, if it is queued or running."""
+        job: Job = self.get_object()
+        job.cancel(self.user)
+        return self.answer(job.pk)

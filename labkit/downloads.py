@@ -1,0 +1,57 @@
+"""Files to download."""
+
+import io
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from django.http import StreamingHttpResponse
+from django.utils.http import content_disposition_header
+
+from labkit.spreadsheets import csv_lines
+
+Rows = Iterable[Sequence[object]]
+
+
+@dataclass(frozen=True)
+class Download:
+    extension: str
+    content_type: str
+    content: Iterable[str] | Iterable[bytes]
+    # A browser shows it, in place of saving it.
+    inline: bool = False
+
+    def response(self, name: str) -> StreamingHttpResponse:
+        file_name = re.sub(r"[^\w.-]+", "-", name).strip("-.")[:100] or "clonetools"
+        disposition = content_disposition_header(not self.inline, f"{file_name}.{self.extension}")
+        return StreamingHttpResponse(
+            self.content, content_type=self.content_type, headers={"Content-Disposition": disposition}
+        )
+
+
+def as_csv(rows: Rows, for_excel: bool = False) -> Download:
+    """Excel needs a byte-order mark to read anything but ASCII; some other readers trip over it."""
+    lines: Iterable[str] = csv_lines(rows)
+    if for_excel and not (text := "".join(lines := list(lines))).isascii():
+        lines = ["\ufeff", text]
+    return Download("csv", "text/csv; charset=utf-8", lines)
+
+
+def as_xlsx(title: str, rows: Rows) -> Download:
+    import openpyxl  # Slow to import.
+    from openpyxl.styles import Font
+
+    book = openpyxl.Workbook()
+    sheet = book.worksheets[0]
+    sheet.title, sheet.freeze_panes = title, "A2"
+    for row in rows:
+        sheet.append(list(row))
+    for letter, column in zip("ABCDEFGHIJKLMNOPQRSTUVWXYZ", sheet.columns, strict=False):
+        column[0].font = Font(bold=True)
+        sheet.column_dimensions[letter].width = min(60, 3 + max(len(str(cell.value)) for cell in column))
+        for cell in column:
+            if isinstance(cell.value, str):
+                # openpyxl takes =1+1 for a formula, and #N/A for an error.
+                cell.data_type, cell.number_format = "s", "@"
+    book.save(content := io.BytesIO())
+    return Download("xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", [content.getvalue()])

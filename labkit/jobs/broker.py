@@ -1,0 +1,65 @@
+"""django-q2's ORM broker, taught to take a task only when its worker is free.
+
+The stock one prefetches, so a task could wait behind a long run while another worker is idle. As
+the one loop that a worker always runs, it also sends the sign of life and sweeps.
+"""
+
+import logging
+import os
+import time
+from multiprocessing.sharedctypes import RawValue
+
+from django import db
+from django.db.models.functions import Now
+from django_q.brokers.orm import ORM
+from django_q.conf import Conf
+
+from labkit.jobs import queue
+from labkit.models import Worker
+from labkit.wording import first_line
+
+_CHORES_EVERY = 2.0
+
+logger = logging.getLogger(__name__)
+
+# Shared by the cluster's processes. A time, not a flag or a lock, so a death cannot leave it stuck.
+_busy_until = RawValue("d", 0.0)
+
+
+def busy_for(seconds: float) -> None:
+    _busy_until.value = time.monotonic() + seconds
+
+
+class Broker(ORM):
+    _next_chores = 0.0
+
+    def dequeue(self) -> list[tuple[int, str]] | None:
+        try:
+            chores = time.monotonic() > self._next_chores
+            if chores:
+                self._next_chores = time.monotonic() + _CHORES_EVERY
+                self._do_chores()
+            if time.monotonic() < _busy_until.value:
+                time.sleep(Conf.POLL / 10)
+                return None
+            # A dead worker, or a change of the secret key, can lose a job's task.
+            if chores and queue.waiting() and not self.queue_size():
+                queue.wake_a_worker()
+            if tasks := super().dequeue():
+                busy_for(5)
+            return tasks
+        except db.Error as error:
+            logger.warning("A worker is waiting for the database: %s", first_line(error))
+            db.connections.close_all()
+            time.sleep(1)
+            return None
+
+    def fail(self, task_id: int) -> None:
+        busy_for(0)
+        super().fail(task_id)
+
+    def _do_chores(self) -> None:
+        sign = Worker(name=Worker.name_of(os.getppid()), seen_at=Now())
+        Worker.objects.bulk_create([sign], update_conflicts=True, unique_fields=["name"], update_fields=["seen_at"])
+        Worker.objects.exclude(pk__in=Worker.live()).delete()
+        queue.sweep()

@@ -1,0 +1,127 @@
+"""The django-q2 task. It performs a job in a child process, and watches over it.
+
+A child can be killed in the middle of a solve, gives its memory back, and cannot take the worker
+down with it. And since the worker itself never solves, HiGHS cannot hang after the fork.
+"""
+
+import logging
+import multiprocessing
+import os
+import signal
+import sys
+import time
+from contextlib import suppress
+from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
+
+from django import db
+from django.db import transaction
+from django.db.models.functions import Now
+
+from labkit.connections import DATABASE_LOST
+from labkit.disk import DISK_FULL, is_disk_full
+from labkit.jobs import broker, queue
+from labkit.models import Job, LostClaimError, Worker
+from labkit.progress import Progress
+from labkit.refusals import RefusedError, RequestError
+
+_TICK = 0.25
+_NO_DATABASE = os.EX_TEMPFAIL
+
+logger = logging.getLogger(__name__)
+
+
+def run_next_job() -> None:
+    try:
+        if job := queue.claim_next(Worker.name_of(os.getppid())):
+            _supervise(job)
+    except DATABASE_LOST as error:
+        logger.warning("A worker lost the database: %s", error)
+    finally:
+        broker.busy_for(0)
+
+
+def _supervise(job: Job) -> None:
+    context = multiprocessing.get_context("fork")
+    reports, sender = context.Pipe(duplex=False)
+    db.connections.close_all()
+    child = context.Process(target=_child, args=(job, sender))
+    child.start()
+    sender.close()
+    try:
+        in_time = _watch(job, child, reports)
+    finally:
+        child.kill()
+        child.join()
+        reports.close()
+    if not in_time:
+        _fail(job, f"It was stopped after {job.longest:,.0f} seconds.")
+    else:
+        # This does nothing to a job that has ended.
+        queue.release(job, _crash(child.exitcode or 0))
+
+
+def _watch(job: Job, child: BaseProcess, reports: Connection) -> bool:
+    """Store progress and heartbeats until the child ends or the claim is lost. False if it hangs."""
+    deadline, stage, fraction = time.monotonic() + job.longest, job.stage, 0.0
+    while time.monotonic() < deadline:
+        broker.busy_for(5)
+        if wait([child.sentinel], _TICK):
+            child.join()
+            return True
+        with suppress(EOFError):
+            while reports.poll():
+                stage, fraction = reports.recv()
+        if not job.claim().update(heartbeat_at=Now(), stage=stage, progress=fraction):
+            return True
+    return False
+
+
+def _crash(exit_code: int) -> str:
+    if exit_code == _NO_DATABASE:
+        return ""
+    return (
+        f"it was killed by {signal.Signals(-exit_code).name}" if exit_code < 0 else f"it exited with status {exit_code}"
+    )
+
+
+def _child(job: Job, reports: Connection) -> None:
+    last = 0.0
+
+    def progress(stage: str, fraction: float) -> None:
+        nonlocal last
+        if time.monotonic() - last > _TICK / 10 or not fraction:
+            last = time.monotonic()
+            reports.send((stage, min(1.0, float(fraction))))
+
+    try:
+        perform(job, progress)
+    except DATABASE_LOST:
+        sys.exit(_NO_DATABASE)
+    db.connections.close_all()
+
+
+def perform(job: Job, progress: Progress) -> None:
+    """Take a claimed job to its end. Only the loss of the database gets past this."""
+    try:
+        queue.performer(type(job))(job, progress)
+    except LostClaimError:
+        return
+    except (RefusedError, RequestError) as error:
+        _fail(job, str(error))
+    except MemoryError:
+        _fail(job, "The worker ran out of memory.")
+    except Exception as error:
+        if is_disk_full(error):
+            _fail(job, DISK_FULL)
+        elif isinstance(error, DATABASE_LOST):
+            raise
+        else:
+            logger.exception("%s met an error in CloneTools.", job)
+            _fail(job, f"CloneTools has a fault ({type(error).__name__}). The worker's log has the details.")
+    logger.info("%s %s.", job, job.status)
+
+
+def _fail(job: Job, error: str) -> None:
+    with suppress(LostClaimError), transaction.atomic():
+        job.finish(Job.Status.FAILED, error=error)

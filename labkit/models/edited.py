@@ -1,0 +1,37 @@
+from collections.abc import Callable, Container
+
+from django.contrib.auth.models import User
+from django.db import models
+from django.utils.text import capfirst
+
+Cleaners = dict[str, Callable[[str], str]]
+
+
+class Edited(models.Model):
+    """A named record that people edit. `labkit.editing` calls these hooks in the edit's transaction."""
+
+    name: str
+
+    class Meta:
+        abstract = True
+
+    def clean_typed(self, cleaners: Cleaners) -> dict[str, str]:
+        """Cleans what was typed into the fields. Returns what is wrong, by field."""
+        errors = {}
+        for field, cleaner in cleaners.items():
+            try:
+                setattr(self, field, cleaner(getattr(self, field)))
+            except ValueError as error:
+                errors[field] = capfirst(str(error))
+        if not self.name:
+            errors["name"] = "A name is needed."
+        return errors
+
+    def lock_parent(self) -> None:
+        """Takes any lock that must come before the record's own."""
+
+    def check_edit(self, user: User, fields: Container[str]) -> None:
+        """Raises if this user may not change these fields."""
+
+    def check_deletion(self) -> None:
+        """Raises `RefusedError` if the record must stay."""

@@ -1,0 +1,27 @@
+from django import template
+from django.db import models
+from django.urls import reverse
+from django.utils.html import format_html
+
+from labkit.admin.base import page_url
+from labkit.wording import count, listing
+
+register = template.Library()
+register.filter("page_url", page_url)
+register.filter("count", count)
+register.filter("listing", listing)
+
+
+@register.filter
+def link(record: models.Model) -> str:
+    return format_html('<a href="{}">{}</a>', page_url(record), record)
+
+
+@register.filter
+def api_url(record: models.Model) -> str:
+    return reverse(f"{record._meta.model_name}-detail", args=[record.pk])
+
+
+@register.filter
+def badge(status: str) -> str:
+    return format_html('<span class="badge {}">{}</span>', status, status.capitalize())

@@ -1,0 +1,55 @@
+"""Imports, with their previews."""
+
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import URLPattern, reverse
+
+from labkit.admin.base import JobAdmin, page_url, user_of
+from labkit.refusals import RefusedError
+from sequences.actions.imports import confirm
+from sequences.admin.forms import ConfirmForm
+from sequences.models import Import
+
+
+class ImportAdmin(JobAdmin):
+    list_display = ["file_name", "kind", "name", "is_preview", "status", "created_by", "created_at"]
+    list_filter = ["status", "kind"]
+    search_fields = ["file_name", "name"]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False  # They start from a library or a probe set.
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Import]:
+        return Import.objects.select_related("created_by").defer("report")
+
+    def get_urls(self) -> list[URLPattern]:
+        return [self.route("confirm", self._confirm, ["sequences.add_import"], ["POST"]), *super().get_urls()]
+
+    @admin.display(description="preview only")
+    def is_preview(self, job: Import) -> str:
+        return "Yes" if job.dry_run else ""
+
+    def show(self, request: HttpRequest, job: Import) -> HttpResponse:
+        title = f"{'Preview' if job.dry_run else 'Import'} of {job.file_name}"
+        if job.target:
+            again = page_url(job.target, "positions" if job.kind == Import.Kind.POSITIONS else "import")
+        else:
+            again = reverse(f"admin:sequences_{job.target_model._meta.model_name}_add")
+        return self.page(
+            request,
+            "sequences/import.html",
+            title,
+            job=job,
+            again=again,
+            report=job.report,
+            confirmation=Import.objects.filter(preview=job).first(),
+        )
+
+    def _confirm(self, request: HttpRequest, preview: Import) -> HttpResponse:
+        if not (form := ConfirmForm(request.POST)).is_valid():
+            raise RefusedError("Choose whether to keep or to replace the stored sequences.")
+        return redirect(
+            page_url(confirm(user_of(request), preview, form.cleaned_data["on_conflict"] or Import.OnConflict.REFUSE))
+        )

@@ -1,0 +1,122 @@
+"""What a worker does for an import. A dry run takes the same path, and stops short of storing."""
+
+import statistics
+from typing import Any
+
+from django.db import transaction
+
+from labkit.disk import require_room
+from labkit.models import Change
+from labkit.progress import Progress
+from labkit.wording import count, listing
+from sequences.models import Import
+from sequences.readers import Limits, ReadError, Record, Report, read_clones, read_positions, read_probes
+from sequences.readers.limits import variable
+from sequences.readers.report import MOST_LISTED
+from sequences.work import storage
+from sequences.work.merge import Merge, check_wells, merge_positions, merge_records
+
+_READERS = {"clones": read_clones, "probes": read_probes, "positions": read_positions}
+
+
+def perform_import(job: Import, progress: Progress) -> None:
+    assert job.upload, "An upload is kept for as long as its import is active."
+    try:
+        with job.upload.open() as stream:
+            reading = _READERS[job.kind](stream, job.file_name, progress)
+        records, report = reading.records, reading.report
+    except ReadError as error:
+        records, report = [], error.report
+    with transaction.atomic():
+        merge = _merge(job, records, report, progress)
+        if report.problem_count:
+            job.finish(Import.Status.FAILED, error=report.refusal(), report=_describe(records, merge, report))
+            return
+        if job.target and not job.dry_run and (merge.new or merge.updated):
+            # The table, its indexes and the write-ahead log.
+            require_room(3 * sum(len(record.sequence) + 100 for record in [*merge.new, *merge.updated.values()]))
+            change = Change.of(job.target, job.created_by, _summary(job, merge), {"import": [None, job.pk]})
+            change.save()
+            storage.store(job.target, merge, change, progress)
+        job.finish(report=_describe(records, merge, report))
+
+
+def _merge(job: Import, records: list[Record], report: Report, progress: Progress) -> Merge:
+    if not job.target and job.target_model.objects.filter(name=job.name, archived=False):
+        report.warn(
+            f"There is already a “{job.name}”, and this makes another. To add to that one, use Add a file on its page."
+        )
+    if not job.target or not records:
+        return Merge(new=records)
+    progress("Comparing with what is stored", 0)
+    # Nothing else can write to a new one, and cancelling would have to wait for the lock.
+    if not job.dry_run and job.target.status != job.target.Status.IMPORTING:
+        job.target.lock()
+    stored = storage.load(job.target)
+    if job.kind == Import.Kind.POSITIONS:
+        merge = merge_positions(records, stored, report)
+    else:
+        merge = merge_records(
+            records, stored, job.on_conflict == Import.OnConflict.REPLACE, job.kind == Import.Kind.PROBES, report
+        )
+        if len(stored) + len(merge.new) > (most := getattr(Limits.from_environment(), job.kind)):
+            report.problem(
+                job.file_name,
+                f"with these, “{job.target}” would have more than {most:,} {job.kind}, which is the limit "
+                f"({variable(job.kind)}).",
+            )
+    check_wells(merge, stored, report)
+    if job.on_conflict == Import.OnConflict.REFUSE and not job.dry_run:
+        for record in merge.conflicts:
+            cause = (
+                "this name is already stored with another sequence. Settle the conflict: "
+                "keep the stored one, or replace it."
+            )
+            report.problem(f"{record.place} ({record.name})", cause)
+    return merge
+
+
+def _summary(job: Import, merge: Merge) -> str:
+    done = [
+        f"{verb} {count(len(records), job.target_model.NOUN)}"
+        for verb, records in (("added", merge.new), ("updated", merge.updated))
+        if records
+    ]
+    replaced = [record.name for record in merge.updated.values() if record.sequence]
+    return f"Imported {job.file_name}: {' and '.join(done)}." + (
+        f" New sequences for {listing(replaced, MOST_LISTED)}." if replaced else ""
+    )
+
+
+def _describe(records: list[Record], merge: Merge, report: Report) -> dict[str, Any]:
+    """Stored with each import, so keys may be added but never changed."""
+    lengths = [len(record.sequence) for record in records if record.sequence]
+    touched = {record.name for record in [*merge.new, *merge.updated.values(), *merge.conflicts]}
+    return {
+        "records": len(records),
+        "new": len(merge.new),
+        "updated": len(merge.updated),
+        "unchanged": len(records) - len(touched),
+        "with_position": sum(bool(record.plate and record.well) for record in records),
+        "bases": sum(lengths),
+        "shortest": min(lengths, default=0),
+        "median": statistics.median_low(lengths or [0]),
+        "longest": max(lengths, default=0),
+        "first_records": [
+            {
+                "name": r.name,
+                "description": r.description,
+                "length": len(r.sequence),
+                "start": r.sequence[:40],
+                "plate": r.plate,
+                "well": r.well,
+            }
+            for r in records[:10]
+        ],
+        "conflicts": [f"{record.place}: {record.name}" for record in merge.conflicts[:MOST_LISTED]],
+        "conflict_count": len(merge.conflicts),
+        "notices": report.notices,
+        "warnings": report.warnings,
+        "problems": report.problems,
+        "problem_count": report.problem_count,
+    }
