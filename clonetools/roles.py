@@ -1,19 +1,15 @@
 """The three ready groups, and who may manage whom. The admin and the API both go by these."""
 
+from importlib import import_module
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.models import Group, Permission, User
 
-_RECORDS = ("library", "probeset", "clone", "probe", "import", "change", "experiment", "run", "sizeplan", "adoption")
-_READ = [f"view_{record}" for record in _RECORDS]
-_WORK = [
-    *(f"add_{record}" for record in ("library", "probeset", "import", "experiment", "run", "sizeplan", "adoption")),
-    *(f"change_{record}" for record in ("library", "probeset", "clone", "probe", "experiment")),
-]
-_MANAGE = [
-    *("archive_library", "archive_probeset", "delete_clone", "delete_probe", "delete_experiment"),
-    *("view_user", "add_user", "change_user"),
-]
+_APPS = [import_module(f"{app}.rights") for app in settings.LAB_APPS]
+_READ = [right for app in _APPS for right in app.READ]
+_WORK = [right for app in _APPS for right in app.WORK]
+_MANAGE = [*(right for app in _APPS for right in app.MANAGE), "view_user", "add_user", "change_user"]
 ROLES = {"viewers": _READ, "technicians": _READ + _WORK, "managers": _READ + _WORK + _MANAGE}
 
 

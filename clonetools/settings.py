@@ -27,7 +27,7 @@ TIME_ZONE = configuration.time_zone()
 USE_I18N = False
 FORMAT_MODULE_PATH = "clonetools.dates"
 
-# Lowest first. Each has `admin/pages.py` and `api/urls.py`.
+# Lowest first. Each has `rights.py`, `admin/pages.py` and `api/urls.py`.
 LAB_APPS = ["labkit", "sequences", "selection"]
 INSTALLED_APPS = [
     "clonetools.apps.AdminConfig",

@@ -1,22 +1,22 @@
 """Every route against every role. The routes are found, so a new one cannot be missed."""
 
 import re
+from importlib import import_module
 
 import pytest
+from django.apps import apps
+from django.conf import settings
 from django.contrib.admindocs.views import extract_views_from_urlpatterns, simplify_regex
 from django.db import transaction
+from django.db.models import Max
 from django.test import Client
 
 from clonetools import urls
 from clonetools.models import ApiToken
-from labkit.models import Change
-from selection import actions
-from selection.models import Adoption, Experiment, Run, SizePlan
-from sequences.models import Clone, Import, Library, Probe, ProbeSet
-from tests import lab
+from sequences.models import Clone
+from tests.ladder import LADDER, MANAGERS, TECHNICIANS, VIEWERS
 
-LADDER = ["anonymous", None, "viewers", "technicians", "managers"]
-NOBODY = len(LADDER)
+APPS = [import_module(f"tests.{app}.routes") for app in ("clonetools", *reversed(settings.LAB_APPS))]
 OPEN = "/(healthz|favicon.ico|admin/login/)?"
 # Django's own helpers, which lead to other routes or serve scripts.
 HELPERS = (
@@ -24,27 +24,21 @@ HELPERS = (
 )
 # The first that fits gives the lowest rung that may do it.
 RULES = [
-    (r"\w+ /(api/v1/(tokens/.*|schema/|docs/)?)", 1),
-    (r"\w+ /admin/(tokens/|password_change/.*)?", 2),
-    (r"\w+ /admin/\w+/(clone|probe|import|change)/add/", NOBODY),
-    (r"\w+ /admin/\w+/(library|probeset|run|sizeplan|import|change|user)/\d+/delete/", NOBODY),
-    (r"POST /admin/\w+/(run|sizeplan|import)/\d+/change/", NOBODY),
-    (r"\w+ /(api/v1/users|admin/auth/user)/.*", 4),
-    (r"DELETE .*|\w+ .*/(delete|archive)/", 4),
-    (r"GET /admin/.*/(add|\d+/(import|positions|confirm|cancel|adopt|repeat|replace))/", 3),
-    (r"GET .*|POST /admin/(\w+/\w+/|.*/(history|compare)/|labkit/change/.*)", 2),
-    (r".*", 3),
+    *(rule for app in APPS for rule in app.RULES),
+    (r"DELETE .*|\w+ .*/delete/", MANAGERS),
+    (r"GET /admin/.*/(add|\d+/cancel)/", TECHNICIANS),
+    (r"GET .*|POST /admin/(\w+/\w+/|.*/history/)", VIEWERS),
+    (r".*", TECHNICIANS),
 ]
 
 
 @pytest.fixture
 def requests(run, manager, person):
-    actions.adopt(manager, run)
-    lab.finished(actions.start_size_plan(manager, run.experiment, at_least=1))
-    lab.experiment(manager)  # With no runs, so that its records can be deleted.
-    models = (Adoption, Change, Clone, Experiment, Import, Library, Probe, ProbeSet, Run, SizePlan)
-    ids = {model._meta.model_name: model.objects.latest("id").pk for model in models}
-    ids |= {"user": person("viewers", "someone").pk, "apitoken": ApiToken.issue(manager, "")[0].pk}
+    for app in APPS:
+        if hasattr(app, "make_records"):
+            app.make_records(manager, run)
+    person("viewers", "someone")
+    ids = {model._meta.model_name: model._default_manager.aggregate(id=Max("pk"))["id"] for model in apps.get_models()}
     found = []
     for view, pattern, _, name in extract_views_from_urlpatterns(urls.urlpatterns):
         route = simplify_regex(pattern)

@@ -1,0 +1,17 @@
+"""Who may use this app's routes, where that is not the rule of tests/clonetools/test_roles.py."""
+
+from selection import actions
+from tests import lab
+from tests.ladder import NOBODY, TECHNICIANS, VIEWERS
+
+RULES = [
+    (r"\w+ /admin/selection/(run|sizeplan)/\d+/delete/", NOBODY),
+    (r"POST /admin/selection/(run|sizeplan)/\d+/change/", NOBODY),
+    (r"GET /admin/selection/.*/\d+/(adopt|repeat|replace)/", TECHNICIANS),
+    (r"POST /admin/selection/run/compare/", VIEWERS),
+]
+
+
+def make_records(manager, run):
+    actions.adopt(manager, run)
+    lab.finished(actions.start_size_plan(manager, run.experiment, at_least=1))

@@ -1,0 +1,16 @@
+"""Who may use this app's routes, where that is not the rule of tests/clonetools/test_roles.py."""
+
+from tests import lab
+from tests.ladder import MANAGERS, NOBODY, TECHNICIANS
+
+RULES = [
+    (r"\w+ /admin/sequences/(clone|probe|import)/add/", NOBODY),
+    (r"\w+ /admin/sequences/(library|probeset|import)/\d+/delete/", NOBODY),
+    (r"POST /admin/sequences/import/\d+/change/", NOBODY),
+    (r"\w+ /admin/sequences/.*/archive/", MANAGERS),
+    (r"GET /admin/sequences/.*/\d+/(import|positions|confirm)/", TECHNICIANS),
+]
+
+
+def make_records(manager, run):
+    lab.experiment(manager)  # With no runs, so that its records can be deleted.
