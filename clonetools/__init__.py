@@ -1,3 +1,3 @@
 """CloneTools chooses control clones for OFRG arrays."""
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
