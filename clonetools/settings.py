@@ -28,7 +28,7 @@ USE_I18N = False
 FORMAT_MODULE_PATH = "clonetools.dates"
 
 # Lowest first. Each has `rights.py`, `admin/pages.py` and `api/urls.py`.
-LAB_APPS = ["labkit", "sequences", "selection"]
+LAB_APPS = ["labkit", "sequences", "selection", "design", "fingerprints"]
 INSTALLED_APPS = [
     "clonetools.apps.AdminConfig",
     "django.contrib.auth",

@@ -1,0 +1,1 @@
+"""Registers this app with the admin."""

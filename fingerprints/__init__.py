@@ -1,0 +1,1 @@
+"""From an array's signals to fingerprints, and from fingerprints to clusters."""

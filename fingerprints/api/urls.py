@@ -1,0 +1,3 @@
+from rest_framework.viewsets import GenericViewSet
+
+ROUTES: dict[str, type[GenericViewSet]] = {}
