@@ -1,11 +1,14 @@
 """What every chart shares. The colours are Okabe and Ito's."""
 
+import functools
+import hashlib
 import io
+import pickle
 import threading
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ParamSpec
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -15,7 +18,6 @@ BLUE, SKY, ORANGE, PALE = "#0072B2", "#56B4E9", "#E69F00", "#F3F1EC"
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
-    "font.family": ["DejaVu Sans", "sans-serif"],
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,
@@ -25,18 +27,53 @@ _STYLE: dict[Any, Any] = {
 }
 MOST_LABELS = 200
 # Matplotlib's settings are global, and the web server has threads.
-_lock = threading.Lock()
+_lock = threading.RLock()
+
+_NO_FONT = "A box stands for a character that the chart's fonts lack. The SVG has the names as text."
+_MOST_KEPT_BYTES = 2**26
+# Oldest first.
+_kept: dict[bytes, bytes] = {}
+_Arguments = ParamSpec("_Arguments")
+
+
+def drawn_once(draw: Callable[_Arguments, bytes]) -> Callable[_Arguments, bytes]:
+    """For a function of plain data alone: no model, no query.
+
+    Its charts are known by that data and kept in memory, so none can go stale, or needs the disk.
+    """
+
+    @functools.wraps(draw)
+    def once(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> bytes:
+        pickler = pickle.Pickler(data := io.BytesIO())
+        pickler.fast = True  # Equal values give equal bytes, whether or not they are one object.
+        pickler.dump((draw.__module__, draw.__qualname__, args, kwargs))
+        key = hashlib.sha256(data.getbuffer()).digest()
+        if content := _kept.get(key):
+            return content
+        with _lock:
+            content = _kept[key] = _kept.get(key) or draw(*args, **kwargs)
+            while sum(map(len, _kept.values())) > _MOST_KEPT_BYTES:
+                del _kept[next(iter(_kept))]
+        return content
+
+    return once
 
 
 @contextmanager
 def chart(output: io.BytesIO, image: str, width: float, height: float) -> Iterator["Axes"]:
     import matplotlib  # Slow to import.
     from matplotlib.figure import Figure
+    from matplotlib.text import Text
 
-    with _lock, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    from labkit import fonts
+
+    with _lock, matplotlib.rc_context(_STYLE | {"font.family": fonts.FAMILIES}), warnings.catch_warnings():
         figure = Figure((width, height), layout="constrained")
         yield figure.add_subplot()
+        # The chart itself says so, where the one who reads it will see it.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        if image != "svg" and not all(fonts.can_draw(text.get_text()) for text in figure.findobj(Text)):
+            figure.supxlabel(_NO_FONT, fontsize=7)
         figure.savefig(output, format=image, dpi=150)
 
 
