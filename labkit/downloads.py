@@ -5,9 +5,10 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from django.http import StreamingHttpResponse
-from django.utils.http import content_disposition_header
+from django.db import connection, transaction
+from django.http import FileResponse
 
+from labkit.spool import spooled
 from labkit.spreadsheets import csv_lines
 
 Rows = Iterable[Sequence[object]]
@@ -21,11 +22,20 @@ class Download:
     # A browser shows it, in place of saving it.
     inline: bool = False
 
-    def response(self, name: str) -> StreamingHttpResponse:
-        file_name = re.sub(r"[^\w.-]+", "-", name).strip("-.")[:100] or "clonetools"
-        disposition = content_disposition_header(not self.inline, f"{file_name}.{self.extension}")
-        return StreamingHttpResponse(
-            self.content, content_type=self.content_type, headers={"Content-Disposition": disposition}
+    def response(self, name: str) -> FileResponse:
+        """The content is made whole first, and may be a generator over `QuerySet.iterator`.
+
+        So a failure comes before the first byte, and a client can tell by the length whether it has
+        everything. The web server sends a file without a thread, however slow the client is.
+        """
+        # Outside a transaction, PostgreSQL would first copy all of a cursor's rows to its own disk.
+        with transaction.atomic():
+            # And it would sort them there, unless it is asked for the plan that starts soonest.
+            connection.cursor().execute("SET LOCAL cursor_tuple_fraction = 0")
+            file = spooled(part.encode() if isinstance(part, str) else part for part in self.content)
+        stem = re.sub(r"[^\w.-]+", "-", name).strip("-.")[:100] or "clonetools"
+        return FileResponse(
+            file, as_attachment=not self.inline, filename=f"{stem}.{self.extension}", content_type=self.content_type
         )
 
 

@@ -26,6 +26,12 @@ def main(descriptor: int) -> None:
         # Waitress refuses tersely and hangs up, so leave the near misses to our own message.
         max_request_body_size=settings.MAX_UPLOAD_BYTES + 2**28,
         inbuf_overflow=2**24,
+        # An answer waits for a slow client in memory, and so needs neither a thread nor the disk.
+        outbuf_overflow=sys.maxsize,
+        outbuf_high_watermark=2**30,
+        # With a file for each download, this stays within the usual 1,024 descriptors.
+        connection_limit=400,
+        asyncore_use_poll=True,
         **(proxy if settings.TRUSTED_PROXY else {}),
     )
 
