@@ -1,15 +1,18 @@
 """The files that tests and benchmarks share, and plain versions of what the product does fast."""
 
+import gzip
 import io
 import json
 import random
 import re
 from functools import cache
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
 from selection.solver import Instance
+from sequences.inserts import judge_lengths
 from sequences.matching import Matrix, match
 from sequences.readers import read_clones, read_probes
 
@@ -18,6 +21,7 @@ INPUTS = ROOT / "tests/data/inputs"
 CLONES, PROBES = INPUTS / "clones.fasta", INPUTS / "probes.csv"
 CASES = json.loads((INPUTS / "cases.json").read_text())
 EXPECTED = json.loads((ROOT / "tests/data/libraries/expected.json").read_text())
+DOUBTFUL = ROOT / "tests/data/libraries/doubtful"
 # The API's lists of the lab's records.
 ROUTES = "libraries clones probe-sets probes imports changes experiments runs adoptions users".split()
 # As the paper prints it.
@@ -38,11 +42,39 @@ def read(reader, content, name="sample", **options):
 
 
 @cache
-def instance_of(clones_path, probes_path):
-    clones = read(read_clones, clones_path.read_bytes(), clones_path.name).records
-    probes = read(read_probes, probes_path.read_bytes(), probes_path.name).records
-    matrix = match([clone.sequence for clone in clones], [probe.sequence for probe in probes])
-    return Instance([clone.name for clone in clones], [probe.name for probe in probes], matrix)
+def sequences_of(reader, path):
+    return {record.name: record.sequence for record in read(reader, path.read_bytes(), path.name).records}
+
+
+@cache
+def instance_of(clones_path, probes_path, near=None):
+    clones, probes = sequences_of(read_clones, clones_path), sequences_of(read_probes, probes_path)
+    return Instance(list(clones), list(probes), match(list(clones.values()), list(probes.values()), near=near))
+
+
+def instance_of_table(path):
+    """From a clean, gzipped table of 1, 0 and ?."""
+    table = np.array([line.split(",") for line in gzip.decompress(path.read_bytes()).decode().split()])
+    cells = table[1:, 1:]
+    matrix = Matrix(cells == "1", np.zeros(cells.shape, dtype=bool), unknown=cells == "?")
+    return Instance(table[1:, 0].tolist(), table[0, 1:].tolist(), matrix)
+
+
+def cut_to_reads(sequences, share, seed=0):
+    """Simulated single reads: this share of the sequences keeps 550 to 900 bases from either end."""
+    rng, reads = random.Random(seed), list(sequences)
+    for row in rng.sample(range(len(reads)), round(share * len(reads))):
+        bases = rng.randint(550, 900)
+        reads[row] = rng.choice([reads[row][:bases], reads[row][-bases:]])
+    return reads
+
+
+def instance_of_reads(clones_path, probes_path, share, seed=0):
+    """The library with some clones cut to reads, and judged by its lengths."""
+    clones, probes = sequences_of(read_clones, clones_path), sequences_of(read_probes, probes_path)
+    reads = cut_to_reads(clones.values(), share, seed)
+    partial = frozenset(compress(clones, judge_lengths([len(bases) for bases in reads]).partial))
+    return Instance(list(clones), list(probes), match(reads, list(probes.values()), near="end"), partial=partial)
 
 
 def instance_from(binds, uncertain=None):
@@ -62,6 +94,10 @@ def fingerprints(instance):
 
 def balances(result):
     return sorted(min(degree, result["size"] - degree) for degree in result["degrees"].values())
+
+
+def sure_balances(result):
+    return sorted(min(degree, result["non_binding"][probe]) for probe, degree in result["degrees"].items())
 
 
 def hard_files(clones=200, probes=120):

@@ -2,24 +2,43 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from sequences.doubt import doubtful_pairs
 from sequences.matching import match
-from tests.samples import CLONES, EXPECTED, IUPAC, PAPER, PROBES, data, fingerprints, instance_of
+from sequences.sites import sites
+from tests.samples import (
+    CLONES,
+    DOUBTFUL,
+    EXPECTED,
+    IUPAC,
+    PAPER,
+    PROBES,
+    data,
+    fingerprints,
+    instance_of,
+    instance_of_table,
+)
 
 PARTNER = dict(zip("ACGT", "TGCA", strict=True))
 
 
 def naive(clone, probe):
-    """Whether it binds, and whether it is uncertain."""
+    """The sites of each kind, as (start, strand)."""
     forward = [set(IUPAC[code]) for code in probe]
     backward = [{PARTNER[base] for base in bases} for bases in reversed(forward)]
-    sites = [
-        list(zip(clone[at:], strand, strict=False))
-        for strand in (forward, backward)
-        for at in range(len(clone) - len(probe) + 1)
-    ]
-    binds = any(all(base in allowed for base, allowed in site) for site in sites)
-    could = any(all(set(IUPAC[base]) & allowed for base, allowed in site) for site in sites)
-    return binds, could and not binds
+    found = {kind: set() for kind in ("sure", "ambiguous", "end", "any")}
+    for sign, strand in [("+", forward), ("-", backward)][: 1 + (forward != backward)]:
+        for at in range(len(clone) - len(probe) + 1):
+            site = list(zip(clone[at:], strand, strict=False))
+            wrong = [place for place, (base, allowed) in enumerate(site) if base not in allowed]
+            for kind, holds in {
+                "sure": not wrong,
+                "ambiguous": wrong and all(set(IUPAC[base]) & allowed for base, allowed in site),
+                "end": wrong in ([0], [len(probe) - 1]),
+                "any": len(wrong) == 1,
+            }.items():
+                if holds:
+                    found[kind].add((at + 1, sign))
+    return found
 
 
 def sequences(longest):
@@ -29,13 +48,52 @@ def sequences(longest):
 
 
 @settings(max_examples=300)
-@given(st.lists(sequences(40), min_size=1, max_size=20), st.lists(sequences(7), min_size=1, max_size=5))
-def test_it_agrees_with_a_naive_matcher(clones, probes):
-    matrix = match(clones, probes)
-    found = [
-        list(zip(*rows, strict=True)) for rows in zip(matrix.binds.tolist(), matrix.uncertain.tolist(), strict=True)
-    ]
-    assert found == [[naive(clone, probe) for probe in probes] for clone in clones]
+@given(
+    st.lists(sequences(40), min_size=1, max_size=20),
+    st.lists(sequences(7), min_size=1, max_size=5),
+    st.sampled_from([None, "end", "any"]),
+)
+def test_it_agrees_with_a_naive_matcher(clones, probes, near):
+    matrix = match(clones, probes, near=near)
+    found = [[naive(clone, probe) for probe in probes] for clone in clones]
+
+    def without_a_site(*kinds):
+        return [[not pair["sure"] and any(pair[kind] for kind in kinds) for pair in row] for row in found]
+
+    assert matrix.binds.tolist() == [[bool(pair["sure"]) for pair in row] for row in found]
+    assert matrix.uncertain.tolist() == without_a_site("ambiguous")
+    assert matrix.near_end.tolist() == without_a_site("end") if near else matrix.near_end is None
+    assert matrix.near_any.tolist() == without_a_site("any") if near == "any" else matrix.near_any is None
+    partial = [len(clone) < 10 for clone in clones]
+    doubtful = doubtful_pairs(matrix, partial, near)
+    for row, expected in enumerate(without_a_site("ambiguous", near or "ambiguous")):
+        assert doubtful[row].tolist() == ((~matrix.binds[row]).tolist() if partial[row] else expected)
+
+
+@settings(max_examples=200)
+@given(sequences(40), sequences(7), st.sampled_from(["end", "any"]))
+def test_a_clones_sites_agree_with_a_naive_matcher(clone, probe, near):
+    (found,), expected = sites(clone, [probe], near), naive(clone, probe)
+
+    def starts(kind):
+        return {(site.start, site.strand) for site in found if site.kind == kind}
+
+    def covered(stretches):
+        return {(base, strand) for start, end, strand in stretches for base in range(start, end + 1)}
+
+    assert starts("sure") == expected["sure"]
+    assert starts("near") == expected[near] - expected["ambiguous"]
+    assert covered((site.start, site.end, site.strand) for site in found if site.kind == "ambiguous") == covered(
+        (start, start + len(probe) - 1, strand) for start, strand in expected["ambiguous"]
+    )
+
+
+@pytest.mark.parametrize(("clones", "probes"), [("soil-500", "soil-30"), ("fungi-500", "fungi-40")])
+def test_it_finds_the_known_near_matches(clones, probes):
+    matrix = instance_of(data(f"{clones}.fasta.gz"), data(f"{probes}.csv"), "end").matrix
+    known = instance_of_table(DOUBTFUL / f"{clones}-{probes}.csv.gz").matrix
+    assert (matrix.binds == known.binds).all()
+    assert (doubtful_pairs(matrix, near="end") == known.unknown | matrix.uncertain).all()
 
 
 def test_it_gives_the_papers_matrix_and_degrees():
