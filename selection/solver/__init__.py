@@ -1,12 +1,17 @@
 """Chooses control clones from a clone × probe matrix. Imports no Django."""
 
+from labkit.refusals import RequestError
 from selection.solver.algorithms import ALGORITHMS, check_options, select
-from selection.solver.request import Instance, Options, RequestError, Restrictions
+from selection.solver.request import Instance, Options, Restrictions
 from selection.solver.result import Result
+from selection.solver.scoring import RECORDED, score
 from selection.solver.sizing import SizePlan, SizeQuestion, plan_sizes
+from selection.solver.verdicts import GRADES, Verdict, word_verdict
 
 __all__ = [
     "ALGORITHMS",
+    "GRADES",
+    "RECORDED",
     "Instance",
     "Options",
     "RequestError",
@@ -14,7 +19,10 @@ __all__ = [
     "Result",
     "SizePlan",
     "SizeQuestion",
+    "Verdict",
     "check_options",
     "plan_sizes",
+    "score",
     "select",
+    "word_verdict",
 ]

@@ -1,15 +1,20 @@
 """The table of algorithms, and `select`, which runs one."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from labkit.clock import Clock
 from labkit.progress import Progress, silent
+from labkit.refusals import RequestError
 from selection.solver import rounding
 from selection.solver.annealing import anneal
 from selection.solver.exact import best_total, best_worst
+from selection.solver.grouping import Grouping
 from selection.solver.leximin import leximin
+from selection.solver.limits import Limits
 from selection.solver.objectives import C_AVG, C_MIN, D_MAX, LEXIMIN, Objective
+from selection.solver.pairs import Pairs
+from selection.solver.proof import Outcome, prove
 from selection.solver.relaxation import Relaxation
 from selection.solver.request import (
     DEFAULT_REPEATS,
@@ -17,14 +22,14 @@ from selection.solver.request import (
     MAX_SEED,
     Instance,
     Options,
-    RequestError,
     check_inputs,
+    check_near,
     check_size,
     check_time_limit,
 )
-from selection.solver.result import Outcome, Result, describe
+from selection.solver.result import Result, describe
 from selection.solver.search import Search
-from selection.solver.space import Grouping
+from selection.solver.space import Ints, Space
 
 # Every answer starts from the LP and its roundings, so they may overrun the limit by this much.
 _GRACE = 1.5
@@ -40,6 +45,8 @@ class Algorithm:
     # Returns an upper bound on C_min, or on the sum of the balances.
     improve: Callable[[Search, Relaxation], int] | None = None
     least_repeats: int = 1
+    # Whether it balances the sure pairs. The paper's rule takes a doubtful pair for non-binding.
+    sure: bool = False
 
 
 def _exact_min(search: Search, relaxation: Relaxation) -> int:
@@ -47,6 +54,13 @@ def _exact_min(search: Search, relaxation: Relaxation) -> int:
 
 
 ALGORITHMS = {
+    "reliable": Algorithm(
+        "Best for every probe, counting only sure pairs",
+        LEXIMIN,
+        improve=leximin,
+        least_repeats=DEFAULT_REPEATS,
+        sure=True,
+    ),
     "balanced": Algorithm("Best for every probe, worst first", LEXIMIN, improve=leximin, least_repeats=DEFAULT_REPEATS),
     "exact-min": Algorithm("Best for the worst probe", C_MIN, improve=_exact_min, least_repeats=DEFAULT_REPEATS),
     "exact-avg": Algorithm("Best on average", C_AVG, improve=best_total, least_repeats=DEFAULT_REPEATS),
@@ -70,6 +84,7 @@ def check_options(options: Options) -> None:
     if not 0 <= options.seed <= MAX_SEED:
         raise RequestError("seed", f"The seed must be from 0 to {MAX_SEED}.")
     check_time_limit(options.time_limit)
+    check_near(options.near)
 
 
 def select(instance: Instance, options: Options, progress: Progress = silent) -> Result:
@@ -77,13 +92,28 @@ def select(instance: Instance, options: Options, progress: Progress = silent) ->
     check_options(options)
     check_inputs(len(instance.clones), len(instance.probes))
     clock = Clock(options.time_limit)
-    required, allowed = options.restrictions.masks(instance)
-    check_size(options.size, int(required.sum()), int(allowed.sum()))
-    grouping = Grouping(instance.matrix, required, allowed)
-    algorithm = ALGORITHMS[options.algorithm]
-    objective, space = algorithm.objective, grouping.space(options.size)
-    search = Search(space, objective.rank, options.seed, clock, progress)
+    pairs = Pairs.of(instance, options.restrictions, options.near)
+    check_size(options.size, int(pairs.required.sum()), int(pairs.allowed.sum()))
+    algorithm, limits = ALGORITHMS[options.algorithm], Limits(pairs, options.size)
+    grouping = Grouping(pairs, algorithm.sure)
+    space = grouping.space(options.size)
+    # With doubtful pairs, the paper's figures need the paper's own program.
+    typed = _paper_bound(Grouping(pairs, sure=False).space(options.size), clock) if grouping.doubted else None
+    counts, outcome = solve(space, algorithm, options, clock, progress)
+    rows = grouping.clones(counts)
+    proof = prove(algorithm.objective, outcome, pairs, rows, algorithm.sure)
+    if typed:
+        proof = replace(proof, lp_bound=typed[0], bound=typed[1])
+    return describe(pairs, rows, limits, proof, options)
 
+
+def solve(
+    space: Space, algorithm: Algorithm, options: Options, clock: Clock, progress: Progress
+) -> tuple[Ints, Outcome]:
+    """The best selection found, and what is known of the best that there is."""
+    objective = algorithm.objective
+    search = Search(space, objective.rank, options.seed, clock, progress)
+    caps = space.caps()
     search.report("Solving the linear program")
     start = clock.share(grace=_GRACE)
     relaxation = search.relax(objective.program(space, space.size / 2), space, start)
@@ -94,15 +124,11 @@ def select(instance: Instance, options: Options, progress: Progress = silent) ->
             break
         search.offer(rounding.round_once(space, relaxation.counts, scale, search.rng))
     bound = algorithm.improve(search, relaxation) if algorithm.improve else -relaxation.integer_bound
+    return search.counts, Outcome(caps, lp_bound, relaxation.solved, bound, search.proven_probes, clock.interrupted)
 
-    outcome = Outcome(
-        rows=grouping.clones(search.counts),
-        allowed=allowed,
-        caps=space.caps(),
-        lp_bound=lp_bound,
-        lp_solved=relaxation.solved,
-        bound=bound,
-        proven_probes=search.proven_probes,
-        cut_short=clock.interrupted,
-    )
-    return describe(instance, options, objective, outcome)
+
+def _paper_bound(space: Space, clock: Clock) -> tuple[float, int]:
+    """MinLP's optimum, and a bound on C_min. No choice rests on them, so their clock cuts no run short."""
+    search = Search(space, C_MIN.rank, 0, Clock(max(clock.left(), 1) * 0.15), silent)
+    relaxation = search.relax(C_MIN.program(space, space.size / 2), space, search.clock)
+    return round(max(0.0, -relaxation.bound), 9), min(-relaxation.integer_bound, int(space.caps().min()))

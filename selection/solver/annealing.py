@@ -21,7 +21,7 @@ def anneal(search: Search, relaxation: Relaxation) -> int:
 
     def energy(degrees: Ints) -> float:
         # C_min alone is flat almost everywhere, so the number of probes on it breaks ties.
-        balances = np.minimum(degrees, space.size - degrees)
+        balances = space.thin_sides(degrees)
         worst = balances.min()
         return float(np.count_nonzero(balances == worst) / (space.probes + 1) - worst)
 

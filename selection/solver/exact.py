@@ -48,7 +48,7 @@ def close_gap(search: Search, relaxation: Relaxation, goal: Goal, clock: Clock, 
             break
         program, space = relaxation.narrow(at_most)
         usable = search.cheapest(relaxation, space)
-        width = min((_FIRST_POOL + space.size) * effort, _MOST_CELLS // space.probes + space.size)
+        width = min((_FIRST_POOL + space.size) * effort, _MOST_CELLS // space.columns + space.size)
         pool = np.union1d(usable[:width], np.flatnonzero(space.lower))
         exhausted = integer.solve(program, space, pool, at_most, 300 * effort, clock, search.offer)
         # A search of some patterns proves nothing: the pool must hold all that could do better.

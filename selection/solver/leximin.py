@@ -68,9 +68,8 @@ class _Levels:
             bound = max(bound, close_gap(search, relaxation, goal, clock))
 
         program, self.space = relaxation.narrow(goal.value(search.balances))
-        for step, (lower, upper) in enumerate(
-            zip(program.lower[probes:].reshape(-1, probes), program.upper[probes:].reshape(-1, probes), strict=True)
-        ):
+        lowers, uppers = (limit[self.space.columns :].reshape(-1, probes) for limit in (program.lower, program.upper))
+        for step, (lower, upper) in enumerate(zip(lowers, uppers, strict=True)):
             self.most = np.where(lower == 1, np.minimum(self.most, values[step]), self.most)
             self.least = np.where(upper == 0, np.maximum(self.least, values[step] + 1), self.least)
         return bound
@@ -83,7 +82,7 @@ class _Levels:
         program, space = relaxation.narrow(at_most)
         if np.count_nonzero(space.upper) > _MOST_PROBED:
             return relaxation
-        open_ = space.probes + np.flatnonzero(low & (program.lower[space.probes :] == 0))
+        open_ = space.columns + np.flatnonzero(low & (program.lower[space.columns :] == 0))
         return search.relax(integer.force(program, space, at_most, open_.tolist(), clock), space, clock)
 
     def _admit_best(self) -> None:

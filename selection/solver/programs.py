@@ -1,4 +1,4 @@
-"""The objectives, as linear programs over the probes' degrees."""
+"""The objectives, as linear programs over the columns' degrees."""
 
 from dataclasses import dataclass, replace
 
@@ -12,7 +12,7 @@ from selection.solver.space import Floats, Ints, Space
 class Program:
     """Minimize `cost @ v`, where `rows @ v <= limits` and `lower <= v <= upper`.
 
-    The variables v start with one degree per probe. `over` ties those to a selection.
+    The variables v start with one degree per column. `over` ties those to a selection.
     """
 
     cost: Floats
@@ -26,9 +26,9 @@ class Program:
 
     def over(self, space: Space, pool: Ints) -> "Model":
         """The whole model, with one more variable for each pattern in the pool."""
-        probes, own = space.probes, len(self.cost)
+        columns, own = space.columns, len(self.cost)
         tally = np.vstack([space.patterns[pool].T, np.ones(len(pool))])
-        degrees = sparse.csr_array((-np.ones(probes), (np.arange(probes), np.arange(probes))), shape=(probes + 1, own))
+        degrees = sparse.csr_array((-np.ones(columns), (np.arange(columns),) * 2), shape=(columns + 1, own))
         rows = self.rows.copy()
         rows.resize(rows.shape[0], own + len(pool))
         return Model(
@@ -36,7 +36,7 @@ class Program:
             rows=rows,
             limits=self.limits,
             equations=sparse.hstack([degrees, sparse.csr_array(tally)], format="csr"),
-            totals=np.r_[np.zeros(probes), space.size],
+            totals=np.r_[np.zeros(columns), space.size],
             lower=np.r_[self.lower, space.lower[pool]],
             upper=np.r_[self.upper, space.upper[pool]],
         )
@@ -54,19 +54,19 @@ class Model:
 
 
 def _both_sides(space: Space, needs: sparse.csr_array, base: int = 0) -> tuple[sparse.csr_array, Floats]:
-    """Rows that give each probe `base + needs @ v` controls that bind it, and as many that don't."""
-    one = sparse.eye_array(space.probes, format="csr")
-    rows = sparse.block_array([[-one, needs], [one, needs]], format="csr")
+    """Rows that give each probe `base + needs @ v` controls that bind it, and as many that surely don't."""
+    one = sparse.eye_array(space.columns, format="csr")
+    rows = sparse.block_array([[-one[: space.probes], needs], [one[space.against], needs]], format="csr")
     return rows, np.repeat([-float(base), space.size - base], space.probes)
 
 
 def _maximize(space: Space, needs: sparse.csr_array, cap: float) -> Program:
     own = needs.shape[1]
     return Program(
-        np.r_[np.zeros(space.probes), -np.ones(own)],
+        np.r_[np.zeros(space.columns), -np.ones(own)],
         *_both_sides(space, needs),
-        lower=np.zeros(space.probes + own),
-        upper=np.r_[np.full(space.probes, float(space.size)), np.full(own, cap)],
+        lower=np.zeros(space.columns + own),
+        upper=np.r_[np.full(space.columns, float(space.size)), np.full(own, cap)],
     )
 
 
@@ -90,7 +90,7 @@ def fewest_below(space: Space, values: Ints, held: Ints, least: Ints, most: Ints
     Variable (k, j) is 1 if probe j has a balance of at most `values[k]`; at most `held[k]` probes
     may. `least` and `most` are what is known of each probe's balance.
     """
-    probes, steps = space.probes, len(values)
+    probes, columns, steps = space.probes, space.columns, len(values)
     level = int(values[-1]) + 1
     one = sparse.eye_array(probes)
     drops = sparse.kron(-np.diff(values, append=level)[None, :], one, format="csr")
@@ -98,11 +98,11 @@ def fewest_below(space: Space, values: Ints, held: Ints, least: Ints, most: Ints
     tallies = sparse.kron(np.eye(steps)[:-1], np.ones((1, probes)), format="csr")
     nested = sparse.kron(-np.diff(np.eye(steps), axis=0), one, format="csr")
     own = sparse.vstack([tallies, nested], format="csr")
-    padded = sparse.hstack([sparse.csr_array((own.shape[0], probes)), own], format="csr")
+    padded = sparse.hstack([sparse.csr_array((own.shape[0], columns)), own], format="csr")
     return Program(
-        cost=np.r_[np.zeros(steps * probes), np.ones(probes)],
+        cost=np.r_[np.zeros(columns + (steps - 1) * probes), np.ones(probes)],
         rows=sparse.vstack([sides, padded], format="csr"),
         limits=np.r_[limits, held, np.zeros((steps - 1) * probes)],
-        lower=np.r_[np.zeros(probes), (most <= values[:, None]).ravel()],
-        upper=np.r_[np.full(probes, float(space.size)), (least <= values[:, None]).ravel()],
+        lower=np.r_[np.zeros(columns), (most <= values[:, None]).ravel()],
+        upper=np.r_[np.full(columns, float(space.size)), (least <= values[:, None]).ravel()],
     )

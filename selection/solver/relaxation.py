@@ -57,7 +57,7 @@ def relax(program: Program, space: Space, start: Ints, clock: Clock, promising: 
         in_pool[:] = False
         in_pool[promising] = space.upper[promising] > 0
         in_pool |= start > 0
-    duals = np.zeros(len(program.limits)), np.zeros(space.probes + 1)
+    duals = np.zeros(len(program.limits)), np.zeros(space.columns + 1)
     best = _price(program, space, *duals, counts=start.astype(float))
     while not clock.expired():
         pool = np.flatnonzero(in_pool)
@@ -93,10 +93,10 @@ def _price(program: Program, space: Space, row_duals: Floats, equation_duals: Fl
     """The Lagrangian bound of these duals. It is summed here, over all patterns, so that a proof
     rests neither on the pool nor on the LP solver's tolerances."""
     row_duals = np.minimum(row_duals, 0)
-    probe_duals, size_dual = equation_duals[:-1], equation_duals[-1]
-    pattern_costs = -(np.einsum("ij,j->i", space.patterns, probe_duals) + size_dual)
+    column_duals, size_dual = equation_duals[:-1], equation_duals[-1]
+    pattern_costs = -(np.einsum("ij,j->i", space.patterns, column_duals) + size_dual)
     variable_costs = program.cost - program.rows.T @ row_duals
-    variable_costs[: space.probes] += probe_duals
+    variable_costs[: space.columns] += column_duals
     bound = (
         row_duals @ program.limits
         + size_dual * space.size

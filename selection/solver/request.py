@@ -7,23 +7,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from labkit.refusals import RequestError
 from labkit.wording import count, listing
-from sequences.matching import Bits, Matrix
+from sequences.doubt import doubtful_pairs
+from sequences.matching import NEAR, Bits, Matrix
 
-DEFAULT_ALGORITHM = "balanced"
+DEFAULT_ALGORITHM = "reliable"
 DEFAULT_REPEATS = 100
 DEFAULT_TIME_LIMIT = 30.0
 MAX_REPEATS = 10_000
 MAX_TIME_LIMIT = 3600.0
 MAX_SEED = 2**53 - 1  # The largest integer that every JSON reader keeps exact.
-
-
-class RequestError(ValueError):
-    """A request that has no answer. `field` names the option at fault."""
-
-    def __init__(self, field: str, message: str) -> None:
-        super().__init__(message)
-        self.field = field
 
 
 def new_seed() -> int:
@@ -42,6 +36,21 @@ class Instance:
     probes: Sequence[str]
     matrix: Matrix
     unavailable: frozenset[str] = frozenset()
+    # Known only from a part of their insert.
+    partial: frozenset[str] = frozenset()
+    # Those with a freezer position.
+    placed: frozenset[str] = frozenset()
+
+    def mask(self, names: Collection[str]) -> Bits:
+        if not names:
+            return np.zeros(len(self.clones), dtype=bool)
+        return np.array([name in names for name in self.clones], dtype=bool)
+
+    def doubtful(self, near: str = "") -> Bits:
+        check_near(near)
+        if near and self.matrix.near(near) is None:
+            raise RequestError("near", "Near matches need the sequences, and this matrix was made without them.")
+        return doubtful_pairs(self.matrix, self.mask(self.partial), near)
 
 
 @dataclass(frozen=True)
@@ -65,15 +74,12 @@ class Restrictions:
 
     def masks(self, instance: Instance) -> tuple[Bits, Bits]:
         """Which clones must be chosen, and which may be."""
-
-        def mask(names: Collection[str]) -> Bits:
-            return np.array([name in names for name in instance.clones], dtype=bool)
-
-        uncertain = np.asarray(instance.matrix.uncertain.any(axis=1))
+        # A “?” in a lab's own table is all that it has to say that a pair is uncertain.
+        uncertain = np.asarray(doubtful_pairs(instance.matrix).any(axis=1))
         doubted = {instance.clones[row] for row in np.flatnonzero(uncertain).tolist()}
         self.check(set(instance.clones), instance.unavailable, doubted)
-        barred = mask({*self.exclude, *instance.unavailable}) | (uncertain & self.exclude_uncertain)
-        return mask(set(self.include)), ~barred
+        barred = instance.mask({*self.exclude, *instance.unavailable}) | (uncertain & self.exclude_uncertain)
+        return instance.mask(set(self.include)), ~barred
 
 
 @dataclass(frozen=True)
@@ -84,6 +90,8 @@ class Options:
     seed: int = field(default_factory=new_seed)
     time_limit: float = DEFAULT_TIME_LIMIT
     restrictions: Restrictions = Restrictions()
+    # Which near matches are doubtful: "end", "any", or none.
+    near: str = ""
 
 
 def check_inputs(clones: int, probes: int) -> None:
@@ -102,6 +110,11 @@ def check_size(size: int, required: int, candidates: int, option: str = "size") 
         )
     if size < required:
         raise RequestError(option, f"The size is {size}, but {required} clones must be included.")
+
+
+def check_near(near: str) -> None:
+    if near and near not in NEAR:
+        raise RequestError("near", f"Near matches are “end” or “any”, not “{near}”.")
 
 
 def check_time_limit(seconds: float) -> None:

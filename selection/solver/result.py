@@ -1,14 +1,20 @@
 """A finished selection, measured and put into words."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from labkit.wording import count, listing
-from selection.solver.objectives import C_AVG, LEXIMIN, Objective
-from selection.solver.request import Instance, Options
+from labkit.wording import listing
+from selection.solver.limits import Limits
+from selection.solver.pairs import Pairs
+from selection.solver.proof import Proof
+from selection.solver.request import Options
 from selection.solver.space import Ints
+from selection.solver.verdicts import word_verdict
 from sequences.matching import Bits
+
+_FEW = 3
 
 
 @dataclass(frozen=True)
@@ -38,139 +44,108 @@ class Result:
     verdict: str
     proof: str
     warnings: list[str]
+    non_binding: dict[str, int] = field(default_factory=dict)
+    sure_c_min: int | None = None
+    sure_bound: int | None = None
+    doubtful: dict[str, list[str]] = field(default_factory=dict)
+    near: str = ""
+    near_misses: dict[str, int] | None = None
+    library_non_binding: dict[str, int] = field(default_factory=dict)
+    partial_controls: list[str] = field(default_factory=list)
+    hopeless_probes: list[str] = field(default_factory=list)
+    grade: str = ""
+    advice: str = ""
 
 
-@dataclass(frozen=True)
-class Outcome:
-    rows: Ints
-    allowed: Bits
-    caps: Ints
-    lp_bound: float
-    lp_solved: bool
-    bound: int
-    proven_probes: int
-    cut_short: bool
+def describe(pairs: Pairs, rows: Ints, limits: Limits, proof: Proof, options: Options) -> Result:
+    instance, size = pairs.instance, len(rows)
+    probes, matrix = np.array(instance.probes, dtype=object), instance.matrix
 
+    def by_probe(counts: Ints) -> dict[str, int]:
+        return dict(zip(instance.probes, counts.tolist(), strict=True))
 
-def describe(instance: Instance, options: Options, objective: Objective, outcome: Outcome) -> Result:
-    size, probes, matrix = options.size, list(instance.probes), instance.matrix
-    degrees = matrix.binds[outcome.rows].sum(axis=0)
+    def by_control(marked: Bits) -> dict[str, list[str]]:
+        return {instance.clones[row]: probes[marked[row]].tolist() for row in rows[marked[rows].any(axis=1)].tolist()}
+
+    degrees, non_binding = pairs.sides(rows)
     balances = np.minimum(degrees, size - degrees)
     c_min, c_avg = int(balances.min()), float(balances.mean())
-    candidates = int(outcome.allowed.sum())
-    library_degrees = matrix.binds[outcome.allowed].sum(axis=0).tolist()
-    scarce = sorted(zip(probes, library_degrees, strict=True), key=lambda pair: min(pair[1], candidates - pair[1]))
-    limited = {
-        probe: _limit(probe, degree, candidates)
-        for probe, degree in scarce
-        if min(degree, candidates - degree) < size // 2
-    }
-    uncertain = {
-        instance.clones[row]: [probes[probe] for probe in np.flatnonzero(matrix.uncertain[row])]
-        for row in outcome.rows
-        if matrix.uncertain[row].any()
-    }
-    bound, proven_probes, proven, proof = _proof(objective, outcome, balances, size)
-    if options.restrictions.include or not outcome.allowed.all():
-        proof += " That is given the clones that had to be chosen or left out."
-
-    warnings = [f"{reason}, so no choice can balance it." for reason in limited.values()]
-    warnings += [
-        f"{clone} has ambiguous bases that could hide a site for {listing(names)}; it counts as not binding."
-        for clone, names in uncertain.items()
-    ]
-    if outcome.cut_short:
-        warnings.append(
-            f"The time limit of {options.time_limit:g} s cut this run short, so the same seed may give other clones."
-        )
-    if not outcome.lp_solved:
-        warnings.append("The linear program was not finished in time: its bound holds, but is loose.")
-    return Result(
+    sure_c_min = int(np.minimum(degrees, non_binding).min())
+    near_misses = None
+    if matrix.near_end is not None:
+        near_misses = by_probe((matrix.near_end[rows] & ~pairs.doubtful[rows]).sum(axis=0))
+    verdict = word_verdict(
+        by_probe(degrees),
+        by_probe(non_binding),
+        size,
+        hopeless=limits.hopeless,
+        cut_short=proof.cut_short,
+        remedy=limits.remedy(np.minimum(degrees, non_binding), proof.remedy),
+    )
+    result = Result(
         algorithm=options.algorithm,
         size=size,
         seed=options.seed,
-        selected=[instance.clones[row] for row in outcome.rows],
-        degrees=dict(zip(probes, degrees.tolist(), strict=True)),
+        selected=[instance.clones[row] for row in rows.tolist()],
+        degrees=by_probe(degrees),
         c_min=c_min,
         c_avg=c_avg,
         d_max=size / 2 - c_min,
         d_avg=size / 2 - c_avg,
-        lp_bound=outcome.lp_bound,
-        bound=bound,
-        proven_optimal=proven,
-        proven_probes=proven_probes,
-        cut_short=outcome.cut_short,
-        perfectly_balanced=2 * c_min == size,
-        controls_on_both_sides=c_min > 0,
-        candidates=candidates,
-        library_degrees=dict(zip(probes, library_degrees, strict=True)),
-        limited_probes=limited,
-        uncertain=uncertain,
-        verdict=_verdict(probes, degrees, size),
-        proof=proof,
-        warnings=warnings,
+        lp_bound=proof.lp_bound,
+        bound=proof.bound,
+        proven_optimal=proof.optimal,
+        proven_probes=proof.probes,
+        cut_short=proof.cut_short,
+        perfectly_balanced=2 * sure_c_min == size,
+        controls_on_both_sides=sure_c_min > 0,
+        candidates=int(pairs.allowed.sum()),
+        library_degrees=by_probe(limits.binding),
+        limited_probes=limits.reasons,
+        uncertain=by_control(matrix.uncertain),
+        verdict=verdict.text,
+        proof=proof.text,
+        warnings=limits.warnings(),
+        non_binding=by_probe(non_binding),
+        sure_c_min=sure_c_min,
+        sure_bound=proof.sure_bound,
+        doubtful=by_control(pairs.doubtful),
+        near=options.near,
+        near_misses=near_misses,
+        library_non_binding=by_probe(limits.non_binding),
+        partial_controls=[instance.clones[row] for row in rows[pairs.partial[rows]].tolist()],
+        hopeless_probes=limits.hopeless,
+        grade=verdict.grade,
+        advice=verdict.advice,
     )
+    return replace(result, warnings=[*result.warnings, *_cautions(result, pairs, proof, options)])
 
 
-def _limit(probe: str, degree: int, candidates: int) -> str:
-    clones, missed = f"of these {candidates:,} clones", candidates - degree
-    if degree < missed:
-        return f"{probe} binds {f'only {degree}' if degree else 'none'} {clones}"
-    return f"{probe} binds all {f'but {missed} ' if missed else ''}{clones}"
+def partial_warning(controls: list[str]) -> str:
+    subject = "1 control is a partial read" if len(controls) == 1 else f"{len(controls):,} controls are partial reads"
+    return f"{subject}: {listing(controls, 5)}. Where a read has no site, it counts on neither side."
 
 
-def _verdict(probes: list[str], degrees: Ints, size: int) -> str:
-    balances = np.minimum(degrees, size - degrees)
-    c_min = int(balances.min())
-    if 2 * c_min == size:
-        return f"Perfectly balanced: every probe has {c_min} binding and {c_min} non-binding controls."
-    worst = np.flatnonzero(balances == c_min)
-    sides = listing((f"{probes[j]} ({degrees[j]} binding, {size - degrees[j]} non-binding)" for j in worst), 3)
-    if c_min:
-        verdict = (
-            f"Every probe has at least {count(c_min, 'control')} on each side. "
-            f"The worst {'is' if len(worst) == 1 else 'are'} {sides}."
+def _cautions(result: Result, pairs: Pairs, proof: Proof, options: Options) -> Iterator[str]:
+    """One warning for each kind of trouble, however many controls or probes have it."""
+    if unavailable := [name for name in result.selected if name in pairs.instance.unavailable]:
+        yield f"Marked unavailable, but counted here: {listing(unavailable)}."
+    if result.partial_controls:
+        yield partial_warning(result.partial_controls)
+    if len(result.uncertain) > _FEW:
+        yield (
+            f"{len(result.uncertain):,} controls have ambiguous bases that could hide a site: "
+            f"{listing(result.uncertain, 5)}. Such a pair counts on neither side."
         )
     else:
-        verdict = f"{count(len(worst), 'probe')} cannot be calibrated, having controls on one side only: {sides}."
-    if len(worst) < len(probes) / 2:
-        verdict += f" All the others have {balances[balances > c_min].min()} or more on each side."
-    return verdict
-
-
-def _proof(objective: Objective, outcome: Outcome, balances: Ints, size: int) -> tuple[float, int, bool, str]:
-    """The bound, how many of the worst probes are settled, whether all is proven, and in words."""
-    probes = len(balances)
-    if objective is C_AVG:
-        total = min(outcome.bound, int(outcome.caps.sum()))
-        if balances.sum() == total:
-            return total / probes, 0, True, "No choice from this library has a better average balance."
-        return (
-            total / probes,
-            0,
-            False,
-            f"The average balance is {balances.mean():.2f}. It may not be the best: "
-            f"none can exceed {total / probes:.2f}.",
+        for clone, names in result.uncertain.items():
+            yield f"{clone} has ambiguous bases that could hide a site for {listing(names)}; it counts on neither side."
+    if shaky := [probe for probe, near in (result.near_misses or {}).items() if 0 < near == result.non_binding[probe]]:
+        yield (
+            f"Every non-binding control of {listing(shaky)} is one end base from a site, and may bind all the same. "
+            "Count near matches at the ends as doubtful, to avoid such controls."
         )
-    bound = min(outcome.bound, int(outcome.caps.min()))
-    if balances.min() < bound:
-        return (
-            bound,
-            0,
-            False,
-            f"This may not be the best possible: the worst probe has {balances.min()} on its thin side, "
-            f"and no choice can give it more than {bound}.",
-        )
-    if objective is not LEXIMIN:
-        return bound, 1, True, "No choice from this library does better for the worst probe."
-    settled = max(1, outcome.proven_probes)
-    if settled == probes:
-        return bound, probes, True, "This is the best possible choice from this library, proven for every probe."
-    worst = "probe" if settled == 1 else f"{settled} probes"
-    return (
-        bound,
-        settled,
-        False,
-        f"The worst {worst} cannot be improved: no choice gives every probe more than {bound} on each "
-        "side. The others might be, with more time.",
-    )
+    if proof.cut_short:
+        yield f"The time limit of {options.time_limit:g} s cut this run short, so the same seed may give other clones."
+    if not proof.lp_solved:
+        yield "The linear program was not finished in time: its bound holds, but is loose."

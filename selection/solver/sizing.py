@@ -1,4 +1,4 @@
-"""How many controls does an array need?"""
+"""How many controls does an array need? Only sure pairs count."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -7,22 +7,23 @@ import numpy as np
 
 from labkit.clock import Clock
 from labkit.progress import Progress, silent
+from labkit.refusals import RequestError
 from labkit.wording import count, listing
-from selection.solver.algorithms import select
+from selection.solver.algorithms import ALGORITHMS, solve
 from selection.solver.exact import reach_worst
+from selection.solver.grouping import Grouping
+from selection.solver.pairs import Pairs
 from selection.solver.request import (
     DEFAULT_TIME_LIMIT,
     Instance,
     Options,
-    RequestError,
     Restrictions,
     check_inputs,
+    check_near,
     check_size,
     check_time_limit,
 )
 from selection.solver.search import Search, by_worst
-from selection.solver.space import Grouping
-from sequences.matching import Matrix
 
 MAX_SIZES = 50
 MAX_AT_LEAST = 100_000
@@ -35,9 +36,11 @@ class SizeQuestion:
     sizes: Sequence[int] = ()
     time_limit: float = DEFAULT_TIME_LIMIT
     restrictions: Restrictions = field(default_factory=Restrictions)
+    near: str = ""
 
     def check(self, candidates: int) -> None:
         check_time_limit(self.time_limit)
+        check_near(self.near)
         if not 1 <= self.at_least <= MAX_AT_LEAST:
             raise RequestError("at_least", f"Ask for 1 to {MAX_AT_LEAST:,} controls on each side.")
         if len(self.sizes) > MAX_SIZES:
@@ -73,52 +76,50 @@ class SizePlan:
 def plan_sizes(instance: Instance, question: SizeQuestion, progress: Progress = silent) -> SizePlan:
     """The smallest size that gives probes `at_least` controls a side, and the best C_min by size."""
     check_inputs(len(instance.clones), len(instance.probes))
-    required, allowed = question.restrictions.masks(instance)
-    candidates, fewest = int(allowed.sum()), max(2, int(required.sum()))
+    clock, wanted = Clock(question.time_limit), question.at_least
+    pairs = Pairs.of(instance, question.restrictions, question.near)
+    candidates, fewest = int(pairs.allowed.sum()), max(2, int(pairs.required.sum()))
     question.check(candidates)
-    clock, wanted, matrix = Clock(question.time_limit), question.at_least, instance.matrix
 
-    degrees = matrix.binds[allowed].sum(axis=0)
-    caps = np.minimum(degrees, candidates - degrees)
+    caps = np.minimum(*pairs.sides(pairs.allowed))
     impossible = {instance.probes[j]: int(caps[j]) for j in np.flatnonzero(caps < wanted).tolist()}
     smallest, lowest = None, max(fewest, 2 * wanted)
     possible = caps >= wanted
-    # A clone that is uncertain only for an impossible probe must stay barred.
-    others = Instance(
-        instance.clones,
-        [instance.probes[j] for j in np.flatnonzero(possible).tolist()],
-        Matrix(matrix.binds[:, possible], matrix.uncertain[:, possible]),
-        frozenset(instance.clones[row] for row in np.flatnonzero(~allowed).tolist()),
-    )
-    if others.probes:
-        grouping = Grouping(others.matrix, required, allowed)
+    groupings = [Grouping(pairs, sure=True)]
+    if possible.any():
+        if impossible:
+            groupings.append(Grouping(pairs, sure=True, probes=possible))
         # Enough for each probe to have controls of its own.
         plenty = min(candidates, fewest + 2 * wanted * int(possible.sum()))
-        smallest, lowest = _bisect(grouping, wanted, lowest, plenty, clock.share(0.6), progress)
+        smallest, lowest = _bisect(groupings[-1], wanted, lowest, plenty, clock.share(0.6), progress)
 
     sizes = sorted(set(question.sizes)) or sorted(
         {min(max(size, fewest), candidates) for size in (*_USUAL_SIZES, smallest or fewest)}
     )
-    table, cut_short = [], clock.interrupted
+    table = []
     for done, size in enumerate(sizes):
         progress(f"Finding the best worst balance for {size} controls", done / len(sizes))
-        asked = [instance, others] if impossible and others.probes else [instance]
-        seconds = max(0.01, clock.left() / (len(sizes) - done) / len(asked))
-        options = Options(size, "exact-min", seed=0, time_limit=seconds, restrictions=question.restrictions)
-        whole, *rest = results = [select(each, options) for each in asked]
-        table.append(
-            SizeRow(size, whole.c_min, int(whole.bound), whole.proven_optimal, rest[0].c_min if rest else None)
+        share = clock.share(1 / (len(sizes) - done))
+        (c_min, bound), *rest = (
+            _best_worst(grouping, size, share.share(1 / (len(groupings) - at))) for at, grouping in enumerate(groupings)
         )
-        cut_short |= any(result.cut_short for result in results)
+        table.append(SizeRow(size, c_min, bound, c_min == bound, rest[0][0] if rest else None))
     return SizePlan(
         wanted,
         smallest,
         smallest == lowest,
         impossible,
         table,
-        cut_short,
-        _verdict(wanted, smallest, lowest, impossible, len(instance.probes)),
+        clock.interrupted,
+        _verdict(wanted, smallest, lowest, impossible, pairs),
     )
+
+
+def _best_worst(grouping: Grouping, size: int, clock: Clock) -> tuple[int, int]:
+    """The best worst balance found, and a bound on it."""
+    space = grouping.space(size)
+    counts, outcome = solve(space, ALGORITHMS["exact-min"], Options(size, seed=0), clock, silent)
+    return int(space.balances(counts).min()), min(outcome.bound, int(outcome.caps.min()))
 
 
 def _bisect(grouping: Grouping, wanted: int, low: int, high: int, clock: Clock, progress: Progress) -> tuple[int, int]:
@@ -137,14 +138,20 @@ def _bisect(grouping: Grouping, wanted: int, low: int, high: int, clock: Clock, 
     return high, lowest
 
 
-def _verdict(wanted: int, smallest: int | None, lowest: int, impossible: dict[str, int], probes: int) -> str:
+def _verdict(wanted: int, smallest: int | None, lowest: int, impossible: dict[str, int], pairs: Pairs) -> str:
     need = f"at least {wanted} binding and {count(wanted, 'non-binding control')}"
+    probes = len(pairs.instance.probes)
+    source = "this library" if pairs.allowed.all() else "the clones that were not left out"
+    doubt = " Doubtful pairs count on neither side." if pairs.doubtful.any() else ""
     if smallest is None:
-        return f"This library cannot give any probe {need}."
+        return f"{source.capitalize()} cannot give any probe {need}.{doubt}"
     served = f"{probes - len(impossible)} of the {probes} probes" if impossible else "every probe"
     verdict = f"{smallest} controls give {served} {need}."
     verdict += " No fewer can." if smallest == lowest else f" Fewer might, but not fewer than {lowest}."
     if impossible:
-        names = listing(f"{name} (at most {cap})" for name, cap in impossible.items())
-        verdict += f" At no size can this library give that many to {names}."
-    return verdict
+        names = listing(
+            (f"{name} (at most {impossible[name]})" for name in sorted(impossible, key=impossible.__getitem__)),
+            max(10, list(impossible.values()).count(0)),
+        )
+        verdict += f" At no size can {source} give that many to {names}."
+    return verdict + doubt

@@ -5,8 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from sequences.matching import Bits, Matrix
-
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
@@ -15,26 +13,35 @@ Floats = NDArray[np.float64]
 class Space:
     """A selection is a count for each pattern, between `lower` and `upper`, that sums to `size`.
 
-    A probe that most patterns bind is stored inverted. That changes no balance, and keeps the
-    linear programs sparse.
+    A column's degree is how many of the selection have a 1 in it. Column j is one side of probe j:
+    the rarer one, which keeps the linear programs sparse. The other side is the clones with a 0 in
+    column `against[j]`. That is j itself, or for a probe with doubtful pairs a further column, in
+    which those are 1 too.
     """
 
-    patterns: NDArray[np.float32]
+    patterns: NDArray[np.int8]
+    against: Ints
     lower: Ints
     upper: Ints
     size: int
 
     @property
     def probes(self) -> int:
+        return len(self.against)
+
+    @property
+    def columns(self) -> int:
         return int(self.patterns.shape[1])
 
     def degrees(self, counts: Ints) -> Ints:
         used = np.flatnonzero(counts)
-        return (counts[used].astype(np.float32) @ self.patterns[used]).astype(np.int64)
+        return np.einsum("i,ij->j", counts[used].astype(np.int32), self.patterns[used]).astype(np.int64)
+
+    def thin_sides(self, degrees: Ints) -> Ints:
+        return np.minimum(degrees[: self.probes], self.size - degrees[self.against])
 
     def balances(self, counts: Ints) -> Ints:
-        degrees = self.degrees(counts)
-        return np.minimum(degrees, self.size - degrees)
+        return self.thin_sides(self.degrees(counts))
 
     def caps(self) -> Ints:
         """The best balance that each probe could have, if no other probe mattered."""
@@ -42,7 +49,8 @@ class Space:
         places = self.size - self.lower.sum()
         most = fixed + np.minimum(spare, places)
         least = fixed + np.maximum(0, places - ((self.upper - self.lower).sum() - spare))
-        return np.minimum(np.minimum(most, self.size - least), self.size // 2)
+        useful = self.size - fixed[self.against] + fixed[: self.probes]
+        return np.minimum(np.minimum(most[: self.probes], self.size - least[self.against]), useful // 2)
 
     def resize(self, counts: Ints, rng: np.random.Generator) -> Ints:
         """Drop or add clones at random, to have exactly `size`."""
@@ -55,28 +63,3 @@ class Space:
 
     def within(self, lower: Ints, upper: Ints) -> "Space":
         return replace(self, lower=lower, upper=upper)
-
-
-class Grouping:
-    """Translates between clones and patterns."""
-
-    def __init__(self, matrix: Matrix, required: Bits, allowed: Bits) -> None:
-        binds, doubtful = matrix.binds, np.asarray(matrix.uncertain.any(axis=1))
-        rows = np.flatnonzero(allowed)
-        packed = np.ascontiguousarray(np.packbits(binds[rows], axis=1))
-        keys = packed.view(np.dtype((np.void, packed.shape[1]))).ravel()
-        _, first, pattern, self._upper = np.unique(keys, return_index=True, return_inverse=True, return_counts=True)
-        self._lower = np.bincount(pattern[required[rows]], minlength=len(first))
-        patterns = binds[rows[first]]
-        self._patterns = (patterns ^ (patterns.mean(axis=0) > 0.5)).astype(np.float32)
-        # Within a pattern: required clones, then those with no uncertain pair, then library order.
-        order = np.lexsort((doubtful[rows], ~required[rows], pattern))
-        self._rows, self._pattern = rows[order], pattern[order]
-        self._rank = np.arange(len(rows)) - (np.cumsum(self._upper) - self._upper)[self._pattern]
-
-    def space(self, size: int) -> Space:
-        return Space(self._patterns, self._lower, self._upper, size)
-
-    def clones(self, counts: Ints) -> Ints:
-        """The matrix rows of a selection, in library order."""
-        return np.sort(self._rows[self._rank < counts[self._pattern]])

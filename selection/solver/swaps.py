@@ -15,16 +15,18 @@ def swap(search: Search, space: Space, pool: Ints, goal: Goal, enough: int, pati
     """Improve the search's selection until the goal's value is `enough`, or stalls."""
     rng, size = search.rng, space.size
     pool = np.union1d(pool, np.flatnonzero(search.counts))
-    patterns, counts = space.patterns[pool], search.counts[pool]
+    patterns, counts = space.patterns[pool].astype(np.float32), search.counts[pool]
     lower, upper = space.lower[pool], space.upper[pool]
     degrees = space.degrees(search.counts)
     value, targets = goal.value(search.balances), goal.targets(search.balances)
-    weights = np.ones(space.probes)
-    needs = np.empty_like(degrees)
+    probes, against = space.probes, space.against
+    weights = np.ones(space.columns)
+    # How many ones, and how many zeros, each column should have.
+    ones, zeros = np.full((2, space.columns), -1)
     may_enter, may_leave = np.zeros(len(pool)), np.zeros(len(pool))
 
     def shortfall(degrees: Ints) -> Ints:
-        return np.maximum(needs - np.minimum(degrees, size - degrees), 0)
+        return np.maximum(np.maximum(ones - degrees, zeros - size + degrees), 0)
 
     step, last = 0, patience
     while value > enough and step < last and not clock.expired():
@@ -35,7 +37,9 @@ def swap(search: Search, space: Space, pool: Ints, goal: Goal, enough: int, pati
         if len(leaving) > _MOST_LEAVING:
             leaving = rng.choice(leaving, _MOST_LEAVING, replace=False)
         # The lowest targets go to the probes that are lowest now.
-        needs[np.lexsort((weights + rng.random(space.probes) / 10, np.minimum(degrees, size - degrees)))] = targets
+        urgency = np.maximum(weights[:probes], weights[against]) + rng.random(probes) / 10
+        order = np.lexsort((urgency, space.thin_sides(degrees)))
+        ones[order] = zeros[against[order]] = targets
         short = shortfall(degrees)
         if goal.weighted:
             weights = 1 + (weights - 1 + 0.3 * (short > 0)) * 0.98
@@ -55,7 +59,7 @@ def swap(search: Search, space: Space, pool: Ints, goal: Goal, enough: int, pati
         counts[new] += 1
         degrees += (patterns[new] - patterns[out]).astype(np.int64)
         may_enter[out], may_leave[new] = step + 2 + step % 6, step + 1 + step % 3
-        if search.rank(np.minimum(degrees, size - degrees)) > search.best:
+        if search.rank(space.thin_sides(degrees)) > search.best:
             selection = np.zeros_like(search.counts)
             selection[pool] = counts
             search.offer(selection)

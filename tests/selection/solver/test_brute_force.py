@@ -1,4 +1,4 @@
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import combinations
 
 import numpy as np
@@ -7,20 +7,22 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from selection.solver import ALGORITHMS, Options, Restrictions, SizeQuestion, plan_sizes, select
-from tests.samples import balances, instance_from
+from tests.samples import balances, instance_from, sure_balances
 
-SCORES = {"balanced": list, "exact-min": min, "exact-avg": sum}
+SCORES = {"reliable": list, "balanced": list, "exact-min": min, "exact-avg": sum}
 
 
 @st.composite
 def questions(draw):
-    """With duplicate clones, probes that bind all or none, odd sizes, and restrictions."""
+    """With duplicate clones, probes that bind all or none, doubtful pairs, odd sizes, and restrictions."""
     rng = np.random.default_rng(draw(st.integers(0, 10**6)))
     clones, probes = int(rng.integers(2, 13)), int(rng.integers(1, 10))
     binds = rng.random((clones, probes)) < rng.choice([0, 0.2, 0.5, 0.5, 0.5, 0.5, 0.8, 1], probes)
     if draw(st.booleans()):
         binds = binds[rng.integers(clones, size=clones)]
-    instance = instance_from(binds, rng.random(binds.shape) < 0.05)
+    instance = instance_from(binds, rng.random(binds.shape) < rng.choice([0, 0.05, 0.3]))
+    partial = rng.random(clones) < rng.choice([0, 0.3])
+    instance = replace(instance, partial=frozenset(f"c{i}" for i in np.flatnonzero(partial)))
     roles = rng.choice(["in", "out", "free"], clones, p=[0.15, 0.15, 0.7] if draw(st.booleans()) else [0, 0, 1])
     include, exclude = ([f"c{i}" for i in np.flatnonzero(roles == role)] for role in ("in", "out"))
     assume(clones - len(exclude) >= 2)
@@ -28,12 +30,21 @@ def questions(draw):
     return instance, size, Restrictions(include, exclude)
 
 
-def every_choice(instance, size, restrictions):
+def sides(instance, names):
+    """How many of the clones bind each probe, and how many surely do not."""
+    rows = [int(name[1:]) for name in names]
+    whole = [int(name[1:]) for name in names if name not in instance.partial]
+    return instance.matrix.binds[rows].sum(axis=0), (~instance.matrix.binds & ~instance.matrix.uncertain)[whole].sum(
+        axis=0
+    )
+
+
+def every_choice(instance, size, restrictions, sure=True):
     """Each allowed selection's balances, by probe."""
     for names in combinations([name for name in instance.clones if name not in restrictions.exclude], size):
         if set(restrictions.include) <= set(names):
-            degrees = instance.matrix.binds[[int(name[1:]) for name in names]].sum(axis=0)
-            yield np.minimum(degrees, size - degrees)
+            degrees, non_binding = sides(instance, names)
+            yield np.minimum(degrees, non_binding if sure else size - degrees)
 
 
 @pytest.mark.parametrize("algorithm", SCORES)
@@ -42,8 +53,9 @@ def every_choice(instance, size, restrictions):
 def test_the_exact_algorithms_prove_the_optimum(algorithm, question):
     instance, size, restrictions = question
     result = asdict(select(instance, Options(size, algorithm, seed=0, restrictions=restrictions)))
-    score = SCORES[algorithm]
-    assert score(balances(result)) == max(score(sorted(choice.tolist())) for choice in every_choice(*question))
+    score, sure = SCORES[algorithm], algorithm == "reliable"
+    best = max(score(sorted(choice.tolist())) for choice in every_choice(*question, sure))
+    assert score(sure_balances(result) if sure else balances(result)) == best
     assert result["proven_optimal"]
 
 
@@ -58,17 +70,27 @@ def test_every_result_is_true_and_repeatable(algorithm, question, seed):
     assert set(restrictions.include) <= set(result.selected)
     assert not set(restrictions.exclude) & set(result.selected)
 
-    degrees = instance.matrix.binds[[int(name[1:]) for name in result.selected]].sum(axis=0)
+    degrees, non_binding = sides(instance, result.selected)
+    assert list(result.non_binding.values()) == non_binding.tolist()
+    assert result.sure_c_min == min(*degrees, *non_binding)
+    assert result.controls_on_both_sides == (result.grade != "unusable") == (result.sure_c_min > 0)
+    assert sum(map(len, result.doubtful.values())) == (size - degrees - non_binding).sum()
+    caps = dict(zip(instance.probes, np.max(list(every_choice(*question)), axis=0), strict=True))
+    assert all(caps[probe] < size // 2 for probe in result.limited_probes)
+    assert set(result.hopeless_probes) == {probe for probe in caps if not caps[probe]}
     deviations = abs(degrees - size / 2)
     assert list(result.degrees.values()) == degrees.tolist()
     assert (result.d_max, result.d_avg) == pytest.approx((deviations.max(), deviations.mean()))
     assert (result.c_min, result.c_avg) == pytest.approx((size / 2 - result.d_max, size / 2 - result.d_avg))
 
     average = algorithm in ("rca", "rca2", "exact-avg")
-    best = max(choice.mean() if average else choice.min() for choice in every_choice(*question))
+    best = max(choice.mean() if average else choice.min() for choice in every_choice(*question, sure=False))
     assert (size / 2 - result.lp_bound if algorithm == "rdm" else result.lp_bound) >= best - 1e-6
     assert result.bound >= best - 1e-6
-    assert not result.proven_optimal or (result.c_avg if average else result.c_min) == pytest.approx(best)
+    if algorithm == "reliable":
+        assert result.sure_bound == result.sure_c_min
+    else:
+        assert not result.proven_optimal or (result.c_avg if average else result.c_min) == pytest.approx(best)
     assert select(instance, options) == result
 
 

@@ -16,7 +16,7 @@ def test_the_scales_are_the_papers():
 
 
 def test_the_verdict_names_what_the_library_limits():
-    result = select(instance_of(data("fungi-500.fasta.gz"), data("fungi-40.csv")), Options(100, seed=1))
+    result = select(instance_of(data("fungi-500.fasta.gz"), data("fungi-40.csv")), Options(100, "reliable", seed=1))
     assert result.verdict == (
         "Every probe has at least 4 controls on each side. The worst is F035 (4 binding, 96 non-binding). "
         "All the others have 16 or more on each side."
@@ -27,7 +27,10 @@ def test_the_verdict_names_what_the_library_limits():
 
 def test_included_clones_are_not_blamed_on_the_library():
     result = select(instance_from([[1], [1], [0], [0]]), Options(2, restrictions=Restrictions(["c0", "c1"])))
-    assert (result.c_min, result.limited_probes) == (0, {})
+    assert result.c_min == 0
+    assert result.limited_probes == {
+        "p0": "The clones that had to be included leave p0 no room for a control on its thin side"
+    }
     assert "given the clones that had to be chosen" in result.proof
 
 

@@ -1,0 +1,101 @@
+"""What is proven of a selection, in figures and in words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from selection.solver.objectives import C_AVG, LEXIMIN, Objective
+from selection.solver.pairs import Pairs
+from selection.solver.space import Ints
+
+BY_RELIABLE = "Choose with the reliable algorithm, which may do better."
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What an algorithm knows of the best selection, under its own rule."""
+
+    caps: Ints
+    lp_bound: float
+    lp_solved: bool
+    bound: int
+    proven_probes: int
+    cut_short: bool
+
+
+@dataclass(frozen=True)
+class Proof:
+    lp_bound: float
+    bound: float
+    text: str
+    # On the worst sure balance. None unless the algorithm aims at that.
+    sure_bound: int | None = None
+    optimal: bool = False
+    probes: int = 0
+    cut_short: bool = False
+    lp_solved: bool = True
+    # What might give a better choice of the same size from the same clones, if anything.
+    remedy: str = ""
+
+
+def prove(objective: Objective, outcome: Outcome, pairs: Pairs, rows: Ints, sure: bool) -> Proof:
+    binding, non_binding = pairs.sides(rows)
+    balances = np.minimum(binding, non_binding if sure else len(rows) - binding)
+    if objective is C_AVG:
+        bound, settled, optimal, text = _of_average(outcome, balances)
+    else:
+        bound, settled, optimal, text = _of_worst(outcome, balances, objective is LEXIMIN)
+    # Doubt among the clones that were not chosen takes nothing from a proof: it only makes them worse.
+    typed = not sure and bool(pairs.doubtful[rows].any())
+    if typed:
+        text = under_the_papers_rule(text)
+    elif sure and pairs.doubtful.any():
+        text += " Only sure pairs count."
+    if pairs.required.any() or not pairs.allowed.all():
+        text += " That is given the clones that had to be chosen or left out."
+    remedy = ""
+    if typed or objective is not LEXIMIN:
+        remedy = BY_RELIABLE
+    elif not optimal:
+        remedy = "Allow more time, which may give a better choice."
+    sure_bound = int(bound) if sure else None
+    return Proof(
+        outcome.lp_bound, bound, text, sure_bound, optimal, settled, outcome.cut_short, outcome.lp_solved, remedy
+    )
+
+
+def under_the_papers_rule(proof: str) -> str:
+    return (
+        f"By the paper's rule, which takes a doubtful pair for non-binding: {proof[0].lower()}{proof[1:]} "
+        "That proves nothing of the sure counts."
+    )
+
+
+def _of_average(outcome: Outcome, balances: Ints) -> tuple[float, int, bool, str]:
+    total = min(outcome.bound, int(outcome.caps.sum()))
+    bound = total / len(balances)
+    if balances.sum() == total:
+        return bound, 0, True, "No choice from this library has a better average balance."
+    text = f"The average balance is {balances.mean():.2f}. It may not be the best: none can exceed {bound:.2f}."
+    return bound, 0, False, text
+
+
+def _of_worst(outcome: Outcome, balances: Ints, every_probe: bool) -> tuple[float, int, bool, str]:
+    """The bound, how many of the worst probes are settled, whether all is proven, and in words."""
+    bound = min(outcome.bound, int(outcome.caps.min()))
+    if balances.min() < bound:
+        text = (
+            f"This may not be the best possible: the worst probe has {balances.min()} on its thin side, "
+            f"and no choice can give it more than {bound}."
+        )
+        return bound, 0, False, text
+    if not every_probe:
+        return bound, 1, True, "No choice from this library does better for the worst probe."
+    settled = max(1, outcome.proven_probes)
+    if settled == len(balances):
+        return bound, settled, True, "This is the best possible choice from this library, proven for every probe."
+    text = (
+        f"The worst {'probe' if settled == 1 else f'{settled} probes'} cannot be improved: no choice gives every "
+        f"probe more than {bound} on each side. The others might be, with more time."
+    )
+    return bound, settled, False, text

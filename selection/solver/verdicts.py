@@ -1,0 +1,84 @@
+"""How good a set of controls is, in the lab's words, from its sure counts alone."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+from labkit.wording import count, listing
+
+# The least that the worst probe has on each side. Fu et al. (2007) call two very unreliable.
+GRADES = {"unusable": 0, "poor": 1, "fair": 3, "good": 5}
+_FEW = 3
+_ANY_REMEDY = "Use more controls, add clones for the thin side to the library, or use another probe."
+
+
+@dataclass(frozen=True)
+class Verdict:
+    text: str
+    grade: str
+    advice: str
+
+
+def word_verdict(
+    binding: Mapping[str, int],
+    non_binding: Mapping[str, int],
+    size: int,
+    *,
+    hopeless: Collection[str] = (),
+    cut_short: bool = False,
+    remedy: str = "",
+) -> Verdict:
+    """From how many of `size` controls bind each probe, and how many surely do not.
+
+    `hopeless` are the probes that no choice could serve, and `remedy` is what would help, if known.
+    """
+    balances = {probe: min(binding[probe], non_binding[probe]) for probe in binding}
+    least = min(balances.values())
+    worst = [probe for probe, balance in balances.items() if balance == least]
+    grade = [name for name, needed in GRADES.items() if least >= needed][-1]
+
+    def sides(probes: list[str], most: int = _FEW) -> str:
+        def one(probe: str) -> str:
+            doubtful = size - binding[probe] - non_binding[probe]
+            doubt = f", {doubtful} doubtful" if doubtful else ""
+            return f"{probe} ({binding[probe]} binding, {non_binding[probe]} non-binding{doubt})"
+
+        return listing((one(probe) if at < _FEW else probe for at, probe in enumerate(probes)), most)
+
+    if 2 * least == size:
+        text = f"Perfectly balanced: every probe has {least} binding and {count(least, 'non-binding control')}."
+    elif least:
+        text = (
+            f"Every probe has at least {count(least, 'control')} on each side. "
+            f"The worst {'is' if len(worst) == 1 else 'are'} {sides(worst)}."
+        )
+    else:
+        lost, others = ([probe for probe in worst if (probe in hopeless) == wanted] for wanted in (True, False))
+        sentences = []
+        if lost:
+            state = "cannot be calibrated, having no sure control on one side"
+            sentences += [f"{count(len(lost), 'probe')} {state}: {sides(lost, len(lost))}."]
+        if others:
+            subject = count(len(others), "other probe" if lost else "probe")
+            state = "still lacked a side when time ran out" if cut_short else "cannot be calibrated with these controls"
+            sentences += [f"{subject} {state}: {sides(others, 10)}."]
+        text = " ".join(sentences)
+    if grade == "poor":
+        text += " So few are very unreliable."
+    if len(worst) < len(balances) / 2:
+        text += f" All the others have {min(b for b in balances.values() if b > least)} or more on each side."
+    remedy = remedy or ("Allow more time, which may give a better choice." if cut_short else _ANY_REMEDY)
+    return Verdict(text, grade, _advice(grade, balances, remedy))
+
+
+def _advice(grade: str, balances: dict[str, int], remedy: str) -> str:
+    if grade == "good":
+        return "These controls are enough to calibrate every probe."
+    better = list(GRADES.values())[list(GRADES).index(grade) + 1]
+    thin = sorted((probe for probe in balances if balances[probe] < better), key=balances.__getitem__)
+    names = listing(thin, _FEW) if len(thin) <= _FEW else f"the {len(thin):,} worst probes"
+    risk = {
+        "unusable": f"These controls give no calls for {names}.",
+        "poor": f"Do not rely on the calls for {names}.",
+        "fair": f"These controls will serve, but one failed spot would weaken the calls for {names}.",
+    }
+    return f"{risk[grade]} {remedy}"
