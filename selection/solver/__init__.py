@@ -3,6 +3,7 @@
 from labkit.refusals import RequestError
 from selection.solver.algorithms import ALGORITHMS, check_options, select
 from selection.solver.request import Instance, Options, Restrictions
+from selection.solver.restating import restate
 from selection.solver.result import Result
 from selection.solver.scoring import RECORDED, score
 from selection.solver.sizing import SizePlan, SizeQuestion, plan_sizes
@@ -22,6 +23,7 @@ __all__ = [
     "Verdict",
     "check_options",
     "plan_sizes",
+    "restate",
     "score",
     "select",
     "word_verdict",
