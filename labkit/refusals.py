@@ -15,6 +15,12 @@ class RefusedError(Exception):
     status = 409
 
 
+class BadQueryError(RefusedError):
+    """A page's address asks for a filter that it does not have."""
+
+    status = 400
+
+
 class TooManyJobsError(RefusedError):
     status = 429
 

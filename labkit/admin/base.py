@@ -15,6 +15,7 @@ from django.urls import URLPattern, path, reverse
 from django.utils.text import capfirst
 
 from labkit import editing
+from labkit.admin.lists import StrictList
 from labkit.models import Change, Edited, Job
 from labkit.refusals import RefusedError
 
@@ -43,8 +44,16 @@ class LabAdmin(admin.ModelAdmin):
 
     def changelist_view(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
         return super().changelist_view(
-            request, {"title": self.list_title or capfirst(self.opts.verbose_name_plural), "add_label": self.add_label}
+            request,
+            {
+                "title": self.list_title or capfirst(self.opts.verbose_name_plural),
+                "add_label": self.add_label,
+                **(extra_context or {}),
+            },
         )
+
+    def get_changelist(self, request: HttpRequest, **kwargs: Any) -> type[StrictList]:
+        return StrictList
 
     def find(self, request: HttpRequest, pk: str) -> Any:
         if not self.has_view_permission(request):

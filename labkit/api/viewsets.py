@@ -10,6 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from labkit import editing
+from labkit.api.queries import check_query
 from labkit.models import Job
 
 
@@ -17,6 +18,8 @@ class Records(viewsets.ReadOnlyModelViewSet[Any]):
     lookup_value_regex = "[0-9]{1,18}"
     ordering_fields = ["id"]
     rights: dict[str, list[str]] = {}
+    # By action: the parameters that a list reads for itself, besides its filters.
+    parameters: dict[str, list[str]] = {}
 
     @property
     def user(self) -> User:
@@ -25,6 +28,10 @@ class Records(viewsets.ReadOnlyModelViewSet[Any]):
 
     def filter_queryset(self, queryset: Any) -> Any:
         return queryset if self.detail else super().filter_queryset(queryset)
+
+    def paginate_queryset(self, queryset: Any) -> Any:
+        check_query(self, self.parameters.get(self.action, []))
+        return super().paginate_queryset(queryset)
 
     def valid(self, serializer: type[serializers.Serializer[Any]], data: Any = None) -> dict[str, Any]:
         given = serializer(data=self.request.data if data is None else data, context=self.get_serializer_context())

@@ -1,37 +1,22 @@
 """Libraries and probe sets."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern
 
 from labkit import editing
 from labkit.admin.base import RecordAdmin, page_url, user_of
+from labkit.admin.lists import ArchivedFilter
 from labkit.refusals import RefusedError
 from sequences.actions.imports import start_import
 from sequences.admin.forms import FileForm, NewCollectionForm
 from sequences.models import Collection, Import, Library, ProbeSet
 
 _IMPORT = ["sequences.add_import"]
-
-
-class ArchivedFilter(admin.SimpleListFilter):
-    title, parameter_name = "archive", "show"
-
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        return [("archived", "Archived")]
-
-    def choices(self, changelist: Any) -> Iterator[Any]:
-        in_use, *others = super().choices(changelist)
-        yield from [{**in_use, "display": "In use"}, *others]
-
-    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
-        return queryset.filter(archived=self.value() == "archived")
 
 
 class CollectionAdmin(RecordAdmin):

@@ -4,11 +4,12 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
-from django.db.models import Count, Exists, OuterRef, QuerySet
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils.text import Truncator
 
 from labkit.admin.base import RecordAdmin, user_of
+from labkit.admin.lists import ChoiceFilter
 from labkit.wording import count
 from sequences.actions.clones import set_availability
 from sequences.admin.forms import ReasonForm
@@ -54,16 +55,13 @@ class MemberAdmin(RecordAdmin):
         return Truncator(member.description).chars(50)
 
 
-class AvailabilityFilter(admin.SimpleListFilter):
+class AvailabilityFilter(ChoiceFilter):
     title, parameter_name = "availability", "available"
-
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        return [("yes", "Available"), ("no", "Unavailable")]
-
-    def queryset(self, request: HttpRequest, queryset: QuerySet[Clone]) -> QuerySet[Clone]:
-        if not self.value():
-            return queryset
-        return (queryset.filter if self.value() == "yes" else queryset.exclude)(unavailable_reason="")
+    options = {
+        None: ("All", Q()),
+        "yes": ("Available", Q(unavailable_reason="")),
+        "no": ("Unavailable", ~Q(unavailable_reason="")),
+    }
 
 
 class CloneAdmin(MemberAdmin):

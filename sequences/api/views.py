@@ -137,7 +137,8 @@ class ProbeViewSet(Editable, Deletable):
 class ImportViewSet(Jobs):
     queryset = Import.objects.select_related("created_by")
     serializer_class = serializers.ImportSerializer
-    filterset_fields = ["library", "probe_set", "status", "dry_run"]
+    filterset_fields = ["library", "probe_set", "status", "dry_run", "kind"]
+    search_fields = ["file_name", "name", "created_by__username"]
     rights = {"cancel": ["sequences.add_import"], "confirm": ["sequences.add_import"]}
 
     @extend_schema(request=serializers.ConflictSerializer, responses=_QUEUED)
