@@ -1,17 +1,40 @@
 """Every edit goes through here, from the admin or the API, so that each leaves a `Change`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError, models, transaction
+from django.utils.text import Truncator
 
 from labkit.models import Change, Edited
+from labkit.models.changes import field_in_words
 from labkit.refusals import RefusedError
 
 
-def _shown(value: Any) -> Any:
+def _stored(value: Any) -> Any:
     return value if value is None or isinstance(value, str | bool | int) else str(value)
+
+
+def in_words(value: Any, longest: int | None = 60) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if value in (None, ""):
+        return "nothing"
+    return f"“{Truncator(str(value)).chars(longest) if longest else value}”"
+
+
+def summary_of(record: models.Model, fields: Iterable[str]) -> str:
+    return f"Changed {', '.join(field_in_words(str(record._meta.model_name), field) for field in fields)}."
+
+
+def collision(stored: models.Model, field: str) -> str:
+    """What to tell someone who has edited a field from a value that it no longer has."""
+    last = Change.history(stored).filter(kind=stored._meta.model_name, values__has_key=field).first()
+    return (
+        f"{last.user if last and last.user else 'Someone'} has meanwhile changed the "
+        f"{field_in_words(str(stored._meta.model_name), field)} to {in_words(getattr(stored, field), 2000)}."
+    )
 
 
 @transaction.atomic
@@ -21,31 +44,45 @@ def create(user: User | None, record: Edited) -> None:
     Change.of(record, user, "Created.").save()
 
 
-@transaction.atomic
-def save(user: User, record: Edited, fields: Iterable[str]) -> None:
-    """Store these fields only, so that two people's edits of other fields both last."""
+def locked(record: Edited) -> Edited:
+    """The record as it is stored, and as it stays until the transaction ends."""
     record.lock_parent()
-    record.clean()
     if not (stored := type(record)._default_manager.select_for_update(no_key=True).filter(pk=record.pk).first()):
         raise RefusedError(f"“{record}” has just been deleted.")
+    return stored
+
+
+@transaction.atomic
+def save(
+    user: User, record: Edited, fields: Iterable[str], reason: str = "", expected: Mapping[str, Any] | None = None
+) -> None:
+    """Store these fields only, so that two people's edits of other fields both last.
+
+    `expected` has the values that the user saw. If one has changed since, nothing is stored.
+    """
+    stored = locked(record)
+    record.clean()
     values = {
-        field: [_shown(getattr(stored, field)), _shown(getattr(record, field))]
+        field: [_stored(getattr(stored, field)), _stored(getattr(record, field))]
         for field in fields
         if getattr(stored, field) != getattr(record, field)
     }
     record.check_edit(user, values)
+    if stale := [field for field, seen in (expected or {}).items() if values and getattr(stored, field) != seen]:
+        raise RefusedError(" ".join([*(collision(stored, field) for field in stale), "Nothing was saved."]))
     if values:
         record.save(update_fields=list(values))
-        Change.of(record, user, f"Changed {', '.join(values).replace('_', ' ')}.", values).save()
+        Change.of(record, user, summary_of(record, values), values, reason).save()
 
 
 @transaction.atomic
-def delete(user: User, record: Edited) -> None:
-    record.lock_parent()
-    record.check_deletion()
-    fields = [field.name for field in record._meta.fields if field.editable and not field.primary_key]
-    Change.of(record, user, "Deleted.", {field: [_shown(getattr(record, field)), None] for field in fields}).save()
+def delete(user: User, record: Edited, reason: str = "") -> None:
+    stored = locked(record)
+    stored.check_deletion()
+    fields = [field.name for field in stored._meta.fields if field.editable and not field.primary_key]
+    values = {field: [_stored(getattr(stored, field)), None] for field in fields}
+    Change.of(stored, user, "Deleted.", values, reason).save()
     try:
-        record.delete()
+        stored.delete()
     except IntegrityError as error:
         raise RefusedError(f"Permanent records refer to “{record}”, so it cannot be deleted.") from error

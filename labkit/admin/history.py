@@ -1,19 +1,43 @@
 """Who changed what, and when."""
 
+from collections.abc import Iterator
 from typing import Any
 
+from django.contrib import admin
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
+from django.utils.text import capfirst
 
-from labkit.admin.base import ReadOnlyAdmin
+from labkit.admin.base import ReadOnlyAdmin, user_of
 from labkit.models import Change
+from labkit.models.changes import kind_in_words
+
+
+class KindFilter(admin.AllValuesFieldListFilter):
+    def choices(self, changelist: Any) -> Iterator[Any]:
+        for choice in super().choices(changelist):
+            yield {**choice, "display": capfirst(kind_in_words(str(choice["display"])))}
 
 
 class ChangeAdmin(ReadOnlyAdmin):
     list_title = "History"
-    list_display = ["at", "user", "kind", "record_name", "summary"]
+    list_display = ["at", "user", "kind_of_record", "record_name", "summary", "reason"]
     list_select_related = ["user"]
-    list_filter = ["kind", "user"]
-    search_fields = ["record_name", "summary"]
+    list_filter = [("kind", KindFilter), "user"]
+    search_fields = ["record_name", "summary", "reason"]
+    show_full_result_count = False
+
+    @admin.display(description="kind", ordering="kind")
+    def kind_of_record(self, change: Change) -> str:
+        return capfirst(kind_in_words(change.kind))
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Change]:
+        return Change.objects.visible_to(user_of(request)).defer("values").with_parts()
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
+        """What an import did to each clone would bury the rest, so it is listed only when asked for."""
+        asked = search_term or any(name.startswith(("part_of", "kind")) for name in request.GET)
+        return super().get_search_results(request, queryset if asked else queryset.filter(part_of=None), search_term)
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False

@@ -31,4 +31,17 @@ class ChangeSerializer(RecordSerializer):
 
     class Meta:
         model = Change
-        fields = ["id", "at", "user", "kind", "record", "record_name", "parent_kind", "parent", "summary", "values"]
+        fields = [
+            "id",
+            "at",
+            "user",
+            "kind",
+            "record",
+            "record_name",
+            "parent_kind",
+            "parent",
+            "summary",
+            "values",
+            "reason",
+            "part_of",
+        ]

@@ -1,25 +1,67 @@
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
-from django.contrib.auth.models import User
+from django.apps import apps
+from django.contrib.auth.models import AnonymousUser, User
+from django.core.exceptions import FieldDoesNotExist
 from django.db import models
 from django.db.models.functions import Now
 
+# Only those who may see the list of people see these kinds of change.
+_PERSONAL = {"user": "person", "apitoken": "API token"}
+# Django's own fields, which it names in its own words.
+_WORDS = {"is_active": "may log in", "username": "user name", "is_superuser": "superuser"}
+# These values point at the record that the summary already names.
+_POINTERS = {"import", "adopted_run"}
+
+
+@cache
+def _model(kind: str) -> type[models.Model] | None:
+    return next((model for model in apps.get_models() if model._meta.model_name == kind), None)
+
+
+def kind_in_words(kind: str) -> str:
+    model = _model(kind)
+    return _PERSONAL.get(kind) or (str(model._meta.verbose_name) if model else kind)
+
+
+def field_in_words(kind: str, field: str) -> str:
+    """As the record's form labels it."""
+    try:
+        found = model._meta.get_field(field) if (model := _model(kind)) else None
+    except FieldDoesNotExist:
+        found = None
+    return _WORDS.get(field) or str(getattr(found, "verbose_name", field.replace("_", " ")))
+
+
+class ChangeQuerySet(models.QuerySet["Change"]):
+    def visible_to(self, user: User | AnonymousUser) -> "ChangeQuerySet":
+        return self if user.has_perm("auth.view_user") else self.exclude(kind__in=_PERSONAL)
+
+    def with_parts(self) -> "ChangeQuerySet":
+        return self.annotate(has_parts=models.Exists(Change.objects.filter(part_of=models.OuterRef("pk"))))
+
 
 class Change(models.Model):
-    """Who did what to a record, and when. A trigger keeps it from being edited or deleted."""
+    """Who did what to a record, when and why. A trigger keeps it from being edited or deleted."""
 
     at = models.DateTimeField("when", db_default=Now())
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", verbose_name="who")
     kind = models.CharField(max_length=40)
     record = models.BigIntegerField()
-    record_name = models.TextField()
+    record_name = models.TextField("record")
     # A clone's change is in its library's history too.
     parent_kind = models.CharField(max_length=40, blank=True)
     parent = models.BigIntegerField(null=True)
     summary = models.TextField("what")
+    reason = models.TextField("why", blank=True, default="", db_default="")
     # {field: [old, new]}
     values = models.JSONField(default=dict)
+    # One event, such as an import, may change thousands of records. Each has its own change, as a part of the event's.
+    part_of = models.ForeignKey("self", models.PROTECT, null=True, related_name="parts")
+
+    objects = ChangeQuerySet.as_manager()
 
     class Meta:
         ordering = ["-id"]
@@ -34,15 +76,21 @@ class Change(models.Model):
 
     @classmethod
     def of(
-        cls, record: models.Model, user: User | None, summary: str, values: Mapping[str, Any] | None = None
+        cls,
+        record: models.Model,
+        user: User | None,
+        summary: str,
+        values: Mapping[str, Any] | None = None,
+        reason: str = "",
     ) -> "Change":
-        """An unsaved change."""
+        """An unsaved change to any record, a person included."""
         change = cls(
             user=user,
             kind=str(record._meta.model_name),
             record=record.pk,
             record_name=str(record),
             summary=summary,
+            reason=reason,
             values=dict(values or {}),
         )
         if parent := getattr(record, "PARENT", None):
@@ -52,8 +100,17 @@ class Change(models.Model):
     @classmethod
     def history(cls, record: models.Model) -> models.QuerySet["Change"]:
         kind = record._meta.model_name
-        own = models.Q(kind=kind, record=record.pk) | models.Q(parent_kind=kind, parent=record.pk)
+        own = models.Q(kind=kind, record=record.pk) | models.Q(parent_kind=kind, parent=record.pk, part_of=None)
         # An import is one event, filed under the library. It is the start of each clone's history.
         if source := getattr(record, "source_id", None):
             own |= models.Q(pk=source)
-        return cls.objects.filter(own).select_related("user")
+        return cls.objects.filter(own).select_related("user").with_parts()
+
+    @property
+    def differences(self) -> list[tuple[str, Any, Any]]:
+        """Each field in the lab's words, with its old and its new value."""
+        return [
+            (field_in_words(self.kind, field), old, new)
+            for field, (old, new) in self.values.items()
+            if field not in _POINTERS
+        ]

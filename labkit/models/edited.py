@@ -1,4 +1,4 @@
-from collections.abc import Callable, Container
+from collections.abc import Callable, Collection
 
 from django.contrib.auth.models import User
 from django.db import models
@@ -30,7 +30,7 @@ class Edited(models.Model):
     def lock_parent(self) -> None:
         """Takes any lock that must come before the record's own."""
 
-    def check_edit(self, user: User, fields: Container[str]) -> None:
+    def check_edit(self, user: User, fields: Collection[str]) -> None:
         """Raises if this user may not change these fields."""
 
     def check_deletion(self) -> None:

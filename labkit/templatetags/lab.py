@@ -1,15 +1,26 @@
+from typing import Any
+
 from django import template
 from django.db import models
 from django.urls import reverse
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
 
+from labkit.admin import additions
 from labkit.admin.base import page_url
+from labkit.editing import in_words
 from labkit.wording import count, listing
 
 register = template.Library()
 register.filter("page_url", page_url)
 register.filter("count", count)
 register.filter("listing", listing)
+register.filter("in_words", in_words)
+
+
+@register.simple_tag(takes_context=True)
+def added(context: Any, record: models.Model, place: additions.Place) -> str:
+    """What higher apps have added to this record's page."""
+    return format_html_join("", "{}", ([html] for html in additions.render(context["request"], record, place)))
 
 
 @register.filter
