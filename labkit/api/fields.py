@@ -43,7 +43,7 @@ def note() -> serializers.CharField:
 
 
 def names(**options: Any) -> serializers.ListField:
-    return serializers.ListField(child=serializers.CharField(max_length=LONGEST_NAME), max_length=500_000, **options)
+    return serializers.ListField(child=serializers.CharField(max_length=1000), max_length=500_000, **options)
 
 
 def choice_of(choices: Any, default: str) -> serializers.ChoiceField:

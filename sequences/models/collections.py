@@ -1,13 +1,20 @@
-from collections.abc import Container
-from typing import ClassVar
+from collections import abc
+from typing import TYPE_CHECKING, ClassVar
 
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
 from labkit.models import Edited
 from labkit.text import LONGEST_NAME, LONGEST_NOTE
 from labkit.wording import count
+from sequences.inserts import Inserts, judge_lengths
+
+if TYPE_CHECKING:
+    from sequences.models.members import Probe
+
+LONGEST_INSERT = 1_000_000
 
 
 class Collection(Edited):
@@ -60,7 +67,7 @@ class Collection(Edited):
         """Whatever edits members takes this lock first, so that edits cannot deadlock."""
         type(self)._default_manager.select_for_update(no_key=True).get(pk=self.pk)
 
-    def check_edit(self, user: User, fields: Container[str]) -> None:
+    def check_edit(self, user: User, fields: abc.Collection[str]) -> None:
         if "archived" in fields and not user.has_perm(self.archive_permission):
             raise PermissionDenied("Only a manager can archive.")
 
@@ -77,9 +84,29 @@ class Collection(Edited):
 class Library(Collection):
     NOUN = "clone"
 
+    insert_length = models.PositiveIntegerField(
+        "length of a whole insert",
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(LONGEST_INSERT)],
+        help_text="In bases. Without it, it is inferred from the sequences' lengths.",
+    )
+    complete = models.BooleanField(
+        "every sequence is complete",
+        default=False,
+        db_default=False,
+        help_text="None then counts as a partial read. For inserts whose lengths vary by nature, such as ITS.",
+    )
+
     class Meta(Collection.Meta):
         verbose_name_plural = "libraries"
         permissions = [("archive_library", "Can archive library")]
+        constraints = [models.CheckConstraint(name="an_insert_has_bases", condition=~models.Q(insert_length=0))]
+
+    def inserts(self) -> Inserts:
+        """Which clones count as partial reads, in the order of `clones.all()`."""
+        rows = list(self.clones.values_list("length", "complete"))
+        return judge_lengths([row[0] for row in rows], self.insert_length, self.complete, [row[1] for row in rows])
 
 
 class ProbeSet(Collection):
@@ -87,3 +114,12 @@ class ProbeSet(Collection):
 
     class Meta(Collection.Meta):
         permissions = [("archive_probeset", "Can archive probe set")]
+
+    def in_use(self) -> "models.QuerySet[Probe]":
+        """The probes that new work is done with."""
+        return self.probes.filter(retired_reason="")
+
+    def why_unusable(self) -> str:
+        if (why := super().why_unusable()) or self.in_use().exists():
+            return why
+        return f"The probe set “{self.name}” has no probes in use."

@@ -1,10 +1,11 @@
 import re
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
+from django.contrib.postgres.indexes import HashIndex
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import F, Q, Value
-from django.db.models.functions import Length, StrIndex
+from django.db.models.functions import MD5, Length, StrIndex
 from django.db.models.lookups import GreaterThan, Regex
 
 from labkit.models import Change
@@ -18,6 +19,14 @@ from sequences.readers.cleaning import clean_clone, clean_well
 from sequences.readers.oligos import clean_probe
 
 _FEW = 500
+LONGEST_CLONE_NAME = 1000
+
+
+class Present(models.Manager[Any]):
+    """Leaves out what was withdrawn."""
+
+    def get_queryset(self) -> models.QuerySet[Any]:
+        return super().get_queryset().filter(withdrawn=False)
 
 
 class Member(Edited):
@@ -29,6 +38,8 @@ class Member(Edited):
     description = models.TextField(blank=True)
     sequence = models.TextField()
     source = models.ForeignKey(Change, models.PROTECT, null=True, editable=False, db_index=False, related_name="+")
+    # Its import was undone. Only `everything` finds it, and the relations of the runs that used it.
+    withdrawn = models.BooleanField(default=False, db_default=False, editable=False)
 
     class Meta:
         abstract = True
@@ -103,26 +114,38 @@ class Clone(Member):
     PARENT = "library"
 
     library = models.ForeignKey(Library, models.PROTECT, editable=False, db_index=False, related_name="clones")
+    name = models.CharField(max_length=LONGEST_CLONE_NAME)
     plate = models.CharField(max_length=LONGEST_NAME, blank=True)
     well = models.CharField(max_length=8, blank=True, help_text="From A1 to P24.")
-    unavailable_reason = models.TextField(blank=True, help_text="With a reason here, new runs leave this clone out.")
+    unavailable_reason = models.TextField(
+        "unavailable because", blank=True, help_text="With a reason here, new runs leave this clone out."
+    )
+    complete = models.BooleanField(
+        "the sequence is complete",
+        default=False,
+        db_default=False,
+        help_text="It then never counts as a partial read, however short it is.",
+    )
     length = models.GeneratedField(expression=Length("sequence"), output_field=models.IntegerField(), db_persist=True)
     ambiguous = models.GeneratedField(
         expression=Regex(F("sequence"), "[^ACGT]"), output_field=models.BooleanField(), db_persist=True
     )
 
-    objects = CloneQuerySet.as_manager()
+    objects = Present.from_queryset(CloneQuerySet)()
+    everything = CloneQuerySet.as_manager()
 
     class Meta(Member.Meta):
         indexes = [
             models.Index(fields=["library", "id"]),
+            HashIndex(name="clones_by_name", fields=["name"]),
             models.Index(name="unavailable_clones", fields=["library"], condition=~Q(unavailable_reason="")),
         ]
         constraints = [
             *Member.Meta.constraints,
-            models.UniqueConstraint(name="one_clone_a_name", fields=["library", "name"]),
+            # By its digest, since a long name would not fit in the index.
+            models.UniqueConstraint("library", MD5("name"), name="one_clone_a_name", condition=Q(withdrawn=False)),
             models.UniqueConstraint(
-                name="one_clone_a_well", fields=["library", "plate", "well"], condition=~Q(well="")
+                name="one_clone_a_well", fields=["library", "plate", "well"], condition=~Q(well="") & Q(withdrawn=False)
             ),
             models.CheckConstraint(
                 name="well_is_on_a_plate", condition=Q(well__regex="^([A-P](0[1-9]|1[0-9]|2[0-4]))?$")
@@ -131,6 +154,7 @@ class Clone(Member):
 
     def cleaners(self) -> Cleaners:
         return super().cleaners() | {
+            "name": lambda text: clean_text(text, "name", LONGEST_CLONE_NAME),
             "sequence": lambda text: clean_clone(text, Limits.from_environment(), lambda _: None),
             "plate": lambda text: clean_text(text, "plate"),
             "well": clean_well,
@@ -147,16 +171,29 @@ class Probe(Member):
     PARENT = "probe_set"
 
     probe_set = models.ForeignKey(ProbeSet, models.PROTECT, editable=False, db_index=False, related_name="probes")
+    retired_reason = models.TextField(
+        "retired because",
+        blank=True,
+        default="",
+        db_default="",
+        help_text="With a reason here, new runs leave this probe out. Earlier runs keep it.",
+    )
+
+    objects = Present()
+    everything = models.Manager()
 
     class Meta(Member.Meta):
         constraints = [
             *Member.Meta.constraints,
-            models.UniqueConstraint(name="one_probe_a_name", fields=["probe_set", "name"]),
+            models.UniqueConstraint(
+                name="one_probe_a_name", fields=["probe_set", "name"], condition=Q(withdrawn=False)
+            ),
         ]
 
     def cleaners(self) -> Cleaners:
         return super().cleaners() | {
-            "sequence": lambda text: clean_probe(text, Limits.from_environment(), lambda _: None)
+            "sequence": lambda text: clean_probe(text, Limits.from_environment(), lambda _: None),
+            "retired_reason": lambda text: clean_text(text, "reason", LONGEST_NOTE),
         }
 
 
