@@ -1,0 +1,95 @@
+"""Matches an array's signals to its controls and probes, by name, and divides by the reference probe."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fingerprints.calling.robust import MAD, median
+from fingerprints.tables import Digits, Fingerprints, Floats, Signals, places
+from labkit.refusals import RequestError
+from labkit.wording import count, listing
+from sequences.matching import Bits
+
+
+@dataclass(frozen=True)
+class Array:
+    """The rows of `signals` and `faint` are the controls, then the samples."""
+
+    controls: list[str]
+    samples: list[str]
+    probes: list[str]
+    expected: Digits
+    signals: Floats
+    # The spots with next to no signal from the reference probe.
+    faint: Bits
+    missing_controls: list[str]
+    missing_probes: list[str]
+    warnings: list[str]
+
+
+def line_up(signals: Signals, controls: Fingerprints, reference: str | None) -> Array:
+    values = np.where(np.isfinite(signals.values), signals.values, np.nan)
+    faint = np.zeros(len(values), dtype=bool)
+    unused = set(range(len(signals.probes)))
+    wanted = list(range(len(controls.probes)))
+    if reference:
+        (column,) = places([reference], signals.probes)
+        if column < 0:
+            raise RequestError(
+                "reference", f"The signals have no probe {reference}. They have {listing(signals.probes)}."
+            )
+        values, faint = _divide(values, values[:, column], reference)
+        unused.remove(column)
+        wanted = [at for at, place in enumerate(places(controls.probes, signals.probes)) if place != column]
+    names, probes = list(controls.clones), [controls.probes[at] for at in wanted]
+    rows, columns = places(names, signals.clones), places(probes, signals.probes)
+    for noun, found, ours, theirs in (
+        ("control", rows, names, signals.clones),
+        ("probe", columns, probes, signals.probes),
+    ):
+        if not ours:
+            raise RequestError("controls", f"There are no {noun}s to call with.")
+        if max(found) < 0:
+            raise RequestError(
+                "signals",
+                f"None of the {noun}s is in the signals. They are matched by name: "
+                f"expected {listing(ours, 3)}, but found {listing(theirs, 3) or 'nothing'}.",
+            )
+    samples = sorted(set(range(len(values))) - set(rows))
+    missing_controls = [name for name, row in zip(names, rows, strict=True) if row < 0]
+    missing_probes = [name for name, column in zip(probes, columns, strict=True) if column < 0]
+    extra = [signals.probes[at] for at in sorted(unused - set(columns))]
+    warnings = [
+        text.format(count(len(listed), noun), listing(listed))
+        for text, noun, listed in (
+            ("The signals lack {}: {}.", "control", missing_controls),
+            ("The signals lack {}: {}.", "probe", missing_probes),
+            ("Ignored {} that the controls have no fingerprint for: {}.", "probe", extra),
+        )
+        if listed
+    ]
+    # The place -1 finds the added row or column of NaN.
+    values = np.pad(values, (0, 1), constant_values=np.nan)[np.ix_(rows + samples, columns)]
+    return Array(
+        controls=names,
+        samples=[signals.clones[row] for row in samples],
+        probes=probes,
+        expected=controls.digits()[:, wanted],
+        signals=values,
+        faint=np.append(faint, False)[rows + samples],
+        missing_controls=missing_controls,
+        missing_probes=missing_probes,
+        warnings=warnings,
+    )
+
+
+def _divide(values: Floats, reference: Floats, name: str) -> tuple[Floats, Bits]:
+    lit = reference > 0
+    if 2 * lit.sum() <= np.isfinite(reference).sum():
+        raise RequestError(
+            "reference", f"{name} cannot be the reference: most spots have no signal above zero with it."
+        )
+    reference = np.where(lit, reference, np.nan)
+    shortfall = median(np.log(reference), lit) - np.log(reference)
+    faint = shortfall > max(np.log(3), min(np.log(10), 3 * MAD * float(median(np.abs(shortfall), lit))))
+    return values / reference[:, None], faint

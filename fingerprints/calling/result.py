@@ -1,0 +1,86 @@
+"""What calling gives. It is stored as JSON, so fields may be added but never changed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Enough to draw a probe, whatever the number of samples. Signals are evened for their spots' brightness."""
+
+    # The axis is logarithmic above this signal, or linear throughout if it is None.
+    knee: float | None
+    # One for each of the result's controls, or None where it has no signal.
+    controls: list[float | None]
+    # A histogram of the samples, whose outer bins also hold what lies beyond them.
+    edges: list[float]
+    samples: list[int]
+
+
+@dataclass(frozen=True)
+class ProbeResult:
+    name: str
+    # Empty, or why the probe gives no calls: “missing”, “too few controls”, “inverted” or “not separating”.
+    flag: str
+    reason: str
+    # The trusted controls that have a signal, and are sure to bind or not to.
+    binding: int
+    non_binding: int
+    # A call is 0 up to `low` and 1 from `high`. None if there is no such signal.
+    threshold: float | None
+    low: float | None
+    high: float | None
+    # The distance between the controls' two sides, in standard deviations.
+    separation: float | None
+    # The share of the trusted controls that the others put on the wrong side.
+    leave_one_out_error: float | None
+    # The samples' calls.
+    ones: int
+    zeros: int
+    unknown: int
+    picture: Picture
+
+
+@dataclass(frozen=True)
+class ControlResult:
+    name: str
+    # 1, 0 or ? for each probe; and 1, 0 or N, as it would be called if it were a sample.
+    expected: str
+    observed: str
+    # The probes on which both are known, and those of them on which they differ.
+    compared: int
+    differing: list[str]
+    # Empty, or why it was left out: “failed spot”, “another clone”, “swapped” or “missing”; and in words.
+    fault: str
+    reason: str
+    swapped_with: str | None
+
+
+@dataclass(frozen=True)
+class Calls:
+    confidence: float
+    reference: str | None
+    probes: list[str]
+    # The samples: every clone with signals that is no control.
+    fingerprints: dict[str, str]
+    suspect_controls: dict[str, str]
+    flagged_probes: dict[str, str]
+    # Samples that show no fingerprint, and so are all N.
+    failed_samples: list[str]
+    missing_controls: list[str]
+    missing_probes: list[str]
+    # The share of the samples' calls that are N.
+    unknown_share: float
+    probe_results: list[ProbeResult]
+    control_results: list[ControlResult]
+    verdict: str
+    warnings: list[str]
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> "Calls":
+        """Undoes `dataclasses.asdict`."""
+        probes = [ProbeResult(**row | {"picture": Picture(**row["picture"])}) for row in stored["probe_results"]]
+        controls = [ControlResult(**row) for row in stored["control_results"]]
+        fields: dict[str, Any] = {**stored, "probe_results": probes, "control_results": controls}
+        return cls(**fields)

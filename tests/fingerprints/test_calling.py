@@ -1,0 +1,159 @@
+import json
+from dataclasses import asdict, replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from fingerprints.calling import Calls, call
+from fingerprints.tables import Fingerprints, Signals
+from labkit.refusals import RequestError
+from tests.fingerprints.arrays import simulated
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+
+def test_a_good_array_is_called_rightly_and_said_to_be_good():
+    array = simulated()
+    calls = array.call()
+    wrong, unknown = array.shares(calls)
+    assert wrong < 0.004 and unknown < 0.08
+    assert list(calls.fingerprints) == [f"s{at}" for at in range(60)]
+    assert calls.verdict.startswith("All 24 controls behaved as expected. Every probe separates its controls.")
+    assert all(probe.low < probe.threshold < probe.high for probe in calls.probe_results)
+    assert Calls.from_json(json.loads(json.dumps(asdict(calls), allow_nan=False))) == calls
+
+
+def test_clones_and_probes_are_matched_by_name():
+    array = simulated()
+    signals = array.signals
+    array_backwards = Signals(
+        signals.clones[::-1], [name.upper() for name in signals.probes[::-1]], signals.values[::-1, ::-1]
+    )
+    assert call(array_backwards, array.controls).fingerprints == array.call().fingerprints
+
+
+def test_what_is_missing_is_named():
+    array = simulated()
+    signals = array.signals
+    calls = call(Signals(signals.clones[1:], ["other", *signals.probes[1:]], signals.values[1:]), array.controls)
+    assert (calls.missing_controls, calls.missing_probes, calls.suspect_controls) == (["c0"], ["p0"], {})
+    assert {row[0] for row in calls.fingerprints.values()} == {"N"}
+    assert all(name in " ".join(calls.warnings) for name in ("c0", "p0", "other"))
+
+
+def test_each_kind_of_bad_control_is_found_explained_and_left_out():
+    array = simulated()
+    values = array.signals.values
+    values[0], values[1], values[[2, 3]], values[4] = values[-1], 30, values[[3, 2]], np.nan
+    calls = array.call()
+    assert {row.name: (row.fault, row.swapped_with) for row in calls.control_results if row.fault} == {
+        "c0": ("another clone", None),
+        "c1": ("failed spot", None),
+        "c2": ("swapped", "c3"),
+        "c3": ("swapped", "c2"),
+        "c4": ("failed spot", None),
+    }
+    assert list(calls.suspect_controls) == ["c0", "c1", "c2", "c3", "c4"]
+    assert {probe.binding + probe.non_binding for probe in calls.probe_results} == {19}
+    wrong, unknown = array.shares(calls)
+    assert wrong < 0.004 and unknown < 0.08
+
+
+def test_a_doubtful_pair_sets_no_threshold_and_accuses_nobody():
+    array = simulated()
+    array.signals.values[0, :15] = array.signals.values[1, :15]
+    array.controls.clones["c0"] = "?" * 15 + array.controls.clones["c0"][15:]
+    calls = array.call()
+    assert not calls.suspect_controls
+    assert [probe.binding + probe.non_binding for probe in calls.probe_results] == [23] * 15 + [24] * 15
+
+
+def test_a_bad_probe_is_flagged_and_gives_no_calls():
+    array = simulated()
+    values = array.signals.values
+    values[:, 0] = np.random.default_rng(0).normal(400, 80, len(values))
+    values[:, 1], values[:, 2] = 65_535, 1e6 / values[:, 2]
+    binding = [name for name, row in array.controls.clones.items() if row[3] == "1"]
+    values[[int(name[1:]) for name in binding[1:]], 3] = np.nan
+    calls = array.call()
+    flags = ["not separating", "not separating", "inverted", "too few controls"]
+    assert [probe.flag for probe in calls.probe_results] == flags + [""] * 26
+    assert {row[:4] for row in calls.fingerprints.values()} == {"NNNN"}
+    assert calls.probe_results[0].leave_one_out_error > 0.25 > calls.probe_results[4].leave_one_out_error
+    assert not calls.suspect_controls
+
+
+def test_an_empty_or_failed_spot_gives_n_and_never_0():
+    array = simulated()
+    array.signals.values[24, :5], array.signals.values[25] = np.nan, 20
+    calls = array.call()
+    assert calls.fingerprints["s0"][:5] == "NNNNN" != calls.fingerprints["s0"][5:10]
+    assert (calls.fingerprints["s1"], calls.failed_samples) == ("N" * 30, ["s1"])
+
+
+@pytest.mark.parametrize(
+    "change",
+    [lambda v: v - 400, lambda v: np.maximum(v - 400, 0), lambda v: np.minimum(v, 2500), lambda v: v / 1e7, np.log2],
+    ids=["negative", "zero", "saturated", "tiny", "logarithms"],
+)
+def test_the_scale_of_the_signals_does_no_harm(change):
+    array = simulated(contrast=8)
+    array.signals = replace(array.signals, values=change(array.signals.values))
+    calls = array.call()
+    wrong, unknown = array.shares(calls)
+    assert wrong < 0.005 and unknown < 0.06 and not calls.suspect_controls
+
+
+def test_a_reference_probe_evens_out_the_spots():
+    array = simulated(probes=1, reference="all", brightness_spread=1, signal_spread=0.1, background=1)
+    calls = array.call(reference="all")
+    assert calls.probes == ["p0"]
+    assert sum(array.shares(calls)) < 0.05 < sum(array.shares(array.call()))
+
+
+def test_more_confidence_only_turns_calls_into_n():
+    array = simulated(contrast=3)
+    loose, strict = ("".join(array.call(confidence=level).fingerprints.values()) for level in (0.8, 0.99))
+    assert strict.count("N") > loose.count("N")
+    assert all(sure in ("N", other) for other, sure in zip(loose, strict, strict=True))
+
+
+def test_signals_of_another_array_give_no_confident_verdict():
+    calls = call(simulated(1).signals, simulated(2).controls)
+    assert calls.verdict.startswith(("Nothing could be called", "Do not rely on this array"))
+    assert calls.unknown_share > 0.9
+
+
+@pytest.mark.parametrize(
+    ("options", "field"),
+    [
+        ({"confidence": 95}, "confidence"),
+        ({"confidence": float("nan")}, "confidence"),
+        ({"reference": "absent"}, "reference"),
+        ({"controls": Fingerprints(["p0"], {"stranger": "1"})}, "signals"),
+        ({"controls": Fingerprints(["q"], {"c0": "1"})}, "signals"),
+        ({"controls": Fingerprints(["p0"], {})}, "controls"),
+    ],
+)
+def test_a_bad_request_names_its_field(options, field):
+    array = simulated()
+    with pytest.raises(RequestError) as refusal:
+        call(**{"signals": array.signals, "controls": array.controls} | options)
+    assert refusal.value.field == field
+
+
+@settings(max_examples=40)
+@given(st.integers(0, 10**6))
+def test_any_small_table_gives_a_whole_result(seed):
+    rng = np.random.default_rng(seed)
+    array = simulated(seed, rng.integers(1, 9), rng.integers(0, 4), rng.integers(1, 10))
+    values = array.signals.values
+    odd = rng.random(values.shape) < rng.choice([0, 0.1, 0.5, 1])
+    values[odd] = rng.choice(rng.choice([np.nan, 0, -5, 65_535, 1e30, np.inf], 2), odd.sum())
+    calls = array.call()
+    json.dumps(asdict(calls), allow_nan=False)
+    made = Fingerprints(calls.probes, calls.fingerprints).digits()
+    assert (made[~np.isfinite(values[len(array.controls.clones) :])] == -1).all()
+    assert (made[:, [bool(probe.flag) for probe in calls.probe_results]] == -1).all()
