@@ -1,0 +1,86 @@
+"""The time and memory that calling and clustering take as the samples grow, and the number of clusters."""
+
+import argparse
+import json
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.measure import process, row, table
+from fingerprints.calling import call
+from fingerprints.clustering import cluster
+from fingerprints.simulation import Noise, draw_samples, simulate
+from fingerprints.tables import Fingerprints
+from sequences.matching import match
+from sequences.readers import read_clones, read_probes
+
+# So little noise that the Ns are the flagged spots, and no call is wrong.
+CLEAR = Noise(contrast=10, signal_spread=0.1, background=10, flagged=0.06)
+# The samples, the library's clones that they are drawn from, the noise, and the share of samples that are nearly all N.
+CASES = {
+    "10,000 of 300 clones": (10_000, 300, CLEAR, 0.0),
+    "10,000 of 5,000 clones": (10_000, 5000, CLEAR, 0.0),
+    "The same, 1% nearly all N": (10_000, 5000, CLEAR, 0.01),
+    "The same, with wrong calls": (10_000, 5000, Noise(flagged=0.02), 0.0),
+    "100,000 of 5,000 clones": (100_000, 5000, CLEAR, 0.0),
+    "10,000 unrelated": (10_000, 0, CLEAR, 0.0),
+    "100,000 unrelated": (100_000, 0, CLEAR, 0.0),
+}
+
+
+def library(folder: Path) -> Fingerprints:
+    with open(folder / "bacteria-5000.fasta.gz", "rb") as first, open(folder / "bacteria-40.csv", "rb") as second:
+        clones, probes = read_clones(first, "clones").records, read_probes(second, "probes").records
+    binds = match([clone.sequence for clone in clones], [probe.sequence for probe in probes]).binds
+    return Fingerprints.from_bits([c.name for c in clones], [p.name for p in probes], binds, np.zeros_like(binds))
+
+
+def measure(folder: Path, case: str) -> dict[str, float]:
+    number, kinds, noise, blank = CASES[case]
+    rng, known = np.random.default_rng(0), library(folder)
+
+    def unrelated(prefix: str, size: int) -> dict[str, str]:
+        return {f"{prefix}{at}": f"{bits:040b}" for at, bits in enumerate(rng.integers(2**40, size=size).tolist())}
+
+    controls = Fingerprints(known.probes, unrelated("control-", 48))
+    truth = draw_samples(known, number, kinds, 0).clones if kinds else unrelated("sample-", number)
+    signals = simulate(Fingerprints(known.probes, {**truth, **controls.clones}), 0, noise)
+    signals.values[: int(number * blank), 2:] = np.nan
+    start = time.perf_counter()
+    calls = call(signals, controls)
+    called = time.perf_counter()
+    clusters = cluster(Fingerprints(calls.probes, calls.fingerprints), known)
+    return {
+        "calling": called - start,
+        "clustering": time.perf_counter() - called,
+        "unknown": calls.unknown_share,
+        "true": len(set(truth.values())),
+        "clusters": len(clusters.clusters),
+        "bound": clusters.fewest_possible,
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="the folder of libraries that docs/figures.md describes")
+    parser.add_argument("--case", choices=CASES, help="measure only this, in this process")
+    options = parser.parse_args()
+    if options.case:
+        print(json.dumps(measure(options.data, options.case)))
+        return
+    titles = "N", "True fingerprints", "Clusters", "Lower bound", "Calling (s)", "Clustering (s)", "× the first", "MiB"
+    table("Simulated samples", *titles)
+    first = 0.0
+    for case in CASES:
+        cost = process([sys.executable, "-m", "benchmarks.clusters", options.data, "--case", case])
+        found = json.loads(cost.output)
+        seconds = found["calling"], found["clustering"]
+        first = first or sum(seconds)
+        numbers = (f"{found[key]:,}" for key in ("true", "clusters", "bound"))
+        row(case, f"{found['unknown']:.1%}", *numbers, *seconds, sum(seconds) / first, round(cost.mebibytes))
+
+
+if __name__ == "__main__":
+    main()

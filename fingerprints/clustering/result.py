@@ -1,0 +1,47 @@
+"""What clustering gives. It is stored as JSON, so fields may be added but never changed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from labkit.wording import count
+
+
+@dataclass(frozen=True)
+class Cluster:
+    # Numbered from the largest.
+    id: str
+    clones: list[str]
+    # N only where none of its clones has a call.
+    fingerprint: str
+    # The clone with the fewest Ns, among those that fit no other cluster if there are any.
+    to_sequence: str
+    # The clones whose Ns let them fit another cluster too.
+    ambiguous: list[str]
+    # The first few of the `ties` known clones that differ on `distance` probes, which is the fewest.
+    nearest: list[str]
+    ties: int
+    distance: int | None
+
+    @property
+    def name(self) -> str:
+        if self.distance is None:
+            return ""
+        name = self.nearest[0] + (f" or {count(self.ties - 1, 'other')}" if self.ties > 1 else "")
+        return f"near {name}" if self.distance else name
+
+
+@dataclass(frozen=True)
+class Clusters:
+    probes: list[str]
+    clusters: list[Cluster]
+    # So many of the fingerprints all conflict with each other, so no grouping has fewer clusters.
+    fewest_possible: int
+    verdict: str
+    warnings: list[str]
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> "Clusters":
+        """Undoes `dataclasses.asdict`."""
+        fields: dict[str, Any] = {**stored, "clusters": [Cluster(**row) for row in stored["clusters"]]}
+        return cls(**fields)
