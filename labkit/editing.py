@@ -11,6 +11,8 @@ from labkit.models import Change, Edited
 from labkit.models.changes import field_in_words
 from labkit.refusals import RefusedError
 
+LONGEST_REASON = 1000
+
 
 def _stored(value: Any) -> Any:
     return value if value is None or isinstance(value, str | bool | int) else str(value)
@@ -30,7 +32,7 @@ def summary_of(record: models.Model, fields: Iterable[str]) -> str:
 
 def collision(stored: models.Model, field: str) -> str:
     """What to tell someone who has edited a field from a value that it no longer has."""
-    last = Change.history(stored).filter(kind=stored._meta.model_name, values__has_key=field).first()
+    last = Change.objects.filter(kind=stored._meta.model_name, record=stored.pk, values__has_key=field).first()
     return (
         f"{last.user if last and last.user else 'Someone'} has meanwhile changed the "
         f"{field_in_words(str(stored._meta.model_name), field)} to {in_words(getattr(stored, field), 2000)}."
@@ -44,10 +46,10 @@ def create(user: User | None, record: Edited) -> None:
     Change.of(record, user, "Created.").save()
 
 
-def locked(record: Edited) -> Edited:
+def _locked(record: Edited) -> Edited:
     """The record as it is stored, and as it stays until the transaction ends."""
     record.lock_parent()
-    if not (stored := type(record)._default_manager.select_for_update(no_key=True).filter(pk=record.pk).first()):
+    if not (stored := type(record)._base_manager.select_for_update(no_key=True).filter(pk=record.pk).first()):
         raise RefusedError(f"“{record}” has just been deleted.")
     return stored
 
@@ -58,9 +60,9 @@ def save(
 ) -> None:
     """Store these fields only, so that two people's edits of other fields both last.
 
-    `expected` has the values that the user saw. If one has changed since, nothing is stored.
+    `expected` has the values that the user saw, with ids for records. If one has changed since, nothing is stored.
     """
-    stored = locked(record)
+    stored = _locked(record)
     record.clean()
     values = {
         field: [_stored(getattr(stored, field)), _stored(getattr(record, field))]
@@ -68,16 +70,22 @@ def save(
         if getattr(stored, field) != getattr(record, field)
     }
     record.check_edit(user, values)
-    if stale := [field for field, seen in (expected or {}).items() if values and getattr(stored, field) != seen]:
+    if not values:
+        return
+    if stale := [field for field, seen in (expected or {}).items() if stored.serializable_value(field) != seen]:
         raise RefusedError(" ".join([*(collision(stored, field) for field in stale), "Nothing was saved."]))
-    if values:
-        record.save(update_fields=list(values))
-        Change.of(record, user, summary_of(record, values), values, reason).save()
+    why = stored.why_fixed()
+    for field in values:
+        setattr(stored, field, getattr(record, field))
+    if why and stored.why_fixed():
+        raise RefusedError(why)
+    record.save(update_fields=list(values))
+    Change.of(stored, user, summary_of(record, values), values, reason).save()
 
 
 @transaction.atomic
 def delete(user: User, record: Edited, reason: str = "") -> None:
-    stored = locked(record)
+    stored = _locked(record)
     stored.check_deletion()
     fields = [field.name for field in stored._meta.fields if field.editable and not field.primary_key]
     values = {field: [_stored(getattr(stored, field)), None] for field in fields}

@@ -10,4 +10,4 @@ WORK = [
     "change_clone",
     "change_probe",
 ]
-MANAGE = ["archive_library", "archive_probeset", "delete_clone", "delete_probe"]
+MANAGE = ["archive_library", "archive_probeset", "delete_library", "delete_probeset", "delete_clone", "delete_probe"]

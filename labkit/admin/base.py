@@ -8,6 +8,7 @@ from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.paginator import Page, Paginator
 from django.db import models
+from django.forms import ModelForm
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseNotAllowed
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
@@ -15,6 +16,7 @@ from django.urls import URLPattern, path, reverse
 from django.utils.text import capfirst
 
 from labkit import editing
+from labkit.admin.forms import CarefulForm, WhyForm
 from labkit.admin.lists import StrictList
 from labkit.models import Change, Edited, Job
 from labkit.refusals import RefusedError
@@ -67,6 +69,12 @@ class LabAdmin(admin.ModelAdmin):
             request, template, {**self.admin_site.each_context(request), "opts": self.opts, "title": title, **context}
         )
 
+    def ask_why(
+        self, request: HttpRequest, record: models.Model, form: WhyForm, verb: str, effects: Sequence[str]
+    ) -> HttpResponse:
+        """The page that says what a correction will do, before it is made."""
+        return self.page(request, "labkit/why.html", f"{verb}?", record=record, form=form, verb=verb, effects=effects)
+
     def route(
         self, name: str, view: View, rights: Sequence[str], methods: Sequence[str] = ("GET", "POST")
     ) -> URLPattern:
@@ -98,9 +106,21 @@ class RecordAdmin(LabAdmin):
         """What the record's template shows beside the form."""
         return {}
 
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return super().has_change_permission(request, obj) and not (obj and obj.why_fixed())
+
+    def change_view(
+        self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: dict[str, Any] | None = None
+    ) -> HttpResponse:
+        editing_it = request.method == "POST" and self.has_change_permission(request)
+        if editing_it and (why := self.find(request, object_id).why_fixed()):
+            raise RefusedError(why)
+        return super().change_view(request, object_id, form_url, extra_context)
+
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         """Only what differs from the page as it was shown is saved, so a stale page undoes nobody's edit."""
-        form = super().get_form(request, obj, change, **kwargs)
+        bases = (CarefulForm,) if self.form is ModelForm else (CarefulForm, self.form)
+        form = super().get_form(request, obj, change, **{"form": type(self.form.__name__, bases, {}), **kwargs})
         for name, field in form.base_fields.items():
             field.show_hidden_initial = change and (request.method != "POST" or f"initial-{name}" in request.POST)
         return form
@@ -122,7 +142,7 @@ class RecordAdmin(LabAdmin):
             "show_close": False,
         }
         if obj:
-            stored = self.find(request, obj.pk)  # A refused form has left its values in `obj`.
+            stored = self.find(request, str(obj.pk))  # A refused form has left its values in `obj`.
             context |= {
                 "title": str(stored),
                 "record": stored,
@@ -134,14 +154,32 @@ class RecordAdmin(LabAdmin):
     def save_model(self, request: HttpRequest, obj: Edited, form: Any, change: bool) -> None:
         try:
             if change:
-                editing.save(user_of(request), obj, form.changed_data)
+                checked = {field: form.initial[field] for field in form.changed_data}
+                editing.save(user_of(request), obj, checked, expected=checked)
             else:
                 editing.create(user_of(request), obj)
         except ValidationError as error:  # Someone else was quicker, since the form was checked.
             raise RefusedError(" ".join(error.messages)) from error
 
-    def delete_model(self, request: HttpRequest, obj: Edited) -> None:
-        editing.delete(user_of(request), obj)
+    def delete_view(
+        self, request: HttpRequest, object_id: str, extra_context: dict[str, Any] | None = None
+    ) -> HttpResponse:
+        if not self.has_delete_permission(request):
+            raise PermissionDenied
+        record = self.find(request, object_id)
+        record.check_deletion()
+        if not self.has_delete_permission(request, record):
+            raise RefusedError(f"Permanent records refer to “{record}”, so it cannot be deleted.")
+        form = WhyForm(request.POST or None)
+        form.fields["reason"].required = False
+        if not form.is_valid():
+            return self.ask_why(request, record, form, f"Delete this {self.opts.verbose_name}", self.losses(record))
+        editing.delete(user_of(request), record, form.cleaned_data["reason"])
+        messages.success(request, f"Deleted “{record}”.")
+        return redirect(f"admin:{self.opts.app_label}_{self.opts.model_name}_changelist")
+
+    def losses(self, record: Any) -> list[str]:
+        return [f"“{record}” will be deleted for good. Its history is kept."]
 
     def response_add(
         self, request: HttpRequest, obj: models.Model, post_url_continue: str | None = None

@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 
+from labkit.editing import LONGEST_REASON, collision
 from labkit.text import LONGEST_NAME, clean_text
 
 
@@ -15,3 +16,28 @@ class LineField(forms.CharField):
             return clean_text(super().to_python(value) or "", "text", self.max_length or LONGEST_NAME)
         except ValueError as error:
             raise forms.ValidationError(str(error).capitalize()) from error
+
+
+class WhyForm(forms.Form):
+    reason = LineField(label="Why?", max_length=LONGEST_REASON, help_text="It is kept in the history, with your name.")
+
+
+class CarefulForm(forms.ModelForm):
+    """Tells the second of two people who edit one field. The page carries each value as it was shown."""
+
+    def clean(self) -> dict[str, Any] | None:
+        for field in (self[name] for name in self.changed_data):
+            shown = self.data.get(field.html_initial_name)
+            if shown is not None and _outdated(field, shown) and _outdated(field, field.data):
+                told = collision(self.instance, field.name)
+                self.add_error(field.name, f"{told} Nothing was saved. To replace that with yours, save again.")
+                now = field.field.prepare_value(field.initial)
+                self.data = self.data.copy()  # type: ignore[attr-defined]  # It is the request's QueryDict.
+                self.data[field.html_initial_name] = "" if now is None else str(now)  # type: ignore[index]
+        return super().clean()
+
+
+def _outdated(field: forms.BoundField, sent: Any) -> bool:
+    """Whether it differs from what is stored. Browsers change the ends of lines."""
+    stored, sent = (v.replace("\r\n", "\n").strip() if isinstance(v, str) else v for v in (field.initial, sent))
+    return field.field.has_changed(stored, sent)

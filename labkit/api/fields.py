@@ -38,6 +38,23 @@ class Line(serializers.CharField):
         return text
 
 
+class Expected(serializers.DictField):
+    """Values of the serializer's other fields."""
+
+    def __init__(self, **_: Any) -> None:
+        help_text = "Fields with the values that you last saw. If one has changed since, the answer is 409."
+        super().__init__(write_only=True, required=False, help_text=help_text)
+
+    def to_internal_value(self, data: Any) -> dict[str, Any]:
+        given: dict[str, Any] = super().to_internal_value(data)
+        parent: Any = self.parent
+        fields = {name: field for name, field in parent.fields.items() if not (field.read_only or field.write_only)}
+        if given.keys() - fields.keys():
+            raise serializers.ValidationError(f"Only these can be expected: {', '.join(fields)}.")
+        values = {name: fields[name].run_validation(value) for name, value in given.items()}
+        return {name: getattr(value, "pk", value) for name, value in values.items()}
+
+
 def note() -> serializers.CharField:
     return serializers.CharField(max_length=LONGEST_NOTE, allow_blank=True, default="")
 

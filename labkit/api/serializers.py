@@ -2,7 +2,8 @@ from typing import Any
 
 from rest_framework import serializers
 
-from labkit.api.fields import Reference, Username
+from labkit.api.fields import Line, Reference, Username
+from labkit.editing import LONGEST_REASON
 from labkit.models import Change
 
 JOB_FIELDS = [
@@ -24,6 +25,10 @@ class RecordSerializer(serializers.ModelSerializer[Any]):
 
     def get_validators(self) -> list[Any]:
         return []  # The models' own `clean` checks uniqueness, under a lock and in the lab's words.
+
+
+class WhySerializer(serializers.Serializer[Any]):
+    reason = Line(LONGEST_REASON, allow_blank=True, default="", help_text="Why. It is kept in the history.")
 
 
 class ChangeSerializer(RecordSerializer):

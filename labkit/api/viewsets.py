@@ -3,14 +3,16 @@
 from typing import Any
 
 from django.contrib.auth.models import User
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import mixins, serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from labkit import editing
+from labkit.api.fields import Expected
 from labkit.api.queries import check_query
+from labkit.api.serializers import WhySerializer
 from labkit.models import Job
 
 
@@ -44,17 +46,31 @@ class Records(viewsets.ReadOnlyModelViewSet[Any]):
 
 
 class Editable(mixins.UpdateModelMixin, Records):
+    def get_serializer(self, *args: Any, **kwargs: Any) -> Any:
+        serializer: Any = super().get_serializer(*args, **kwargs)
+        if self.action in ("update", "partial_update"):
+            serializer.fields["expected"] = Expected()
+        return serializer
+
     def perform_update(self, serializer: serializers.BaseSerializer[Any]) -> None:
         record: Any = serializer.instance
-        for field, value in serializer.validated_data.items():
+        # In a form, a flag that is left out reads as false. Its sender may not even know of it.
+        values = {
+            field: value
+            for field, value in serializer.validated_data.items()
+            if value is not False or field in self.request.data
+        }
+        expected = values.pop("expected", None)
+        for field, value in values.items():
             setattr(record, field, value)
-        editing.save(self.user, record, serializer.validated_data)
+        editing.save(self.user, record, values, expected=expected)
         serializer.instance = self.get_object()
 
 
+@extend_schema_view(destroy=extend_schema(parameters=[WhySerializer]))
 class Deletable(mixins.DestroyModelMixin, Records):
     def perform_destroy(self, instance: Any) -> None:
-        editing.delete(self.user, instance)
+        editing.delete(self.user, instance, **self.valid(WhySerializer, self.request.data or self.request.query_params))
 
 
 class Jobs(Records):

@@ -30,6 +30,10 @@ class Edited(models.Model):
     def lock_parent(self) -> None:
         """Takes any lock that must come before the record's own."""
 
+    def why_fixed(self) -> str:
+        """Why nobody can edit it now; empty if they can. Only an edit that ends this state is let through."""
+        return ""
+
     def check_edit(self, user: User, fields: Collection[str]) -> None:
         """Raises if this user may not change these fields."""
 

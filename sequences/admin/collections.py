@@ -31,8 +31,13 @@ class CollectionAdmin(RecordAdmin):
     def contents(self, collection: Collection) -> str:
         return collection.contents
 
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
+    def has_delete_permission(self, request: HttpRequest, obj: Collection | None = None) -> bool:
+        return super().has_delete_permission(request, obj) and not (obj and obj.why_needed())
+
+    def losses(self, record: Collection) -> list[str]:
+        return [
+            f"“{record}” will be deleted for good, with its {record.contents} and its imports. Its history is kept."
+        ]
 
     def get_urls(self) -> list[URLPattern]:
         return [

@@ -38,17 +38,15 @@ class MemberAdmin(RecordAdmin):
         return False  # They come from files, or pasted text.
 
     def has_delete_permission(self, request: HttpRequest, obj: Member | None = None) -> bool:
-        return super().has_delete_permission(request, obj) and not (obj and obj.collection.has_runs)
+        return super().has_delete_permission(request, obj) and not (
+            obj and (obj.collection.has_runs or obj.why_fixed())
+        )
 
-    def delete_view(
-        self, request: HttpRequest, object_id: str, extra_context: dict[str, Any] | None = None
-    ) -> HttpResponse:
-        if self.has_delete_permission(request):
-            self.find(request, object_id).check_deletion()
-        return super().delete_view(request, object_id, extra_context)
-
-    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
-        return [str(member) for member in objs], {self.opts.verbose_name_plural: len(objs)}, set(), []
+    def get_object(self, request: HttpRequest, object_id: str, from_field: str | None = None) -> Member | None:
+        """Old runs and the history still lead to what was withdrawn."""
+        model: Any = self.model
+        found: Member | None = model.everything.filter(pk=object_id).first() if object_id.isdecimal() else None
+        return found
 
     @admin.display(description="description", ordering="description")
     def summary(self, member: Member) -> str:

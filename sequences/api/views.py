@@ -35,7 +35,7 @@ def _creation(serializer: type[serializers.RecordSerializer]) -> Any:
     return extend_schema_view(create=extend_schema(request=body, responses={201: serializer, **_QUEUED}))
 
 
-class CollectionViewSet(Editable):
+class CollectionViewSet(Editable, Deletable):
     kind: Import.Kind
     filterset_fields = ["name", "status", "archived"]
     search_fields = ["name", "description"]
@@ -119,14 +119,22 @@ class CloneFilter(filters.FilterSet):
         return (clones.filter if wanted else clones.exclude)(unavailable_reason="")
 
 
-class CloneViewSet(Editable, Deletable):
+class MemberViewSet(Editable, Deletable):
+    def get_queryset(self) -> QuerySet[Any]:
+        """Old runs and the history still lead to what was withdrawn."""
+        members = super().get_queryset()
+        model: Any = members.model
+        return model.everything.all() if self.detail else members
+
+
+class CloneViewSet(MemberViewSet):
     queryset = Clone.objects.all()
     serializer_class = serializers.CloneSerializer
     filterset_class = CloneFilter
     ordering_fields = ["id", "name", "length", "plate", "well"]
 
 
-class ProbeViewSet(Editable, Deletable):
+class ProbeViewSet(MemberViewSet):
     queryset = Probe.objects.all()
     serializer_class = serializers.ProbeSerializer
     filterset_fields = ["probe_set", "name"]

@@ -1,12 +1,13 @@
 from collections import abc
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
-from labkit.models import Edited
+from labkit.models import Edited, Job, Upload
+from labkit.refusals import RefusedError
 from labkit.text import LONGEST_NAME, LONGEST_NOTE
 from labkit.wording import count
 from sequences.inserts import Inserts, judge_lengths
@@ -18,9 +19,10 @@ LONGEST_INSERT = 1_000_000
 
 
 class Collection(Edited):
-    """What libraries and probe sets share. They are archived, never deleted."""
+    """What libraries and probe sets share. Once something uses one, it can only be archived."""
 
     NOUN: ClassVar[str]
+    imports: "models.Manager[Any]"
 
     class Status(models.TextChoices):
         IMPORTING = "importing"
@@ -46,7 +48,7 @@ class Collection(Edited):
     class Meta:
         abstract = True
         ordering = ["-id"]
-        default_permissions = ["view", "add", "change"]
+        default_permissions = ["view", "add", "change", "delete"]
 
     def __str__(self) -> str:
         return self.name
@@ -63,13 +65,60 @@ class Collection(Edited):
     def has_runs(self) -> bool:
         return bool(self.runs.exists())  # type: ignore[attr-defined]  # The relation is from `selection`.
 
-    def lock(self) -> None:
-        """Whatever edits members takes this lock first, so that edits cannot deadlock."""
-        type(self)._default_manager.select_for_update(no_key=True).get(pk=self.pk)
+    @property
+    def members(self) -> Any:
+        """Its clones or probes."""
+        return getattr(self, f"{self.NOUN}s")
+
+    def lock(self) -> Self:
+        """Whatever edits members takes this lock first, so that edits cannot deadlock. Returns it as stored."""
+        if not (stored := type(self)._default_manager.select_for_update(no_key=True).filter(pk=self.pk).first()):
+            raise RefusedError(f"“{self}” has just been deleted.")
+        return stored
+
+    def lock_to_edit(self) -> None:
+        if why := self.lock().why_fixed():
+            raise RefusedError(why)
+
+    def why_fixed(self) -> str:
+        if not self.archived:
+            return ""
+        return f"The {self._meta.verbose_name} “{self}” is archived. To change it, first take it out of the archive."
+
+    def why_needed(self) -> str:
+        """Why it cannot be deleted; empty if it can."""
+        for relation in self._meta.get_fields(include_hidden=True):
+            if not isinstance(relation, models.ForeignObjectRel) or relation.on_delete is not models.PROTECT:
+                continue
+            user: Any = relation.related_model
+            rows = user._base_manager.filter(**{relation.field.name: self})
+            if user._meta.app_label != self._meta.app_label and rows.exists():
+                return f"There are {user._meta.verbose_name_plural} that use “{self}”, so it can only be archived."
+        return self._busy if self.imports.filter(status__in=Job.ACTIVE).exists() else ""
+
+    def check_deletion(self) -> None:
+        if why := self.why_needed():
+            raise RefusedError(why)
+
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        """With its members and imports. Its history stays."""
+        # The database refuses to touch the members of one that is archived.
+        type(self)._default_manager.filter(pk=self.pk).update(archived=False)
+        self.members.model.everything.filter(**{self.members.model.PARENT: self}).only("id").delete()
+        Upload.objects.filter(imports__in=self.imports.all()).delete()
+        for confirmed in (True, False):  # An import protects its preview.
+            self.imports.filter(preview__isnull=not confirmed).delete()
+        return super().delete(*args, **kwargs)
 
     def check_edit(self, user: User, fields: abc.Collection[str]) -> None:
         if "archived" in fields and not user.has_perm(self.archive_permission):
             raise PermissionDenied("Only a manager can archive.")
+        if "archived" in fields and self.archived and self.imports.filter(status__in=Job.ACTIVE, dry_run=False):
+            raise RefusedError(self._busy)
+
+    @property
+    def _busy(self) -> str:
+        return f"A file is being read into “{self}”. Wait for that import, or cancel it."
 
     def why_unusable(self) -> str:
         """Why nothing new can be based on it; empty if it can."""

@@ -62,7 +62,7 @@ class Import(Job):
 
     def after_end(self) -> None:
         if target := self.target:
-            rows = type(target)._default_manager.filter(pk=target.pk)
+            rows = type(target)._default_manager.filter(pk=target.pk, archived=False)
             if self.succeeded and not self.dry_run:
                 rows.update(status=Collection.Status.READY, error="")
             elif not self.dry_run:

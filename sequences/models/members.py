@@ -63,7 +63,14 @@ class Member(Edited):
     def lock_parent(self) -> None:
         self.collection.lock()
 
+    def why_fixed(self) -> str:
+        if self.withdrawn:
+            return f"{self} was withdrawn when its import was undone. It is kept only for the records that name it."
+        return self.collection.why_fixed()
+
     def check_deletion(self) -> None:
+        if why := self.why_fixed():
+            raise RefusedError(why)
         if (collection := self.collection).has_runs:
             raise RefusedError(f"Runs have used “{collection}”, so none of its {collection.NOUN}s can be deleted.")
 
@@ -78,6 +85,8 @@ class Member(Edited):
 
     def clean(self) -> None:
         """Typed text is cleaned just as a file's is."""
+        if self.withdrawn:
+            return  # Another may have its name and well by now.
         errors = self.clean_typed(self.cleaners())
         if self.name and self.others().filter(name=self.name).exists():
             errors["name"] = f"“{self.collection}” already has a {self._meta.verbose_name} of this name."
@@ -163,7 +172,11 @@ class Clone(Member):
 
     def clean(self) -> None:
         super().clean()
-        if self.well and (other := self.others().filter(plate=self.plate, well=self.well).first()):
+        if (
+            self.well
+            and not self.withdrawn
+            and (other := self.others().filter(plate=self.plate, well=self.well).first())
+        ):
             raise ValidationError({"well": f"This well already holds {other}."})
 
 

@@ -51,7 +51,7 @@ def _merge(job: Import, records: list[Record], report: Report, progress: Progres
     progress("Comparing with what is stored", 0)
     # Nothing else can write to a new one, and cancelling would have to wait for the lock.
     if not job.dry_run and job.target.status != job.target.Status.IMPORTING:
-        job.target.lock()
+        job.target.lock_to_edit()
     stored = storage.load(job.target)
     if job.kind == Import.Kind.POSITIONS:
         merge = merge_positions(records, stored, report)

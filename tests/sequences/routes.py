@@ -5,7 +5,7 @@ from tests.ladder import MANAGERS, NOBODY, TECHNICIANS
 
 RULES = [
     (r"\w+ /admin/sequences/(clone|probe|import)/add/", NOBODY),
-    (r"\w+ /admin/sequences/(library|probeset|import)/\d+/delete/", NOBODY),
+    (r"\w+ /admin/sequences/import/\d+/delete/", NOBODY),
     (r"POST /admin/sequences/import/\d+/change/", NOBODY),
     (r"\w+ /admin/sequences/.*/archive/", MANAGERS),
     (r"GET /admin/sequences/.*/\d+/(import|positions|confirm)/", TECHNICIANS),

@@ -69,7 +69,7 @@ def test_clones_can_be_deleted_only_until_a_run_uses_the_library(api, experiment
     assert lab.run(manager, experiment, size=2).library.size == 7
     assert api.delete(f"/api/v1/clones/{second.pk}/").status_code == 409
     assert api.delete(f"/api/v1/experiments/{experiment.pk}/").status_code == 409
-    assert api.delete(f"/api/v1/libraries/{experiment.library_id}/").status_code == 405
+    assert api.delete(f"/api/v1/libraries/{experiment.library_id}/").status_code == 409
 
 
 def test_paging_and_ordering(api, experiment):
