@@ -1,0 +1,102 @@
+"""What a probe is like at the bench, and the bounds that a user may set on that."""
+
+import math
+from dataclasses import dataclass
+from itertools import groupby, product
+from statistics import fmean
+
+from labkit.refusals import RequestError
+from sequences.alphabet import BASES
+
+TM_METHOD = (
+    "Nearest neighbours (Biopython's Tm_NN, table DNA_NN4), for a perfect match in solution, "
+    "with 50 mM Na+ and 250 nM of probe in excess"
+)
+BOUND_TITLES = {
+    "min_gc": "lowest GC share",
+    "max_gc": "highest GC share",
+    "min_tm": "lowest melting temperature",
+    "max_tm": "highest melting temperature",
+    "max_run": "longest run of one base",
+}
+_MOST_READINGS = 256
+
+
+def gc_percent(sequence: str) -> float:
+    """A degenerate base counts by its share of G and C."""
+    from Bio.SeqUtils import gc_fraction  # Slow to import.
+
+    return round(100 * gc_fraction(sequence, "weighted"), 1)
+
+
+def melting_temperature(sequence: str) -> float | None:
+    """In °C. For a degenerate probe, the mean of its readings; None if they are too many, or it is too short."""
+    from Bio.SeqUtils.MeltingTemp import DNA_NN4, Tm_NN
+
+    choices = [BASES[code] for code in sequence]
+    if len(sequence) < 4 or math.prod(map(len, choices)) > _MOST_READINGS:
+        return None
+    # Biopython would drop a degenerate base in silence.
+    readings = map("".join, product(*choices))
+    return round(fmean(Tm_NN(one, check=False, nn_table=DNA_NN4, Na=50, dnac1=250, dnac2=0) for one in readings), 1)
+
+
+def longest_run(sequence: str) -> int:
+    """Of one base, in whichever reading of a degenerate probe has the longest."""
+    fitting = ((base in BASES[code] for code in sequence) for base in "ACGT")
+    return max(len(list(run)) for fits in fitting for fit, run in groupby(fits) if fit)
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """Each is inclusive, and applies to the figure as it is shown. GC is in per cent, and Tm in °C."""
+
+    min_gc: float | None = None
+    max_gc: float | None = None
+    min_tm: float | None = None
+    max_tm: float | None = None
+    max_run: int | None = None
+
+    def check(self, length: int) -> None:
+        for name, title, low, high, (least, most), unit in (
+            ("gc", "GC share", self.min_gc, self.max_gc, (0, 100), "%"),
+            ("tm", "melting temperature", self.min_tm, self.max_tm, (-100, 150), " °C"),
+        ):
+            for option, value in ((f"min_{name}", low), (f"max_{name}", high)):
+                if value is not None and not least <= value <= most:
+                    raise RequestError(option, f"A {title} must be from {least} to {most}{unit}, not {value:g}.")
+            if low is not None and high is not None and low > high:
+                raise RequestError(
+                    f"min_{name}", f"The lowest {title}, {low:g}{unit}, is above the highest, {high:g}{unit}."
+                )
+        low, high = self.min_gc or 0, 100 if self.max_gc is None else self.max_gc
+        if not any(low <= gc_percent(("G" * strong).ljust(length, "A")) <= high for strong in range(length + 1)):
+            raise RequestError(
+                "min_gc",
+                f"No probe of {length} bases has a GC share from {low:g}% to {high:g}%. "
+                f"The share is in per cent, and goes in steps of {100 / length:.3g}.",
+            )
+        if self.max_run is not None and self.max_run < 1:
+            raise RequestError("max_run", f"The longest run of one base must be at least 1, not {self.max_run}.")
+
+    @property
+    def work(self) -> int:
+        """The nanoseconds that `broken_by` takes."""
+        if (self.min_tm, self.max_tm) != (None, None):
+            return 30_000
+        return 1_000 if (self.min_gc, self.max_gc) == (None, None) else 5_000
+
+    def broken_by(self, sequence: str) -> str | None:
+        """The first bound that a probe of plain bases breaks."""
+        if self.max_run is not None and any(base * (self.max_run + 1) in sequence for base in "ACGT"):
+            return "max_run"
+        for name, measure, low, high in (
+            ("gc", gc_percent, self.min_gc, self.max_gc),
+            ("tm", melting_temperature, self.min_tm, self.max_tm),
+        ):
+            if (low, high) != (None, None) and (value := measure(sequence)) is not None:
+                if low is not None and value < low:
+                    return f"min_{name}"
+                if high is not None and value > high:
+                    return f"max_{name}"
+        return None
