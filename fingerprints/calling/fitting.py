@@ -21,6 +21,8 @@ _FREEDOM = 6.0
 _SAMPLES_WEIGH = 100
 _SAMPLES_USED = 1000
 _LEAST_SHARE = 0.1
+# A side's own spread starts with the weight of this many signals from the whole probe.
+_LENT_SIDE = 10
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,8 @@ class Fit:
     # Side × control × probe: the sure pairs that have a signal.
     sides: Bits
     brightness: Floats
-    # Side × control × probe, from centres that leave that control out.
-    distances: Floats
+    # Side × control × probe: how much farther a control is from a centre that leaves it out.
+    leverage: Floats
     # The pairs that are nearer to the wrong side, among those that can be left out.
     errors: Bits
     tested: Bits
@@ -60,12 +62,13 @@ def fit_controls(levels: Floats, expected: Digits) -> Fit:
         model = replace(model, working=working & (separations >= LEAST_SEPARATION))
 
     totals = weights.sum(axis=1, keepdims=True)
-    distances = model.distances(levels, brightness) * totals / np.maximum(totals - weights, 1e-9)
+    leverage = totals / np.maximum(totals - weights, 1e-9)
+    distances = model.distances(levels, brightness) * leverage
     tested = (sides & (numbers[:, None] > 1)).any(axis=0) & working
     errors = tested & ((distances.sum(axis=0) > 0) != sides[1])
     working = model.working & (numbers.min(axis=0) >= FEWEST_ON_A_SIDE)
     working &= errors.sum(axis=0) <= _MOST_ERRORS * tested.sum(axis=0)
-    return Fit(replace(model, working=working), levels, sides, brightness, distances, errors, tested, separations)
+    return Fit(replace(model, working=working), levels, sides, brightness, leverage, errors, tested, separations)
 
 
 def learn_from_samples(fit: Fit, samples: Floats, faint: Bits) -> Model:
@@ -100,6 +103,9 @@ def _with_brightness(model: Model, levels: Floats, sides: Bits, brightness: Floa
     weights = _weights(model, model.distances(levels, brightness), sides & model.working) / model.spreads[:, None] ** 2
     shifts, precisions = mean(levels - model.centres[:, None], weights, 2), weights.sum(axis=2)
     both = (precisions > 0).all(axis=0)
+    # A blank control darkens only on the binding side, and would pass that off as the rule.
+    away = np.abs(shifts[1] - median(shifts[1], both))
+    both &= away <= 3 * MAD * median(away, both)
     doubt = float(median(1 / np.maximum(precisions[1], 1e-12), both)) + 1e-12
     together, alone = (float(mean(shifts[side] * shifts[1], both)) for side in (0, 1))
     pull = np.array([np.clip((together + 2 * doubt) / (max(alone - doubt, 0) + 2 * doubt), 0, 1.5), 1])
@@ -138,9 +144,6 @@ def _with_sides(model: Model, levels: Floats, members: Floats, brightness: Float
     variances = (squares + _LENT_SIDE * by_probe * ratios) / (freedom + _LENT_SIDE)
     spreads = np.sqrt(np.maximum(variances, floor) * (1 + 1 / np.maximum(numbers, 1)))
     return replace(model, spreads=spreads), weights
-
-
-_LENT_SIDE = 10
 
 
 def _with_tails(model: Model, distances: Floats, members: Floats) -> Model:

@@ -36,6 +36,11 @@ class Model:
     def gaps(self) -> Floats:
         return self.centres[1] - self.centres[0]
 
+    @property
+    def gap(self) -> float:
+        """Of a typical probe."""
+        return float(median(self.gaps, self.working))
+
     def distances(self, levels: Floats, brightness: Floats) -> Floats:
         """Side × clone × probe."""
         return levels - self.centres[:, None] - self.pull[:, None, None] * brightness[:, None]
@@ -59,7 +64,7 @@ class Model:
 
         A dim spot that binds much can resemble a bright one that binds little, so every brightness is tried.
         """
-        reach = max(1.5 * float(median(self.gaps, self.working)), 4 * self.brightness_spread, 1e-6)
+        reach = max(1.5 * self.gap, 4 * self.brightness_spread, 1e-6)
         offsets = np.linspace(-reach, reach, _BRIGHTNESS_STEPS)
         usual = np.exp(-((offsets / max(self.brightness_spread, reach / 200)) ** 2) / 2)
         scores = np.tile(np.log(usual / usual.sum() + _ODD_SPOTS / len(offsets)), (len(levels), 1)).astype(np.float32)
@@ -88,9 +93,11 @@ class Model:
         binds = (np.abs(distances[1]) < np.abs(distances[0])) & seen
         misfit = median(np.abs(distances).min(axis=0), seen, 1)
         ones = mean(binds.astype(float), seen, 1)
+        # A blank spot is darker than a non-binding one, or fits badly, or passes for a dim one that binds everything.
         noise = np.hypot(self.spreads[0], self.pull[0] * self.brightness_spread)
         below = median((self.centres[0] + self.pull[0] * self.usual_brightness - levels) / noise, seen, 1)
         dark = mean((levels > self.centres.mean(axis=0)).astype(float), seen, 1) <= 0.1
-        blank = dark & (((below > 2.5) & (ones <= 0.05)) | ((below > 1) & (misfit > 1.3)))
+        dim = (below > 1) | (brightness < self.usual_brightness - 4 * self.brightness_spread - self.gap / 4)
+        blank = dark & (((below > 2.5) & (ones <= 0.05)) | (dim & ((misfit > 1.1) | (ones >= 0.8))))
         enough = seen.sum(axis=1) >= 8
         return enough & (blank | (misfit > 2.5)) | faint & ((ones <= 0.05) | (ones >= 0.95) | (misfit > 1.3))

@@ -41,10 +41,16 @@ def call(
     trusted = screen(choose_scale(own, expected).apply(own), expected, array.faint[:size])
 
     progress("Setting the thresholds", 0)
-    scale = choose_scale(own[trusted], expected[trusted])
-    levels = scale.apply(array.signals)
-    fit = fit_controls(levels[:size][trusted], expected[trusted])
-    model = learn_from_samples(fit, levels[size:], array.faint[size:])
+    while True:
+        scale = choose_scale(own[trusted], expected[trusted])
+        levels = scale.apply(array.signals)
+        fit = fit_controls(levels[:size][trusted], expected[trusted])
+        model = learn_from_samples(fit, levels[size:], array.faint[size:])
+        # The samples may bring out a failed spot that a few controls could not.
+        overlooked = trusted & model.failed(levels[:size], model.brightness(levels[:size])[0], array.faint[:size])
+        if not overlooked.any():
+            break
+        trusted &= ~overlooked
     bands = find_bands(model, confidence)
 
     calls, failed = np.empty(levels.shape, np.int8), np.isnan(levels).all(axis=1)

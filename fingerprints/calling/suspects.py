@@ -20,28 +20,32 @@ _LEAST_SURPRISES = 0.01
 _DIFFERENCES = np.array([0.1, 0.25, 0.5])
 # The log of how much better another clone must explain the signals.
 _EVIDENCE = 5.0
+_MOST_CONTRAST_LOST = 0.3
 
 
 def screen(levels: Floats, expected: Digits, faint: Bits) -> Bits:
     """The controls to trust. The worst go first, since they make good ones look bad."""
     trusted = np.isfinite(levels).any(axis=1)
+    cleared = np.zeros_like(trusted)
     while trusted.any():
         fit = fit_controls(levels[trusted], expected[trusted])
-        # Bad controls can hide that a probe works.
-        counted = fit.tested & (fit.separations > 1)
-        evidence = _evidence(fit.model, fit.distances, fit.sides[1], counted, _surprises(fit))
-        failed = fit.model.failed(fit.levels, fit.model.brightness(fit.levels)[0], faint[trusted])
-        worst = failed & (evidence > 0) | (evidence > max(_EVIDENCE, evidence.max() / 2))
-        if not worst.any() and not (worst := failed).any():
+        model = fit.model
+        brightness = model.brightness(levels)[0]
+        # On a spot so dim that both sides meet, any fingerprint would fit.
+        dimmest = -_MOST_CONTRAST_LOST * model.gap / max(1 - model.pull[0], 1e-9)
+        distances = model.distances(levels, np.maximum(brightness, dimmest))
+        distances[:, trusted] *= fit.leverage
+        # Bad controls can hide that a probe works, so a weak one counts too.
+        counted = np.isfinite(levels) & (expected != UNKNOWN) & fit.tested.any(axis=0) & (fit.separations > 1)
+        counted[trusted] &= fit.tested
+        evidence = _evidence(model, distances, expected == 1, counted, _surprises(fit))
+        failed = model.failed(levels, brightness, faint)
+        cleared = (evidence < _EVIDENCE / 2) & ~failed & counted.any(axis=1)
+        worst = trusted & (failed | (evidence > max(_EVIDENCE, evidence[trusted].max() / 2)))
+        if not worst.any():
             break
-        trusted[np.flatnonzero(trusted)[worst]] = False
-    if not trusted.any() or trusted.all():
-        return trusted
-    model = fit.model
-    brightness = model.brightness(levels)[0]
-    counted = np.isfinite(levels) & (expected != UNKNOWN) & model.working
-    evidence = _evidence(model, model.distances(levels, brightness), expected == 1, counted, _surprises(fit))
-    return trusted | (evidence < _EVIDENCE / 2) & ~model.failed(levels, brightness, faint) & counted.any(axis=1)
+        trusted &= ~worst
+    return trusted | cleared & trusted.any()
 
 
 def _surprises(fit: Fit) -> float:

@@ -157,3 +157,11 @@ def test_any_small_table_gives_a_whole_result(seed):
     made = Fingerprints(calls.probes, calls.fingerprints).digits()
     assert (made[~np.isfinite(values[len(array.controls.clones) :])] == -1).all()
     assert (made[:, [bool(probe.flag) for probe in calls.probe_results]] == -1).all()
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("blank", [lambda values: values.min(axis=0), lambda values: np.quantile(values, 0.03)])
+def test_a_blank_control_does_not_pass_for_a_dim_one(seed, blank):
+    array = simulated(seed, samples=19, brightness_spread=0.02, signal_spread=0.3)
+    array.signals.values[0] = blank(array.signals.values)
+    assert [(row.name, row.fault) for row in array.call().control_results if row.fault] == [("c0", "failed spot")]
