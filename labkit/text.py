@@ -4,6 +4,8 @@ import re
 import unicodedata
 
 LONGEST_NAME = 200
+# Reference databases put a clone's whole lineage in its name.
+LONGEST_RECORD_NAME = 1000
 LONGEST_NOTE = 10_000
 
 _INVISIBLE = re.compile("[\ufeff\u200b\u2060\u00ad]")

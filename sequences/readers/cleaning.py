@@ -12,7 +12,12 @@ Note = Callable[[str], None]
 
 _CODES = CODES.encode()
 _DASHES = re.compile("[\u2010-\u2015\u2212]")
-_WELL = re.compile(r"([A-P])[ :_-]?0{0,2}([1-9]|1[0-9]|2[0-4])")
+_COLUMN = "0{0,2}([1-9]|1[0-9]|2[0-4])"
+WELL = re.compile(f"([A-P])[ :_-]?{_COLUMN}|{_COLUMN}[ :_-]?([A-P])")
+_FLAGS = dict.fromkeys("yes y true t 1 1.0 x ✓ complete full whole ja wahr oui vrai".split(), True)
+_FLAGS |= dict.fromkeys(
+    ["", *"no n false f 0 0.0 - ? na n/a unknown partial incomplete nein falsch non faux".split()], False
+)
 _AMINO_ACIDS = b"EFILPQ"
 # Half the alphabet is nucleotide codes, so some words pass for sequences.
 _PLACEHOLDERS = {"NA", "NAN", "ND", "TBA", "TBC", "TBD", "BAD", "BADDATA"}
@@ -21,12 +26,22 @@ _LINE_APART = re.compile(r"\n[ \t\r]*\n[ \t]*([A-Za-z]{3,12}(?: \w{1,12}){0,5})[
 
 
 def clean_well(text: str) -> str:
-    """A1 and a01 both become A01."""
+    """A1, a01 and 01A all become A01."""
     if not (text := clean_text(text, "well")):
         return ""
-    if not (found := _WELL.fullmatch(text.upper())):
+    if not (found := WELL.fullmatch(text.upper())):
         raise ValueError(f"“{text}” is not a well. Wells run from A1 to P24.")
-    return f"{found[1]}{int(found[2]):02}"
+    return f"{found[1] or found[4]}{int(found[2] or found[3]):02}"
+
+
+def flag_of(text: str) -> bool | None:
+    return _FLAGS.get(text.strip().lower())
+
+
+def clean_flag(text: str, what: str) -> bool:
+    if (flag := flag_of(text)) is None:
+        raise ValueError(f"“{text[:40]}” does not say whether it is {what}. Write yes or no.")
+    return flag
 
 
 def plain(text: str) -> str:

@@ -14,7 +14,6 @@ from typing import IO, Any
 from isal import igzip, isal_zlib
 
 from sequences.readers import foreign
-from sequences.readers.limits import variable
 from sequences.readers.report import OverLimitError, UnreadableError
 from sequences.readers.source import Context, Source
 
@@ -52,7 +51,7 @@ class Unpacker:
     def files(self, source: Source) -> Iterator[Source]:
         """The text files and workbooks in a file. Each can be read until the next is asked for."""
         if source.size() > self._room:
-            raise self._too_large(source)
+            raise self._context.limits.too_large(source.name)
         return self._unpack(source, 0)
 
     def _unpack(self, source: Source, depth: int) -> Iterator[Source]:
@@ -76,10 +75,12 @@ class Unpacker:
             raise UnreadableError(source.name, cause)
         # zipfile never gives more than a member's declared size, so this check can come first.
         if (size := sum(member.file_size for member in archive.infolist())) > self._room:
-            raise self._too_large(source)
+            raise self._context.limits.too_large(source.name)
         if _WORKBOOK in names:
             self._room -= size
-            yield source
+            for member in archive.infolist():
+                check_method(member, source.name)
+            yield replace(source, workbook="xlsx")
             return
         members = [m for m in archive.infolist() if not m.filename.endswith("/") and not _CLUTTER.search(m.filename)]
         read: set[str] = set()
@@ -129,15 +130,9 @@ class Unpacker:
                         break
                     self._room -= len(block)
                     if self._room < 0:
-                        raise self._too_large(source)
+                        raise self._context.limits.too_large(source.name)
                     copy.write(block)
             yield copy
-
-    def _too_large(self, source: Source) -> OverLimitError:
-        limit = self._context.limits.unpacked_bytes
-        return OverLimitError(
-            source.name, f"unpacked, this is larger than the limit of {limit:,} bytes ({variable('unpacked_bytes')})."
-        )
 
 
 def _open_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> IO[bytes]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, fields
 
 from labkit.environment import number
+from sequences.readers.report import OverLimitError
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,13 @@ class Limits:
     def record_characters(self) -> int:
         """Room for the longest clone, with its gaps, numbers and annotation."""
         return 8 * max(self.clone_bases, 1_000_000)
+
+    def excess(self, limit: str, noun: str) -> str:
+        return f"there are more than {getattr(self, limit):,} {noun}s, which is the limit ({variable(limit)})."
+
+    def too_large(self, place: str) -> OverLimitError:
+        limit = f"{self.unpacked_bytes:,} bytes ({variable('unpacked_bytes')})"
+        return OverLimitError(place, f"unpacked, this is larger than the limit of {limit}.")
 
 
 def variable(limit: str) -> str:

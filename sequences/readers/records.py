@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True)
 class Record:
-    """A clone, a probe or a position. Formats yield them as written, and `kinds` cleans them."""
+    """A clone, probe, position or control. Formats yield them as written, and `kinds` cleans them."""
 
     place: str
     name: str
@@ -14,3 +14,6 @@ class Record:
     plate: str = ""
     well: str = ""
     unavailable_reason: str = ""
+    # Whether the sequence is known to be the whole insert.
+    complete: bool = False
+    retired_reason: str = ""

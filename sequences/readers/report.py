@@ -1,27 +1,39 @@
 """What was wrong with a file, and what was done about the rest."""
 
 from collections import Counter
+from typing import Any
 
 from labkit.wording import count
 
 MOST_LISTED = 100
+_MOST_TABLES = 20
 
 
 class Report:
     def __init__(self) -> None:
         self.problems: list[str] = []
         self.problem_count = 0
+        # The field of `Choices` that could settle a problem, if any could.
+        self.asks = ""
+        # Each table's first rows and how they were understood, ready for JSON.
+        self.tables: list[dict[str, Any]] = []
         self._warnings: list[str] = []
         self._warning_count = 0
         self._notices: Counter[str] = Counter()
         self._cleaned: Counter[str] = Counter()
 
-    def problem(self, place: str, cause: str, first: bool = False) -> None:
+    def problem(self, place: str, cause: str, first: bool = False, asks: str = "") -> None:
         """Something that stops the import. Reading goes on, to find the other problems."""
         self.problem_count += 1
+        self.asks = self.asks or asks
         if first or len(self.problems) < MOST_LISTED:
             self.problems.insert(0 if first else MOST_LISTED, printable(f"{place}: {cause}"))
             del self.problems[MOST_LISTED:]
+
+    def add_table(self, preview: dict[str, Any]) -> None:
+        """The last place is kept for the table with the first problem."""
+        if len(self.tables) < _MOST_TABLES or not self.problem_count:
+            self.tables[_MOST_TABLES - 1 :] = [preview]
 
     def warn(self, text: str) -> None:
         self._warning_count += 1
@@ -59,9 +71,13 @@ class ReadError(Exception):
 class UnreadableError(Exception):
     """A problem that ends the reading of one file."""
 
-    def __init__(self, place: str, cause: str) -> None:
+    def __init__(self, place: str, cause: str, asks: str = "") -> None:
         super().__init__(f"{place}: {cause}")
-        self.place, self.cause = place, cause
+        self.place, self.cause, self.asks = place, cause, asks
+
+
+class NoTableError(UnreadableError):
+    """A sheet or a file holds nothing of the kind. That is a problem only if no other does."""
 
 
 class OverLimitError(UnreadableError):

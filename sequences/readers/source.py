@@ -4,13 +4,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import IO
 
+from sequences.readers.choices import Choices
 from sequences.readers.limits import Limits
 from sequences.readers.report import Report
 
 
 @dataclass(frozen=True)
 class Kind:
-    """Clones, probes or positions."""
+    """What a file is read as, such as clones or probes."""
 
     noun: str
     # For each field of a record, the column titles that mean it, best first.
@@ -19,7 +20,10 @@ class Kind:
     clean_sequence: Callable[[str, Limits, Callable[[str], None]], str] | None
     # The field of `Limits` that caps the number of records.
     limit: str
+    # What to say of a file that holds nothing of the kind.
+    expected: str
     needs_names: bool = True
+    needs_wells: bool = False
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,7 @@ class Context:
     kind: Kind
     limits: Limits
     report: Report
+    choices: Choices
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,8 @@ class Source:
     in_archive: bool
     # Called with the fraction of this file that has been read.
     advance: Callable[[float], None]
+    # The module of `workbooks` that reads it. Empty for text.
+    workbook: str = ""
 
     def head(self, size: int = 4096) -> bytes:
         self.stream.seek(0)

@@ -2,11 +2,9 @@
 
 from collections.abc import Iterator
 
-from sequences.readers.containers import is_zip
 from sequences.readers.formats import bare, delimited, fasta, fastq, flatfile
 from sequences.readers.records import Record
-from sequences.readers.report import UnreadableError
-from sequences.readers.source import Context, Source
+from sequences.readers.source import Context
 from sequences.readers.text import Text
 
 # How each format's first line is told, and its reader.
@@ -18,14 +16,7 @@ _FORMATS = (
 )
 
 
-def read_format(source: Source, context: Context) -> Iterator[Record]:
-    if is_zip(source):
-        from sequences.readers.formats import workbook  # Slow to import.
-
-        return workbook.read(source, context)
-    text = Text(source, context)
-    if not text.head:
-        raise UnreadableError(source.name, "this file is empty.")
+def read_format(text: Text, context: Context) -> Iterator[Record]:
     if context.kind.clean_sequence:
         for at, (number, _) in enumerate(text.head):
             for starts, read in _FORMATS:
@@ -33,4 +24,7 @@ def read_format(source: Source, context: Context) -> Iterator[Record]:
                     return read(text, number, context)
         if bare.fits(text, context):
             return bare.read(text, context)
+    elif not context.kind.needs_wells and fasta.starts(text, 0, context):
+        # A list of controls. Any position in a header is in the freezer.
+        return (Record(record.place, record.name) for record in fasta.read(text, text.head[0][0], context))
     return delimited.read(text, 1, context)

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from sequences.readers.layout import is_sequence
 from sequences.readers.records import Record
 from sequences.readers.report import UnreadableError
 from sequences.readers.source import Context
+from sequences.readers.tables.looks import is_sequence
 from sequences.readers.text import Text, too_long
 
 

@@ -11,7 +11,9 @@ from sequences.readers.source import Context
 from sequences.readers.text import Text, too_long
 
 # What a header cannot otherwise hold is written like NCBI's source modifiers.
-_MODIFIER = re.compile(r" ?\[(name|plate|well|unavailable_reason|description)=([^\[\]]*)\]$")
+_MODIFIER = re.compile(
+    r" ?\[(name|plate|well|unavailable_reason|retired_reason|description|complete(?==yes]))=([^\[\]]*)\]$"
+)
 _ANNOTATIONS = re.compile(r"mask|struct|#=GC.*", re.IGNORECASE)
 _COMMENT = re.compile(r"^[ \t]*[;#].*", re.MULTILINE)
 # Indented, or stuck to the last line of a file that had no final line end.
@@ -82,7 +84,10 @@ def _record(place: str, header: str, body: str) -> Record:
         fields[found[1]] = unquote(found[2])
         header = header[: found.start()]
     name, description = [*header.split(maxsplit=1), "", ""][:2]
-    return Record(place, sequence=body, **{"name": name, "description": description, **fields})
+    if not fields:
+        return Record(place, name, body, description)
+    complete = bool(fields.pop("complete", ""))
+    return Record(place, sequence=body, complete=complete, **{"name": name, "description": description, **fields})
 
 
 def write(record: Record) -> str:
@@ -95,6 +100,8 @@ def write(record: Record) -> str:
         "plate": record.plate,
         "well": record.well,
         "unavailable_reason": record.unavailable_reason,
+        "retired_reason": record.retired_reason,
+        "complete": "yes" if record.complete else "",
     }
     words = [word.replace("[", "_"), record.description if plain else ""]
     words += [f"[{field}={re.sub(r'[][%]', lambda c: quote(c[0]), value)}]" for field, value in fields.items() if value]

@@ -1,7 +1,7 @@
 """The text before a file's first record."""
 
-from sequences.readers.layout import is_sequence
 from sequences.readers.source import Context
+from sequences.readers.tables.looks import is_sequence
 from sequences.readers.text import Text
 
 

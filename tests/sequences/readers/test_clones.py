@@ -1,37 +1,12 @@
 import gzip
 import io
-import zipfile
 
-import openpyxl
 import pytest
 from Bio import SeqIO
 
 from sequences.readers import ReadError, read_clones, read_positions
 from tests.samples import CASES, CLONES, INPUTS, fingerprints, instance_of, read
-
-TWO = {"a": "ACGTACGTAA", "b": "GGCCTTAAGC"}
-FASTA = ">a\nACGTACGTAA\n>b\nGGCCTTAAGC\n"
-
-
-def clones(content, **options):
-    return {record.name: record.sequence for record in read(read_clones, content, **options).records}
-
-
-def zipped(files):
-    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, text in files.items():
-            archive.writestr(name, text)
-    return content.getvalue()
-
-
-def workbook(rows, number_format=None):
-    book = openpyxl.Workbook()
-    for row in rows:
-        book.active.append(row)
-    if number_format:
-        book.active["A2"].number_format = number_format
-    book.save(content := io.BytesIO())
-    return content.getvalue()
+from tests.sequences.readers.writing import FASTA, TWO, clones, workbook, zipped
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['clones']}+{case['probes']}")

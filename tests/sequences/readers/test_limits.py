@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from sequences.readers import Limits, ReadError, read_clones, read_positions, read_probes
 from tests.samples import INPUTS, IUPAC, read
-from tests.sequences.readers.test_clones import FASTA, workbook, zipped
+from tests.sequences.readers.writing import FASTA, workbook, zipped
 
 MANY = "".join(f">c{number}\nACGTACGTAC\n" for number in range(20_000))
 

@@ -2,10 +2,7 @@ import pytest
 
 from sequences.readers import ReadError, read_probes
 from tests.samples import read
-
-
-def probes(content):
-    return {record.name: record.sequence for record in read(read_probes, content).records}
+from tests.sequences.readers.writing import probes
 
 
 @pytest.mark.parametrize(

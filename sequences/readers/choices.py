@@ -1,0 +1,106 @@
+"""What a user can settle about a file, where a reader would otherwise guess or ask."""
+
+import csv
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from labkit.refusals import RequestError
+
+OPTIONS: dict[str, tuple[str, ...] | tuple[int, ...]] = {
+    "separator": ("tab", "comma", "semicolon", "bar", "spaces"),
+    "wells_by": ("row", "column"),
+    "plate_size": (96, 384),
+    "dots": ("gaps", "same"),
+}
+_LONGEST = 200
+_MOST_ROLES = 50
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Whatever is left unset is guessed. A bad value raises RequestError."""
+
+    # For each role, a column's number from 1, or its title; 0 if no column has that role.
+    columns: Mapping[str, int | str] = field(default_factory=dict, hash=False)
+    # As the file numbers its lines or rows; 0 if there is no header.
+    header_row: int | None = None
+    sheet: str = ""
+    separator: str = ""
+    # For wells that are numbered, not lettered.
+    wells_by: str = ""
+    plate_size: int | None = None
+    # In an alignment: gaps, or the same base as in the first sequence.
+    dots: str = ""
+
+    def __post_init__(self) -> None:
+        _check_columns(self.columns)
+        object.__setattr__(self, "columns", dict(self.columns))
+        if self.header_row is not None and not _is_count(self.header_row):
+            raise RequestError("header_row", "The header row is a row's number, or 0 if there is no header.")
+        if self.sheet != "" and not _is_text(self.sheet):
+            raise RequestError("sheet", "Give the sheet's name, as its tab shows it.")
+        for name, options in OPTIONS.items():
+            value = getattr(self, name)
+            if value != getattr(Choices, name) and not (value in options and isinstance(value, str | int)):
+                raise RequestError(name, f"{name} is one of: {', '.join(map(str, options))}.")
+
+    def as_json(self) -> dict[str, Any]:
+        """Only what is set."""
+        return {f.name: value for f in fields(self) if (value := getattr(self, f.name)) not in ("", None, {})}
+
+    @classmethod
+    def from_json(cls, data: object) -> "Choices":
+        """Also takes each value as a form or a command line gives it: as text, and empty if unset."""
+        if data is None:
+            return cls()
+        names = [f.name for f in fields(cls)]
+        if not isinstance(data, Mapping) or not set(data) <= set(names):
+            raise RequestError("choices", f"The choices are an object with any of these keys: {', '.join(names)}.")
+        given = {name: value for name, value in data.items() if value not in ("", None)}
+        if isinstance(given.get("columns"), str):
+            given["columns"] = parse_columns(given["columns"])
+        for name in {"header_row", "plate_size"} & given.keys():
+            given[name] = _numbered(given[name])
+        return cls(**given)
+
+
+def parse_columns(text: str) -> dict[str, int | str]:
+    """From “name=2,sequence=Seq”. A pair whose title holds a comma goes in double quotes."""
+    columns: dict[str, int | str] = {}
+    try:
+        pairs = next(csv.reader([text], skipinitialspace=True), [])
+    except csv.Error:
+        pairs = [text]
+    for pair in filter(str.strip, pairs):
+        role, _, column = (part.strip() for part in pair.partition("="))
+        if not (role and column):
+            raise RequestError("columns", f"“{pair[:40]}” is not ROLE=COLUMN, such as name=2 or sequence=Seq.")
+        if (role := role.lower()) in columns:
+            raise RequestError("columns", f"The role “{role[:40]}” is given twice.")
+        columns[role] = _numbered(column)
+    _check_columns(columns)
+    return columns
+
+
+def _check_columns(columns: object) -> None:
+    if not isinstance(columns, Mapping) or len(columns) > _MOST_ROLES or not all(map(_is_text, columns)):
+        raise RequestError("columns", "Give each role its column, such as name=2,sequence=Seq.")
+    roles: dict[int | str, str] = {}
+    for role, column in columns.items():
+        if not (_is_count(column) or _is_text(column)):
+            raise RequestError("columns", f"The {role} needs a column's title, its number from 1, or 0 for none.")
+        if column and (other := roles.setdefault(column, role)) != role:
+            raise RequestError("columns", f"Column {column} cannot be both the {other} and the {role}.")
+
+
+def _numbered(value: Any) -> Any:
+    return int(value) if isinstance(value, str) and value.strip().isdecimal() and len(value) < 10 else value
+
+
+def _is_count(value: object) -> bool:
+    return type(value) is int and 0 <= value < 2**31
+
+
+def _is_text(value: object) -> bool:
+    return isinstance(value, str) and 0 < len(value) <= _LONGEST and value.replace("\xa0", " ").isprintable()

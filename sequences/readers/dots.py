@@ -1,0 +1,72 @@
+"""In an alignment, a dot is a gap, or else stands for the base of the first sequence."""
+
+import re
+from dataclasses import replace
+
+from sequences.readers.records import Record
+from sequences.readers.report import UnreadableError
+from sequences.readers.source import Context
+
+_NO_COLUMN = b"0123456789 \t\n\r"
+_ALIGNED = re.compile(rb"[A-Z?.~*-]+")
+_AS_DNA = bytes.maketrans(b"U", b"T")
+
+
+class Dots:
+    """Serves one file, record by record."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._first: Record | None = None
+        self._reference = b""
+        self._same = context.choices.dots == "same"
+
+    def spelled_out(self, record: Record) -> Record:
+        """Leaves the dots that are gaps."""
+        self._first = self._first or record
+        if "." not in record.sequence or record is self._first or self._context.choices.dots == "gaps":
+            return record
+        first = self._reference = self._reference or _columns(self._first.sequence)
+        # Programs that write dots for equal bases write gaps as dashes.
+        if not self._same and b"." in first:
+            return record
+        columns = _columns(record.sequence)
+        if not _ALIGNED.fullmatch(columns) or not (self._same or self._means_same(columns, first, record)):
+            return record
+        if len(columns.rstrip(b"-?")) > len(first):
+            raise UnreadableError(
+                f"{record.place} ({record.name})",
+                f"its dots cannot stand for the bases of {self._first.name}, which is shorter.",
+                asks="dots",
+            )
+        self._context.report.cleaned(f"Read dots as the bases of the first sequence, {self._first.name[:80]}")
+        bases = re.sub(rb"\.+", lambda dots: first[dots.start() : dots.end()], columns)
+        return replace(record, sequence=bases.decode())
+
+    def _means_same(self, columns: bytes, first: bytes, record: Record) -> bool:
+        """Where dots are the equal bases, every letter differs from the first sequence's. Among gaps, many agree."""
+        import numpy as np  # Slow to import.
+
+        length = min(len(columns), len(first))
+        ours, theirs = (np.frombuffer(row.translate(_AS_DNA), np.uint8, length) for row in (columns, first))
+        letters = (ours >= ord("A")) & (ours <= ord("Z")) & (ours != ord("N"))
+        written, equal, dots = int(letters.sum()), int((letters & (ours == theirs)).sum()), columns.count(b".")
+        if (
+            not equal
+            and len(columns) == len(first)
+            and (written >= 20 or dots >= written or b"." in columns.strip(b"."))
+        ):
+            return True
+        # Between gaps, bases come in runs.
+        runs = int((letters[1:] & ~letters[:-1]).sum())
+        if dots > len(columns) - dots and (5 * equal <= written or written < 3 * runs):
+            raise UnreadableError(
+                f"{record.place} ({record.name})",
+                "its dots could be gaps, or the same bases as in the first sequence. Choose what the dots mean.",
+                asks="dots",
+            )
+        return False
+
+
+def _columns(sequence: str) -> bytes:
+    return sequence.encode(errors="replace").upper().translate(None, _NO_COLUMN)

@@ -1,0 +1,95 @@
+"""Walks through what was uploaded: each file in an archive, and each sheet in a workbook."""
+
+from collections.abc import Callable, Iterator
+from typing import IO, TypeVar
+
+from labkit.progress import Progress, silent
+from sequences.readers.choices import Choices
+from sequences.readers.containers import Unpacker, stem
+from sequences.readers.limits import Limits
+from sequences.readers.report import NoTableError, OverLimitError, ReadError, Report, UnreadableError
+from sequences.readers.source import Context, Kind, Source
+from sequences.readers.tables.separators import Fit, split
+from sequences.readers.tables.table import Table
+from sequences.readers.text import Text
+from sequences.readers.workbooks import read_sheets
+
+T = TypeVar("T")
+
+_TABLES = Kind("table", {}, None, "clones", "expected a table.")
+
+
+def begin(
+    kind: Kind, stream: IO[bytes], name: str, progress: Progress, limits: Limits | None, choices: Choices | None
+) -> tuple[Source, Context]:
+    source = Source(name, stem(name), stream, False, lambda done: progress(f"Reading {kind.noun}s", done))
+    return source, Context(kind, limits or Limits.from_environment(), Report(), choices or Choices())
+
+
+def walk(
+    source: Source,
+    context: Context,
+    read_text: Callable[[Text], Iterator[T]],
+    read_sheet: Callable[[Table], Iterator[T]],
+) -> Iterator[T]:
+    """What the files hold. Their problems go to the report."""
+    report, read, workbooks = context.report, 0, 0
+    absent: list[NoTableError] = []
+    try:
+        for file in Unpacker(context).files(source):
+            try:
+                if file.workbook:
+                    workbooks += 1
+                    yield from read_sheets(file, context, read_sheet)
+                elif (text := Text(file, context)).head:
+                    yield from read_text(text)
+                else:
+                    raise UnreadableError(file.name, "this file is empty.")
+                read += 1
+            except NoTableError as error:
+                absent.append(error)
+            except OverLimitError:
+                raise
+            except UnreadableError as error:
+                report.problem(error.place, error.cause, asks=error.asks)
+    except UnreadableError as error:
+        report.problem(error.place, error.cause)
+    for lack in absent:
+        if read:
+            report.warn(f"{lack.place}: skipped, because it has no {context.kind.noun}s.")
+        else:
+            report.problem(lack.place, lack.cause, asks=lack.asks or "columns" * bool(report.tables))
+    if context.choices.sheet and not workbooks:
+        report.warn(f"{source.name}: this is no workbook, so the choice of a sheet changes nothing.")
+
+
+def each_table(source: Source, context: Context, read: Callable[[Table], None], fit: Fit | None = None) -> None:
+    def run(table: Table) -> Iterator[None]:
+        table.show()
+        read(table)
+        yield
+
+    for _ in walk(source, context, lambda text: run(split(text, context, fit)), run):
+        pass
+
+
+def read_tables(
+    stream: IO[bytes],
+    name: str,
+    read: Callable[[Table], None],
+    progress: Progress = silent,
+    limits: Limits | None = None,
+    *,
+    choices: Choices | None = None,
+) -> Report:
+    """Calls `read` with each table in a file of any kind, and raises ReadError if there was a problem.
+
+    `read` may raise UnreadableError to give up a file, or NoTableError to have it skipped if there are others.
+    """
+    source, context = begin(_TABLES, stream, name, progress, limits, choices)
+    each_table(source, context, read)
+    if not context.report.tables and not context.report.problem_count:
+        context.report.problem(name, "there is no table in this file.")
+    if context.report.problem_count:
+        raise ReadError(context.report)
+    return context.report

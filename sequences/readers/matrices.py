@@ -1,0 +1,164 @@
+"""Reads a table of clones by probes, whose cells say which clone binds which probe."""
+
+import re
+from dataclasses import dataclass
+from typing import IO, TYPE_CHECKING
+
+from labkit.progress import Progress, silent
+from labkit.spreadsheets import unguard
+from labkit.wording import count, listing
+from sequences.readers.choices import Choices
+from sequences.readers.files import begin, each_table
+from sequences.readers.limits import Limits
+from sequences.readers.report import NoTableError, OverLimitError, ReadError, Report, UnreadableError
+from sequences.readers.source import Kind
+from sequences.readers.tables.cells import cell_at, clean_name, distrust, number_of, suspicion
+from sequences.readers.tables.headers import Header, body
+from sequences.readers.tables.table import Table
+from sequences.readers.tables.titles import simplified
+from sequences.readers.tables.wide import wide_header
+
+if TYPE_CHECKING:
+    from numpy import bool_
+    from numpy.typing import NDArray
+
+_MATRIX = Kind("fingerprint", {}, None, "clones", "expected a table of clones by probes, filled with 1, 0 and ?.")
+_PROBE_TITLES = ("probe", "probes", "probename", "probeid", "oligo")
+_PLAIN = frozenset("10?N")
+_WORDS = {
+    "TRUE": "1",
+    "FALSE": "0",
+    "WAHR": "1",
+    "FALSCH": "0",
+    "VRAI": "1",
+    "FAUX": "0",
+    "NA": "?",
+    "N": "?",
+    "?": "?",
+}
+_NUMBER = re.compile(r"\+?([01])([.,]0*)?(E[+-]?0+)?")
+
+
+@dataclass(frozen=True, eq=False)
+class MatrixReading:
+    clones: list[str]
+    probes: list[str]
+    # Clones by probes. No pair is in both.
+    binds: "NDArray[bool_]"
+    doubtful: "NDArray[bool_]"
+    report: Report
+
+
+def read_matrix(
+    stream: IO[bytes],
+    name: str,
+    progress: Progress = silent,
+    limits: Limits | None = None,
+    *,
+    choices: Choices | None = None,
+) -> MatrixReading:
+    """1 binds, 0 does not, and ? or N is doubtful. Several sheets or files must have the same probes."""
+    import numpy as np  # Slow to import.
+
+    source, context = begin(_MATRIX, stream, name, progress, limits, choices)
+    rows, report = _Rows(), context.report
+    each_table(source, context, rows.read, _fit)
+    if not rows.digits and not report.problem_count:
+        report.problem(name, "there are no clones in this file.")
+    if report.problem_count:
+        raise ReadError(report)
+    digits = np.frombuffer("".join(rows.digits.values()).encode(), np.uint8).reshape(len(rows.digits), -1)
+    return MatrixReading(list(rows.digits), rows.probes, digits == ord("1"), digits == ord("?"), report)
+
+
+def _digit(cell: str) -> str:
+    """1, 0 or ?; or nothing."""
+    if (number := number_of(cell)) is not None:
+        return {1.0: "1", 0.0: "0"}.get(number, "")
+    text = unguard(cell).upper()
+    return _WORDS.get(text) or (found[1] if (found := _NUMBER.fullmatch(text)) else "")
+
+
+def _is_value(cell: str) -> bool:
+    return bool(_digit(cell))
+
+
+def _fit(table: Table) -> tuple[int, ...] | None:
+    values = sum(_is_value(cell) for _, cells in table.head[:60] for cell in cells[1:100])
+    return (values,) if values else None
+
+
+class _Rows:
+    def __init__(self) -> None:
+        self.probes: list[str] = []
+        self.digits: dict[str, str] = {}
+        self._places: dict[str, str] = {}
+        self._count = 0
+
+    def read(self, table: Table) -> None:
+        if not (
+            header := wide_header(table, _is_value)
+            or wide_header(table, lambda cell: cell[-1].isdigit() and not table.sheets[1:] and not table.in_archive)
+        ):
+            raise NoTableError(table.name, _MATRIX.expected)
+        columns, report = self._columns(table, header), table.report
+        name_at = header.columns["name"]
+        if simplified(cell_at(header.titles, name_at)) in _PROBE_TITLES and "name" not in table.choices.columns:
+            cause = (
+                f"the first column is titled {header.title(name_at)}, but each row must be a clone. "
+                "Turn the table round, or choose that column as the name."
+            )
+            raise UnreadableError(table.name, cause, asks="columns")
+        for row in body(table, header):
+            place, cells = table.place(row), [row.cells[at] for at in columns]
+            self._count += 1
+            if self._count > table.limits.clones:
+                raise OverLimitError(table.name, table.limits.excess("clones", "clone"))
+            try:
+                if not (name := clean_name(row.cells[name_at])):
+                    raise ValueError("this row has no clone's name.")
+                place = f"{place} ({name[:80]})"
+                plain = not table.sheet and _PLAIN.issuperset(cells)
+                self._add(
+                    name, "".join(cells).replace("N", "?") if plain else self._digits(cells, report), place, report
+                )
+            except ValueError as error:
+                report.problem(place, str(error))
+
+    def _columns(self, table: Table, header: Header) -> list[int]:
+        """In the order of the first table's probes."""
+        columns = {name: at for at, name in header.probes.items()}
+        self.probes = self.probes or list(columns)
+        if others := sorted(columns.keys() ^ set(self.probes)):
+            cause = f"its probes are not those of the table before it: {listing(others)}."
+            raise UnreadableError(
+                table.name, cause + " Choose one sheet." * bool(table.sheet), "sheet" * bool(table.sheet)
+            )
+        return [columns[name] for name in self.probes]
+
+    def _digits(self, cells: list[str], report: Report) -> str:
+        if len(digits := "".join(map(_digit, cells))) == len(cells):
+            if "NA" in cells:
+                report.cleaned("Read NA as ?")
+            return digits
+        wrong = [(probe, cell) for probe, cell in zip(self.probes, cells, strict=True) if not _digit(cell)]
+        probe, cell = wrong[0]
+        shown = cell[:40] if number_of(cell) is None else f"{number_of(cell):g}"
+        cause = (
+            f"“{shown}” for {probe} is not 1, 0, ? or N."
+            if cell
+            else f"the cell for {probe} is empty. Write 1, 0 or ?."
+        )
+        if cell.startswith("="):
+            cause = distrust(cell, f"cell for {probe}") or cause
+        raise ValueError(cause + f" This row has {count(len(wrong) - 1, 'more such cell')}." * (len(wrong) > 1))
+
+    def _add(self, name: str, digits: str, place: str, report: Report) -> None:
+        if warning := suspicion(name, "name"):
+            report.warn(f"{place}: {warning}")
+        if name not in self.digits:
+            self.digits[name], self._places[name] = digits, place
+        elif self.digits[name] == digits:
+            report.warn(f"{place}: {name} is there twice, and is kept once.")
+        else:
+            raise ValueError(f"this name has other values at {self._places[name]}.")

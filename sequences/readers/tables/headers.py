@@ -1,0 +1,190 @@
+"""Finds a table's header and its columns' roles by their titles, or as the user chose them."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from labkit.wording import listing
+from sequences.readers.report import UnreadableError
+from sequences.readers.tables.cells import Row, cell_at, filled, reach
+from sequences.readers.tables.table import HEAD_ROWS, Table
+from sequences.readers.tables.titles import simplified
+
+# For each role, the simplified titles that mean it, best first.
+Titles = Mapping[str, Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Header:
+    # Empty if the table has no header.
+    titles: list[str]
+    # For each role, its column, from 0.
+    columns: dict[str, int]
+    # Where the records start, in the table's head.
+    start: int
+    # In a table of clones by probes, each probe's column and name.
+    probes: dict[int, str] = field(default_factory=dict)
+
+    def title(self, column: int) -> str:
+        title = " ".join(cell_at(self.titles, column)[:40].split())
+        return f"“{title}”" if title else f"column {column + 1}"
+
+
+def find_header(table: Table, known: Titles, needed: Collection[str] = ()) -> Header | None:
+    """For a table with one column to a role. None if it lacks a needed role."""
+    table.show(offered=known)
+    start = chosen_start(table)
+    if start is None:
+        start = titled_start(table, known, needed) or 0
+    titles = titles_at(table, start, known)
+    header = Header(titles, with_choices(table, titles, titled_columns(titles, known), known), start)
+    if not header.columns or not header.columns.keys() >= set(needed):
+        return None
+    show(table, header, known)
+    if doubt := twins(table, header):
+        raise UnreadableError(table.name, doubt, asks="columns")
+    return header
+
+
+def titled_columns(cells: Sequence[str], known: Titles) -> dict[str, int]:
+    simple = {simplified(cell): at for at, cell in reversed(list(enumerate(cells))) if cell}
+    columns: dict[str, int] = {}
+    for role, titles in known.items():
+        if not simple.keys().isdisjoint(titles):
+            columns[role] = simple.pop(next(title for title in titles if title in simple))
+    return columns
+
+
+def chosen_start(table: Table) -> int | None:
+    """The row after the header that the user chose, by its number or by naming its titles."""
+    if (number := table.choices.header_row) is None:
+        wanted = [column for column in table.choices.columns.values() if isinstance(column, str)]
+        rows = enumerate(table.head, 1) if wanted else ()
+        return next((at for at, row in rows if all(_titled(row.cells, title) for title in wanted)), None)
+    numbers = [0, *(row.number for row in table.head)]
+    if number not in numbers:
+        cause = f"row {number:,} cannot be the header: it is empty, or not among the first {HEAD_ROWS} rows."
+        raise UnreadableError(table.name, cause, asks="header_row")
+    return numbers.index(number)
+
+
+def titled_start(table: Table, known: Titles, needed: Collection[str]) -> int | None:
+    """The row after the one whose titles are best known."""
+    needed = set(needed) - table.choices.columns.keys()
+    titled: dict[int, int] = {}
+    for at, row in enumerate(table.head):
+        # A title can look like a header, and so can a second one in joined files.
+        if titled and at >= min(titled) + 20:
+            break
+        if (columns := titled_columns(row.cells, known)) and columns.keys() >= needed:
+            titled[at] = len(columns)
+    return max(titled, key=titled.__getitem__) + 1 if titled else None
+
+
+def titles_at(table: Table, start: int, known: Titles) -> list[str]:
+    """The header before `start`. R gives its column of row names no title, not even an empty one."""
+    if not start:
+        return []
+    titles = table.head[start - 1].cells
+    rows = [cells for _, cells in table.head[start:] if not is_comment(cells)]
+    if not rows or max(map(reach, rows)) != reach(titles) + 1 or min(map(len, rows)) <= reach(titles):
+        return titles
+    firsts = [cells[0] for cells in rows]
+    name = titled_columns(titles, known).get("name")
+    # Otherwise each row may just have an unquoted separator in its text, or an untitled last column.
+    sure = name is None or table.quoted or all(cells[0].isdigit() or cells[0] == cells[name + 1] for cells in rows)
+    return ["", *titles] if sure and all(firsts) and len(set(firsts)) == len(firsts) else titles
+
+
+def with_choices(
+    table: Table, titles: Sequence[str], guessed: dict[str, int], offered: Collection[str]
+) -> dict[str, int]:
+    """The user's columns, and the guesses that those leave room for."""
+    chosen: dict[str, int] = {}
+    width = max((len(cells) for _, cells in table.head), default=0)
+    for role, column in table.choices.columns.items():
+        cause = ""
+        if role not in offered:
+            cause = f"no column can be the “{role}” here. The roles are: {', '.join(offered)}."
+        elif isinstance(column, int):
+            if column > width:
+                cause = f"there is no column {column:,} for the {role}: the last is {width:,}."
+            elif column:
+                chosen[role] = column - 1
+        elif len(found := _titled(titles, column)) == 1:
+            chosen[role] = found[0]
+        elif found:
+            cause = f"two columns are titled “{column}”. Give the {role}'s column by its number."
+        else:
+            cause = f"no column is titled “{column}”."
+            cause += f" The titles are: {listing(title[:40] for title in titles if title)}." * bool(titles)
+        if not cause and len(set(chosen.values())) < len(chosen):
+            cause = f"column {chosen[role] + 1} is given two roles."
+        if cause:
+            raise UnreadableError(table.name, cause, asks="columns")
+    free = {role: at for role, at in guessed.items() if role not in table.choices.columns and at not in chosen.values()}
+    return free | chosen
+
+
+def _titled(titles: Sequence[str], wanted: str) -> list[int]:
+    spellings: tuple[Callable[[str], str], ...] = (str.strip, lambda title: "".join(title.casefold().split()))
+    for spell in spellings:
+        if found := [at for at, title in enumerate(titles) if title and spell(title) == spell(wanted)]:
+            return found
+    return []
+
+
+def twins(table: Table, header: Header) -> str:
+    """What to ask if another column, with other cells, has the title that gave a role."""
+    simple = [simplified(title) for title in header.titles]
+    for role, column in header.columns.items():
+        if role != "description" and role not in table.choices.columns and cell_at(simple, column):
+            for at in (at for at, title in enumerate(simple) if title == simple[column] and at != column):
+                if any(
+                    cell_at(cells, at) not in ("", cell_at(cells, column)) for _, cells in table.head[header.start :]
+                ):
+                    return (
+                        f"two columns are titled {header.title(column)} or the like: {column + 1} and {at + 1}. "
+                        f"Choose the column of the {role}, or rename one."
+                    )
+    return ""
+
+
+def show(table: Table, header: Header, offered: Collection[str]) -> None:
+    roles = {at: role for role, at in header.columns.items()} | dict.fromkeys(header.probes, "probe")
+    table.show("matrix" if header.probes else "list", offered, header.start, header.titles, roles)
+
+
+def is_comment(cells: Sequence[str]) -> bool:
+    """“#12” can be a name."""
+    return cells[0].startswith("#") and (cells[0][1:2] in ("", " ", "#") or cells[0].startswith("#q2:"))
+
+
+def body(table: Table, header: Header, is_remark: Callable[[list[str]], bool] | None = None) -> Iterator[Row]:
+    """The rows of records, as wide as the header. Below a repeated header, they are put in the first one's order."""
+    titles = [title.lower() for title in header.titles]
+    signature, order = sorted(filter(None, titles)), None
+    width = len(titles) or max((len(cells) for _, cells in table.head[header.start :]), default=0)
+    for row in table.rows(header.start):
+        cells = row.cells
+        if cells[0].startswith("#") and (is_remark(cells) if is_remark else is_comment(cells) or filled(cells) == 1):
+            table.report.notice(f"{table.place(row)}: skipped a comment.")
+        elif _repeats(cells, signature):
+            lowered = [cell.lower() for cell in cells]
+            if list(filter(None, lowered)) != list(filter(None, titles)) or len(cells) >= len(titles):
+                order = [lowered.index(title) if title else at for at, title in enumerate(titles)]
+                order = None if lowered == titles else order
+            table.report.notice(f"{table.place(row)}: skipped a repeated header.")
+        # In a sheet, a remark may stand beside the table. In text, the cells may have slipped.
+        elif any(cells[width:]) and (header.probes or not table.sheet):
+            advice = "" if table.sheet else " Put quotes around any text that holds the separator."
+            table.report.problem(table.place(row), f"this row has more cells than the header.{advice}")
+        elif order:
+            yield Row(row.number, [cell_at(cells, at) for at in order])
+        else:
+            yield row if len(cells) >= width else Row(row.number, cells + [""] * (width - len(cells)))
+
+
+def _repeats(cells: list[str], signature: list[str]) -> bool:
+    if not signature or next(filter(None, cells)).lower() not in signature:
+        return False
+    return sorted(cell.lower() for cell in cells if cell) == signature

@@ -1,0 +1,173 @@
+"""Turns a table with one record to a row into records."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from labkit.spreadsheets import unguard
+from sequences.readers.cleaning import clean_flag
+from sequences.readers.records import Record
+from sequences.readers.report import NoTableError, UnreadableError
+from sequences.readers.source import Context
+from sequences.readers.tables import grids, headers, titles
+from sequences.readers.tables.cells import cell_at, distrust, filled, suspicion
+from sequences.readers.tables.headers import Header
+from sequences.readers.tables.layout import find_layout
+from sequences.readers.tables.looks import holds_bases, is_remark, is_sequence
+from sequences.readers.tables.plates import on_the_array, plate_of_list
+from sequences.readers.tables.table import Table
+from sequences.readers.wells import is_well, position
+
+
+def fit(table: Table, context: Context) -> tuple[int, ...] | None:
+    """How convincing these rows are as a table of this kind."""
+    if grids.starts(table, context):
+        return (9,)
+    try:
+        layout = find_layout(table, context)
+    except UnreadableError:
+        return None
+    if not layout:
+        return None
+    columns, rows = layout.header.columns, [cells for _, cells in table.head[layout.header.start :][:60]]
+    if "sequence" not in columns:
+        good = sum(is_well(cell_at(cells, columns.get("well", -1))) for cells in rows)
+    else:
+        good = sum(is_sequence(cell_at(cells, columns["sequence"]), context) for cells in rows)
+    # In “338 GCTGCC”, the number is a probe's name. Before a clone's bases it would be a position.
+    numbered = not context.kind.needs_names and all(cell_at(cells, columns.get("name", -1)).isdigit() for cells in rows)
+    titled = len(headers.titled_columns(layout.header.titles, context.kind.columns))
+    # In a list of names, “clone 1” is no header.
+    return titled if good or titled > 1 else 0, good, numbered
+
+
+def read(table: Table, context: Context) -> Iterator[Record]:
+    kind, report = context.kind, context.report
+    if grids.starts(table, context):
+        yield from grids.read(table, context)
+        return
+    table.show(offered=kind.columns)
+    if not (layout := find_layout(table, context)):
+        raise NoTableError(table.name, kind.expected)
+    header = on_the_array(table, layout.header) if kind.columns is titles.CONTROLS else layout.header
+    headers.show(table, header, kind.columns)
+    if doubt := layout.doubt or _lack(header, context) or _cut_at_a_space(table, header, context):
+        raise UnreadableError(table.name, doubt, asks="columns")
+    if layout.warning:
+        report.warn(f"{table.name}: {layout.warning}")
+    report.notice(f"{table.name}: {_describe(table, header)}")
+    _skip_titles(table, header, context)
+    plate, sequence = plate_of_list(table, header, context), header.columns.get("sequence", -1)
+    backwards = titles.runs_backwards(cell_at(header.titles, sequence))
+    for row in headers.body(table, header, lambda cells: is_remark(cells, sequence, context)):
+        place, cells = table.place(row), row.cells
+        if table.separator == "tab" and filled(cells) == 1 and len(cells) == 2 and sequence == 1:
+            cells = _retyped(cells, context)
+        values = {role: cell_at(cells, at) for role, at in header.columns.items()}
+        if not values.get("name") and not values.get("sequence"):
+            if any(is_sequence(cell, context, shortest=8) for cell in cells):
+                report.problem(place, "this row has a sequence, but not in the column of sequences.")
+            report.cleaned("Skipped a row with no name and no sequence")
+            continue
+        try:
+            _check_quotes(table, cells, sequence)
+            record = _record(place, values, plate, context)
+        except ValueError as error:
+            report.problem(f"{place} ({values['name'][:80]})" if values.get("name") else place, str(error))
+            continue
+        if backwards and not re.match(r"[53]\W", record.sequence):
+            record = replace(record, sequence=f"3'-{record.sequence}-5'")
+        yield record
+
+
+def _lack(header: Header, context: Context) -> str:
+    kind, columns = context.kind, header.columns
+    if kind.clean_sequence and "sequence" not in columns:
+        return "no column is the sequence. Choose one, or title it “sequence”."
+    if kind.needs_wells and not ("name" in columns and columns.keys() & {"well", "row"}):
+        return "a table of positions needs the columns “clone”, “plate” and “well”. Choose them, or title them so."
+    if kind.needs_names and "name" not in columns:
+        advice = ", or use FASTA" * bool(kind.clean_sequence)
+        return f"these {kind.noun}s have no names. Choose the column that has them, add one titled “name”{advice}."
+    return ""
+
+
+def _cut_at_a_space(table: Table, header: Header, context: Context) -> str:
+    """Where spaces separate the cells, one may also stand inside a sequence or a plate's name."""
+    if table.separator != "spaces" or table.quoted or not header.titles:
+        return ""
+    rows = [cells for _, cells in table.head[header.start :]]
+    for role, at in header.columns.items():
+        if role in table.choices.columns or at + 1 in header.columns.values():
+            continue
+        pairs = [cells[at : at + 2] for cells in rows if len(cells) > at + 1]
+        if (role == "sequence" and pairs and all(re.fullmatch("(?i)[ACGTU]+", beside) for _, beside in pairs)) or (
+            role in ("plate", "name") and any(cell.lower() in ("plate", "box", "clone", "probe") for cell, _ in pairs)
+        ):
+            return f"the {role} may go on in column {at + 2}. Separate the cells with tabs, or choose the columns."
+    return ""
+
+
+def _skip_titles(table: Table, header: Header, context: Context) -> None:
+    for row in table.head[: header.start - bool(header.titles)]:
+        place, text = table.place(row), " ".join(filter(None, row.cells))
+        doubtful = table.choices.header_row is None and not text.startswith("#")
+        sequence = cell_at(row.cells, header.columns.get("sequence", -1))
+        if doubtful and filled(row.cells) > 1 and is_sequence(sequence, context, shortest=5):
+            table.report.problem(place, "this looks like a record, but stands above the header.", asks="header_row")
+        elif doubtful and holds_bases(text) and not header.titles:
+            table.report.problem(place, "this looks like a record, but is not laid out like those below it.")
+        elif doubtful and (holds_bases(text) or is_well(cell_at(row.cells, header.columns.get("well", -1)))):
+            table.report.warn(f"{place}: skipped “{text[:80]}”, because it stands above the header.")
+        else:
+            table.report.notice(f"{place}: skipped the title “{text[:80]}”.")
+
+
+def _retyped(cells: list[str], context: Context) -> list[str]:
+    """A line that was added by hand, with a space for the tab."""
+    words = cells[0].split(maxsplit=1)
+    whole = is_sequence(cells[0], context)
+    return words if len(words) == 2 and not whole and is_sequence(words[1], context) else cells
+
+
+def _check_quotes(table: Table, cells: list[str], sequence: int) -> None:
+    """Two stray quotes, such as ditto marks, make one cell of all the rows between them."""
+    for at, cell in enumerate(cells):
+        if at != sequence and "\n" in cell and not table.sheet:
+            mark = {"tab": "\t", "semicolon": ";", "bar": "|"}.get(table.separator, ",")
+            if any(
+                line.count(mark) >= len(cells) - 1 > 0 and (sequence < 0 or holds_bases(line))
+                for line in cell.split("\n")[1:]
+            ):
+                raise ValueError("a quote in this row takes in the rows below it. Remove it, or close it.")
+
+
+def _record(place: str, values: dict[str, str], plate: str, context: Context) -> Record:
+    for role, cell in values.items():
+        cause = distrust(cell, role)
+        if cause and (role == "description" or (role == "plate" and cell[0] not in "=#")):
+            if role == "plate" or cell.startswith("="):
+                context.report.warn(f"{place}: {cause}")
+        elif cause:
+            raise ValueError(cause)
+        elif role in ("name", "plate") and (warning := suspicion(cell, role)):
+            context.report.warn(f"{place}: {warning}")
+    values = {role: unguard(cell) for role, cell in values.items()}
+    if "row" in values:
+        values["well"] = f"{values.pop('row')} {values.pop('column')}".strip()
+    if values.get("well"):
+        values["plate"], values["well"] = position(values.get("plate", ""), values["well"], place, context)
+        values["plate"] = values["plate"] or (plate if values["well"] else "")
+    complete = clean_flag(values.pop("complete", ""), "complete")
+    return Record(place, values.pop("name", ""), complete=complete, **values)
+
+
+def _describe(table: Table, header: Header) -> str:
+    used = ", ".join(f"{header.title(at)} as the {role.replace('_', ' ')}" for role, at in header.columns.items())
+    rows = [cells for _, cells in table.head[header.start :]]
+    ignored = [
+        header.title(at)
+        for at in range(max(map(len, [header.titles, *rows])))
+        if at not in header.columns.values() and (cell_at(header.titles, at) or any(cell_at(c, at) for c in rows))
+    ]
+    return f"used {used}{'; ignored ' + ', '.join(ignored) if ignored else ''}."

@@ -1,0 +1,91 @@
+"""The column titles that labs, vendors and robots use, without spaces, best first."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from itertools import product
+
+
+def _joined(*parts: str) -> list[str]:
+    """One word of each part, in every way. A hyphen stands for no word."""
+    return ["".join(words).replace("-", "") for words in product(*map(str.split, parts))]
+
+
+def _plates(whose: str) -> list[str]:
+    return _joined(whose, "plate rack labware box", "- name id label barcode number no nr num code")
+
+
+def _wells(whose: str) -> list[str]:
+    return _joined(whose, "well position pos platewell plateposition", "- id name position location no nr number index")
+
+
+_SEQUENCE = "sequence seq dnasequence nucleotidesequence dnaseq sequences sequenz secuencia sequenza sequentie sekvens"
+_ANY_NAME = (
+    "name sequencename seqname id sequenceid seqid identifier accession accessionnumber "
+    "samplename sampleid sample label bezeichnung nom nombre nome naam"
+)
+_CLONE_NAME = "clonename cloneid clone clonenumber cloneno klon"
+_LAST_NAMES = [*_joined("otu asv zotu feature isolate strain control", "- id name"), "clones", "controls", "names"]
+_DESCRIPTION = "description desc definition note notes comment comments remarks organism taxonomy beschreibung"
+_SOURCE = "source src from asp aspirate mother stock library freezer storage"
+_DESTINATION = "destination dest dst target to disp dispense array"
+_PLATE = "plate platename plateid sourceplate sourceplatename platenumber plateno platebarcode platte box".split()
+_WELL = "well wellposition wellid sourcewell wellname welllocation wellno position pos".split()
+# These count only above cells that are wells.
+VAGUE_WELLS = _joined(f"- {_SOURCE}", "location coordinate coordinates address slot")
+_POSITION = {
+    "plate": [*_PLATE, *_plates(f"{_SOURCE} - sample clone"), "sourcebarcode", "plaque", "placa"],
+    "well": [*_WELL, *_wells(f"{_SOURCE} - sample clone"), "plateandwell", *VAGUE_WELLS],
+    "row": "row wellrow platerow sourcerow".split(),
+    "column": "column col wellcolumn platecolumn sourcecolumn sourcecol".split(),
+}
+
+NAMES = [*f"{_CLONE_NAME} {_ANY_NAME} isolate strain".split(), *_LAST_NAMES]
+CLONES = {
+    "sequence": f"{_SEQUENCE} clonesequence insertsequence 16ssequence 18ssequence rrnasequence".split(),
+    "name": NAMES,
+    "description": _DESCRIPTION.split(),
+    "unavailable_reason": ["unavailablereason"],
+    "complete": "complete iscomplete fulllength completeinsert wholeinsert".split(),
+    **_POSITION,
+}
+PROBES = {
+    "sequence": f"{_SEQUENCE} probesequence oligosequence primersequence probeseq oligoseq".split(),
+    "name": f"probename oligoname primername probeid oligoid {_ANY_NAME} probe oligo primer sonde".split(),
+    "description": _DESCRIPTION.split(),
+    "retired_reason": ["retiredreason"],
+}
+POSITIONS = {"name": NAMES, **_POSITION}
+ON_THE_ARRAY = frozenset([*_plates(_DESTINATION), *_wells(_DESTINATION), *_joined(_DESTINATION, "row column col")])
+CONTROLS = {
+    "name": NAMES,
+    "plate": [*_plates(f"{_DESTINATION} -"), "array", "platte"],
+    "well": [*_wells(f"{_DESTINATION} -"), "plateandwell", "location", "spot"],
+    "row": _joined(f"{_DESTINATION} - well plate", "row"),
+    "column": _joined(f"{_DESTINATION} - well plate", "column col"),
+}
+# Whatever stands under these is no name.
+MEASURES = re.compile(
+    r"well|plate|count|abund|reads|freq|total|length|size$|depth|coverage|conc|yield|percent|scale"
+    r"|^(gc|tm|mw|od|fa|bp|nt|len|n|sum)(content)?$"
+)
+
+
+@lru_cache(maxsize=4096)
+def _simplified(title: str) -> str:
+    # A footnote's mark is raised, or follows a bracket.
+    title = re.sub(r"[ᵃᵇᶜᵈᵉ¹²³]+$|(?<=[)\]]) ?[a-z1-9](,[a-z1-9])?$", "", title)
+    title = unicodedata.normalize("NFKD", title).lower()
+    title = re.sub(r"^(.*)\((source|destination|array|freezer)\)$", r"\2\1", title)
+    # “F635” and “F532” are no directions.
+    title = re.sub(r"\(.*?\)|\[.*?\]|(?<!\d)(5\W*(to)?\W*3|3\W*(to)?\W*5)(?!\d)", "", title)
+    return re.sub("[^a-z0-9]", "", title)
+
+
+def simplified(title: str) -> str:
+    """“Sequence (5'→3')” becomes “sequence”."""
+    return _simplified(title[:200])
+
+
+def runs_backwards(title: str) -> bool:
+    return bool(re.search(r"(?<!\d)3\W*(to)?\W*5(?!\d)", title[:200].lower()))

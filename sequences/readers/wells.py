@@ -1,0 +1,61 @@
+"""Reads a position as people and robots write it."""
+
+import re
+
+from sequences.readers.cleaning import WELL, clean_well
+from sequences.readers.report import UnreadableError
+from sequences.readers.source import Context
+
+ROWS = "ABCDEFGHIJKLMNOP"
+
+_WITH_PLATE = re.compile(r"(?i)(.*?[^\s:/_.,;-])(?:[\s:/_.,;-]+(?:well )?|(?<=\d))([A-P]0?\d\d?)")
+_NUMBERED = re.compile(r"(?:(.+?)\s*:\s*)?([0-9]{1,4})(?:\.0)?")
+_ROW_AND_COLUMN = re.compile(r"([0-9]{1,2}) ([0-9]{1,2})")
+_NONE = {"NA", "N/A", "-", "NAN"}
+
+
+def names_plate(cell: str) -> bool:
+    """As “P1:A01” does."""
+    return len(cell) < 250 and not WELL.fullmatch(cell.upper()) and bool(_WITH_PLATE.fullmatch(cell) or ":" in cell)
+
+
+def is_well(cell: str) -> bool:
+    found = _WITH_PLATE.fullmatch(cell[:250])
+    return bool(WELL.fullmatch(cell.upper()) or (found and WELL.fullmatch(found[2].upper())))
+
+
+def position(plate: str, cell: str, place: str, context: Context) -> tuple[str, str]:
+    """The plate and the well, from their cells. Raises ValueError with the cause."""
+    if cell.upper() in _NONE:
+        return "" if plate.upper() in _NONE else plate, ""
+    if WELL.fullmatch(cell.upper()) or len(cell) > 250:
+        return plate, cell
+    if (found := _ROW_AND_COLUMN.fullmatch(cell)) and 0 < int(found[1]) <= len(ROWS):
+        return plate, ROWS[int(found[1]) - 1] + found[2]
+    if found := _NUMBERED.fullmatch(cell):
+        well = _numbered(int(found[2]), place, context)
+    elif found := _WITH_PLATE.fullmatch(cell):
+        well = clean_well(found[2])
+        if re.fullmatch(r"(?i)[A-O]\d\d?", found[1]) and re.fullmatch(r"(?i)P[1-9]\d?", found[2]):
+            raise ValueError(f"in “{cell}”, either part could be the plate. Give each its own column.")
+    else:
+        return plate, cell
+    if plate and found[1] and plate != found[1]:
+        raise ValueError(f"the well “{cell}” is not on the plate “{plate}” that this row names.")
+    return found[1] or plate, well
+
+
+def _numbered(number: int, place: str, context: Context) -> str:
+    by, size = context.choices.wells_by, context.choices.plate_size
+    if not 0 < number <= (size or 384):
+        raise ValueError(f"“{number}” is not a well. Numbered wells run from 1 to {size or 384}.")
+    if not by:
+        cause = "the wells are numbered. Choose whether they go by row (2 is A2) or by column (2 is B1)."
+        raise UnreadableError(place, cause, asks="wells_by")
+    if not size and number > 96:
+        cause = f"a plate of 96 has no well {number}. If these plates have 384 wells, choose that plate size."
+        raise UnreadableError(place, cause, asks="plate_size")
+    rows, columns = (16, 24) if size == 384 else (8, 12)
+    row, column = divmod(number - 1, columns) if by == "row" else divmod(number - 1, rows)[::-1]
+    context.report.cleaned(f"Counted numbered wells by {by}, on plates of {rows * columns}")
+    return f"{ROWS[row]}{column + 1:02}"

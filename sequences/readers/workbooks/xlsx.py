@@ -1,0 +1,96 @@
+"""XLSX, which openpyxl reads a row at a time."""
+
+import datetime
+import re
+import zipfile
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from itertools import repeat
+from typing import Any
+
+import openpyxl
+from openpyxl.utils import range_boundaries
+
+from sequences.readers.report import UnreadableError
+from sequences.readers.source import Context, Source
+from sequences.readers.tables.cells import MANGLED, UNSAVED, Cell, Row
+from sequences.readers.workbooks.numbers import formatted_text, number_cell
+from sequences.readers.workbooks.sheets import LAST_ROW, Merges, Sheet, text_cell
+
+# openpyxl streams sheets and strings, but holds other XML whole, at many times its size.
+_LARGEST_PART = 2**25
+_STREAMED = re.compile(r"xl/(worksheets/[^/]+|sharedStrings\.xml|calcChain\.xml|media/.*)")
+_FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
+_MERGE = re.compile(rb"""mergeCell ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})["']""")
+_UNCALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
+
+
+def sheets(source: Source, context: Context) -> list[Sheet]:
+    archive = zipfile.ZipFile(source.stream)
+    for member in archive.infolist():
+        if member.file_size > _LARGEST_PART and not _STREAMED.fullmatch(member.filename):
+            raise UnreadableError(source.name, f"its part {member.filename} is too large. Save the sheet as CSV.")
+    load = partial(openpyxl.load_workbook, source.stream, read_only=True, keep_links=False)
+    # A program that cannot calculate saves 0 for each formula, and asks Excel to put that right.
+    uncalculated = bool(_UNCALCULATED.search(archive.read("xl/workbook.xml")))
+    with_formulas = cache(load)
+    return [
+        Sheet(sheet.title, sheet.sheet_state != "visible", partial(_rows, sheet, with_formulas, uncalculated, source))
+        for sheet in load(data_only=True).worksheets
+    ]
+
+
+def _rows(
+    sheet: Any, with_formulas: Callable[[], Any], uncalculated: bool, source: Source, merges: Merges
+) -> Iterator[Row]:
+    declared = sheet.max_row or LAST_ROW
+    # openpyxl gives either the formulas or their values, so a sheet that has any is read twice.
+    written = _cells(with_formulas()[sheet.title]) if _scan(sheet, merges) else repeat(())
+    for number, row, twin in zip(range(1, LAST_ROW + 1), _cells(sheet), written, strict=False):
+        if number % 1000 == 0:
+            source.advance(min(1, number / declared))
+        cells = [_text(cell) for cell in row]
+        for at, cell in enumerate(twin):
+            # A formula whose value is empty text has a type all the same.
+            if (
+                cell.data_type == "f"
+                and row[at].data_type == "n"
+                and row[at].value in (None, 0 if uncalculated else None)
+            ):
+                cells[at] = Cell(cell.value if isinstance(cell.value, str) else "=", doubt=UNSAVED)
+        if cells:
+            yield Row(number, cells)
+
+
+def _cells(sheet: Any) -> Iterator[Any]:
+    # Some programs declare too small a range, and openpyxl would stop at its edge.
+    sheet.reset_dimensions()
+    return sheet.iter_rows()
+
+
+def _scan(sheet: Any, merges: Merges) -> bool:
+    """Enters the merged cells, which are listed after the rows, and says whether there are formulas."""
+    formulas, block = False, b""
+    with sheet._get_source() as xml:
+        while more := xml.read(2**20):
+            block = block[-50:] + more
+            formulas = formulas or bool(_FORMULA.search(block))
+            for found in _MERGE.finditer(block):
+                column, first, _, last = range_boundaries(found[1].decode())
+                if column and first and last and first < last and len(merges) < 100_000:
+                    merges.setdefault(first, {})[column - 1] = last
+    return formulas
+
+
+def _text(cell: Any) -> str:
+    """What the cell shows."""
+    value = cell.value
+    if value is None:
+        return ""
+    if cell.data_type == "e" or isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+        return Cell(str(value).removesuffix(" 00:00:00"), doubt=MANGLED)
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, int | float):
+        return number_cell(value, cell.number_format or "General")
+    return text_cell(formatted_text(str(value), cell.number_format or "") if cell.has_style else str(value))
