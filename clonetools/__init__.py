@@ -1,3 +1,44 @@
-"""CloneTools chooses control clones for OFRG arrays."""
+"""CloneTools chooses control clones for OFRG arrays.
+
+The names in `__all__` are the whole public Python interface, which docs/python.md describes.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from clonetools.interface.controls import select, sizes
+    from clonetools.interface.files import File
+    from clonetools.interface.messages import Error, InputNote, InputWarning
+    from clonetools.interface.pairs import Matrix, matrix
 
 __version__ = "1.1.0"
+__all__ = [
+    "Error",
+    "File",
+    "InputNote",
+    "InputWarning",
+    "Matrix",
+    "matrix",
+    "select",
+    "sizes",
+]
+
+# Each is imported on first use, so that a command waits only for what it needs.
+_MODULES = {
+    "controls": ["select", "sizes"],
+    "files": ["File"],
+    "messages": ["Error", "InputNote", "InputWarning"],
+    "pairs": ["Matrix", "matrix"],
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"clonetools.interface.{module}"), name)
+    raise AttributeError(f"module 'clonetools' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 from importlib import import_module
 
 from clonetools.cli.parser import build_parser
-from clonetools.errors import ServiceError
+from clonetools.errors import ServiceError, in_words
+from clonetools.interface.messages import Error
 from labkit.environment import SettingError
 
 __all__ = ["main"]
@@ -34,11 +35,8 @@ def exit_status(command: Callable[[], None]) -> int:
         # The reader has gone, as with `| head`. Python would complain again when it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
-    except (ServiceError, SettingError, OSError) as error:
-        message = str(error)
-        if isinstance(error, OSError) and error.strerror:
-            message = f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
-        print(*(f"error: {line}" for line in message.splitlines()), sep="\n", file=sys.stderr)
+    except (Error, ServiceError, SettingError, OSError) as error:
+        print(*(f"error: {line}" for line in in_words(error).splitlines()), sep="\n", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from clonetools import __version__
+from clonetools.cli import flags
 
 
 def _whole(least: int, most: int) -> Callable[[str], int]:
@@ -14,25 +15,6 @@ def _whole(least: int, most: int) -> Callable[[str], int]:
         return int(text)
 
     return parse
-
-
-def _add_files(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "clones", metavar="CLONES", type=Path, help="FASTA, GenBank, EMBL, FASTQ, a table, or an archive of them"
-    )
-    parser.add_argument("probes", metavar="PROBES", type=Path, help="a table, FASTA, or a list of sequences")
-
-
-def _add_question(parser: ArgumentParser) -> None:
-    _add_files(parser)
-    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="then give the best so far (default: 30)")
-    for option, need in (("--include", "must"), ("--exclude", "must not")):
-        text = f"clones that {need} be chosen; commas separate names too"
-        parser.add_argument(option, nargs="+", action="extend", default=[], metavar="NAME", help=text)
-    parser.add_argument(
-        "--exclude-uncertain", action="store_true", help="leave out clones whose ambiguous bases could hide a site"
-    )
-    parser.add_argument("--json", action="store_true", help="print the whole result as JSON")
 
 
 def build_parser() -> ArgumentParser:
@@ -75,28 +57,7 @@ def build_parser() -> ArgumentParser:
         "words", metavar="...", nargs=REMAINDER
     )
 
-    _add_files(command("matrix", "files", "Print which clones bind which probes, as CSV."))
-
-    select = command("select", "solving", "Choose control clones.")
-    select.add_argument("--size", type=int, required=True, metavar="S", help="how many controls")
-    select.add_argument(
-        "--algorithm",
-        metavar="A",
-        help="balanced (the default), exact-min, exact-avg, rcm, rcm2, rdm, rca, rca2 or anneal",
-    )
-    select.add_argument(
-        "--repeats", type=int, metavar="N", help="how many roundings to take the best of (default: 100)"
-    )
-    select.add_argument(
-        "--seed", type=int, metavar="N", help="the same seed gives the same clones (default: a new one)"
-    )
-    _add_question(select)
-
-    sizes = command("sizes", "solving", "Find out how many controls an array needs.")
-    sizes.add_argument(
-        "--at-least", type=int, required=True, metavar="K", help="controls wanted on each side of every probe"
-    )
-    sizes.add_argument("--sizes", type=int, nargs="+", metavar="S", help="the table's sizes (default: 8 to 192)")
-    sizes.add_argument("--plot", type=Path, metavar="FILE", help="also draw the table, as .png, .svg or .pdf")
-    _add_question(sizes)
+    flags.matrix(command("matrix", "matrix", "Print which clones bind which probes, as CSV."))
+    flags.select(command("select", "controls", "Choose control clones."))
+    flags.sizes(command("sizes", "controls", "Find out how many controls an array needs."))
     return parser

@@ -1,12 +1,19 @@
-"""Progress and messages, on standard error."""
+"""Progress and messages on standard error, and results on standard output."""
 
 import io
+import json
 import os
 import sys
-from collections.abc import Iterable, Iterator
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
 
+from clonetools.interface.messages import Error, InputNote, InputWarning
 from labkit.progress import Progress, silent
+from labkit.spreadsheets import csv_lines
 
 
 @contextmanager
@@ -29,9 +36,32 @@ def progress_bar() -> Iterator[Progress]:
         yield show
 
 
+@contextmanager
+def listening() -> Iterator[Progress]:
+    """Shows progress, and what the Python interface has to say about the input."""
+    with warnings.catch_warnings(), progress_bar() as progress:
+        usual = warnings.showwarning
+
+        def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+            if issubclass(category, InputWarning):
+                tell("note" if category is InputNote else "warning", str(message).splitlines())
+            else:
+                usual(message, category, *place, **more)
+
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield progress
+
+
 def tell(label: str, lines: Iterable[str]) -> None:
     for line in lines:
+        if sys.stderr.isatty():
+            print("\r\x1b[K", end="", file=sys.stderr)  # Clears the progress bar, which draws itself again.
         print(f"{label}: {line}", file=sys.stderr)
+
+
+def say(*sentences: str) -> None:
+    print(*sentences, sep="\n", file=sys.stderr)
 
 
 def write(lines: Iterable[str]) -> None:
@@ -39,3 +69,22 @@ def write(lines: Iterable[str]) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     sys.stdout.writelines(lines)
+
+
+def write_csv(rows: Iterable[Sequence[object]]) -> None:
+    write(csv_lines(rows, "\n"))
+
+
+def write_json(result: Any) -> None:
+    write([json.dumps(asdict(result), indent=2, ensure_ascii=False), "\n"])
+
+
+def image_type(plot: Path | None) -> str | None:
+    """Asked before the work, so that a bad name costs no waiting."""
+    if plot is None:
+        return None
+    from labkit.charts import IMAGE_TYPES  # Slow to import.
+
+    if (image := plot.suffix[1:].lower()) not in IMAGE_TYPES:
+        raise Error(f"{plot}: the plot's name must end in .png, .svg or .pdf.")
+    return image

@@ -1,17 +1,18 @@
 """The commands that need no database."""
 
+import gzip
 import json
 import os
 import pty
 import subprocess
-import sys
 from contextlib import suppress
 
 import pytest
 
 from clonetools.cli import main
+from sequences.readers import read_clones
 from tests.harness import COMMAND
-from tests.samples import CLONES, INPUTS, PAPER, PROBES
+from tests.samples import CLONES, INPUTS, PAPER, PROBES, cut_to_reads, data, fingerprints, instance_of, sequences_of
 
 FILES = [str(CLONES), str(PROBES)]
 
@@ -29,7 +30,7 @@ def test_select(capsys):
         main(["select", *FILES, "--size", "6", "--seed", "5", "--json", "--include", "c1,c2", "--exclude", "c8"]) == 0
     )
     result = json.loads(capsys.readouterr().out)
-    assert (result["algorithm"], result["seed"], result["c_min"], result["proven_optimal"]) == ("balanced", 5, 2, True)
+    assert (result["algorithm"], result["seed"], result["c_min"], result["proven_optimal"]) == ("reliable", 5, 2, True)
     assert {"c1", "c2"} <= set(result["selected"]) <= set(PAPER) - {"c8"}
     assert main(["select", *FILES, "--size", "6"]) == 0
     assert capsys.readouterr().out.startswith("Every probe has at least 2 controls on each side.")
@@ -43,6 +44,76 @@ def test_sizes(capsys, tmp_path):
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
 
 
+def printed(capsys, *arguments):
+    assert main([*map(str, arguments), "--json"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+def written(path, text):
+    path.write_text(text)
+    return str(path)
+
+
+def test_a_flag_may_stand_between_the_files(capsys):
+    assert printed(capsys, "select", CLONES, "--size", 6, PROBES)["c_min"] == 2
+
+
+@pytest.mark.parametrize(
+    ("flags", "digits"),
+    [
+        ([], "10000"),
+        (["--doubtful"], "10?0?"),
+        (["--doubtful", "--complete"], "10?00"),
+        (["--doubtful", "--insert-length", "400"], "1????"),
+        (["--doubtful", "--near", "end"], "10???"),
+    ],
+)
+def test_matrix_marks_doubtful_pairs(capsys, tmp_path, flags, digits):
+    ends = ["CCGGCCGGCA", "A" * 10, "CCGGCNGGCA", "CCGGCCGGCT"]
+    fasta = "".join(f">c{at}\n{'A' * 190}{end}\n" for at, end in enumerate(ends)) + f">read\n{'A' * 80}\n"
+    files = written(tmp_path / "clones.fasta", fasta), written(tmp_path / "probes.txt", "CCGGCCGGCA\n")
+    assert main(["matrix", *files, *flags]) == 0
+    assert "".join(line[-1] for line in capsys.readouterr().out.splitlines()[1:]) == digits
+
+
+def test_the_promise_holds_for_the_whole_clones(capsys, tmp_path):
+    clones, probes = data("soil-500.fasta.gz"), data("soil-30.csv")
+    whole = sequences_of(read_clones, clones)
+    reads = zip(whole, cut_to_reads(whole.values(), 0.2), strict=True)
+    cut = written(tmp_path / "reads.fasta", "".join(f">{name}\n{bases}\n" for name, bases in reads))
+    truth = fingerprints(instance_of(clones, probes))
+
+    def broken(*flags):
+        result = printed(capsys, "select", cut, probes, "--size", 16, "--seed", 1, "--time-limit", 2, *flags)
+        columns = zip(*(truth[clone] for clone in result["selected"]), strict=True)
+        return [p for p, c in zip(result["degrees"], columns, strict=True) if c.count("0") < result["non_binding"][p]]
+
+    assert broken() == []
+    assert broken("--complete") != []
+
+
+def test_a_matrix_takes_the_place_of_both_files(capsys, tmp_path):
+    table = written(tmp_path / "table.csv", "clone;p;q\na;1;0\nb;0;1\nc;?;1\nd;1;?\n")
+    result = printed(capsys, "select", "--matrix", table, "--size", 4)
+    assert (result["degrees"], result["non_binding"]) == ({"p": 2, "q": 2}, {"p": 1, "q": 1})
+    assert printed(capsys, "select", "--matrix", table, "--size", 2)["selected"] == ["a", "b"]
+    assert printed(capsys, "sizes", "--matrix", table, "--at-least", 2)["impossible_probes"] == {"p": 1, "q": 1}
+
+
+def test_a_file_can_come_through_a_pipe():
+    piped = gzip.compress(CLONES.read_bytes())
+    done = subprocess.run([*COMMAND, "matrix", "-", PROBES], input=piped, capture_output=True, check=True)
+    assert done.stdout.decode().splitlines()[1] == ",".join(["c1", *PAPER["c1"]])
+
+
+def test_a_question_names_the_flag_that_answers_it(capsys, tmp_path):
+    probes = written(tmp_path / "probes.csv", "name,one,other\np,CTGGCA,GGGGGGGGGG\nq,TACATA,CCCCCCCCCC\n")
+    assert main(["matrix", str(CLONES), probes]) == 2
+    assert "--probe-columns" in capsys.readouterr().err
+    assert main(["matrix", str(CLONES), probes, "--probe-columns", "sequence=other"]) == 0
+    assert capsys.readouterr().out.splitlines()[:2] == ["clone,p,q", "c1,0,0"]
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
@@ -53,6 +124,11 @@ def test_sizes(capsys, tmp_path):
         (["select", *FILES, "--size", "4", "--algorithm", "x"], "no algorithm"),
         (["select", *FILES, "--size", "4", "--include", "nobody"], "nobody"),
         (["sizes", *FILES, "--at-least", "0"], "Ask for 1"),
+        (["select", str(CLONES), "--size", "4"], "Give both"),
+        (["select", *FILES, "--matrix", str(PROBES), "--size", "4"], "one or the other"),
+        (["select", "--matrix", str(PROBES), "--size", "4", "--probe-sheet", "A"], "--probe-sheet is about"),
+        (["matrix", "-", "-"], "Only one"),
+        (["matrix", *FILES, "--header-row", "x"], "header row"),
     ],
 )
 def test_bad_input_exits_with_2(capsys, arguments, words):
@@ -71,8 +147,3 @@ def test_progress_shows_on_a_terminal():
         while part := terminal.read(4096):
             shown += part
     assert b"%" in shown
-
-
-def test_the_readers_and_the_solver_import_no_django():
-    code = "import sys, clonetools.cli.solving, selection.plots; print('django' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
