@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from clonetools.interface.files import File
     from clonetools.interface.messages import Error, InputNote, InputWarning
     from clonetools.interface.pairs import Matrix, matrix
+    from clonetools.interface.probes import design, score
 
 __version__ = "1.1.0"
 __all__ = [
@@ -19,7 +20,9 @@ __all__ = [
     "InputNote",
     "InputWarning",
     "Matrix",
+    "design",
     "matrix",
+    "score",
     "select",
     "sizes",
 ]
@@ -30,6 +33,7 @@ _MODULES = {
     "files": ["File"],
     "messages": ["Error", "InputNote", "InputWarning"],
     "pairs": ["Matrix", "matrix"],
+    "probes": ["design", "score"],
 }
 
 

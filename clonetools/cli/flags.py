@@ -53,6 +53,31 @@ def sizes(parser: ArgumentParser) -> None:
     _add_question(parser, "--at-least K")
 
 
+def design(parser: ArgumentParser) -> None:
+    parser.add_argument("clones", metavar="CLONES", help=_CLONES)
+    parser.add_argument("--count", type=int, required=True, metavar="N", help="how many probes, with those kept")
+    parser.add_argument("--length", type=int, metavar="L", help="their bases, from 6 to 25 (default: 10)")
+    _add_at_least(parser)
+    parser.add_argument("--keep", metavar="PROBES", help="a file of probes to keep")
+    parser.add_argument("--improve", action="store_true", help="replace the kept probes that fall short of K")
+    for side, word in (("min", "lowest"), ("max", "highest")):
+        parser.add_argument(f"--{side}-gc", type=float, metavar="PERCENT", help=f"the {word} GC share")
+        parser.add_argument(f"--{side}-tm", type=float, metavar="CELSIUS", help=f"the {word} melting temperature")
+    parser.add_argument("--max-run", type=int, metavar="N", help="the longest run of one base")
+    _add_inserts(parser)
+    _add_seed(parser, "probes")
+    _add_time_limit(parser)
+    _add_json(parser)
+    _add_choices(parser, "CLONES", "", tuple(TABLE_CHOICES))
+    _add_choices(parser, "the kept probes", "keep_")
+
+
+def score(parser: ArgumentParser) -> None:
+    _add_sequences(parser)
+    _add_at_least(parser)
+    _add_json(parser)
+
+
 def _add_question(parser: ArgumentParser, required: str) -> None:
     parser.usage = f"%(prog)s (CLONES PROBES | --matrix FILE) {required} [options]"
     _add_sequences(parser, required=False)
@@ -80,6 +105,12 @@ def _add_sequences(parser: ArgumentParser, required: bool = True) -> None:
 def _add_near(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--near", choices=("end", "any"), help="doubt a pair that is one base from a site: at an end, or anywhere"
+    )
+
+
+def _add_at_least(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--at-least", type=int, metavar="K", help="clones that a probe must bind, and must surely miss (default: 10)"
     )
 
 

@@ -60,4 +60,6 @@ def build_parser() -> ArgumentParser:
     flags.matrix(command("matrix", "matrix", "Print which clones bind which probes, as CSV."))
     flags.select(command("select", "controls", "Choose control clones."))
     flags.sizes(command("sizes", "controls", "Find out how many controls an array needs."))
+    flags.design(command("design", "probes", "Design probes that tell a library's clones apart."))
+    flags.score(command("score", "probes", "Measure how well probes tell a library's clones apart."))
     return parser

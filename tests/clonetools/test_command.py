@@ -147,3 +147,18 @@ def test_progress_shows_on_a_terminal():
         while part := terminal.read(4096):
             shown += part
     assert b"%" in shown
+
+
+def test_designed_probes_are_a_file_of_probes(capsys, tmp_path):
+    arguments = ["design", str(CLONES), "--count", "3", "--length", "6", "--at-least", "2", "--seed", "1"]
+    assert main([*arguments, "--complete"]) == 0
+    out, err = capsys.readouterr()
+    assert out.startswith("name,sequence\n")
+    assert "untried" in err
+    probes = written(tmp_path / "designed.csv", out)
+    designed = printed(capsys, *arguments, "--complete")
+    scored = printed(capsys, "score", CLONES, probes, "--at-least", 2, "--complete")
+    assert scored["probes"] == designed["probes"]
+    assert min(min(probe["binding"], probe["non_binding"]) for probe in scored["probes"]) >= 2
+    more = printed(capsys, *arguments, "--complete", "--count", 4, "--keep", probes)
+    assert more["probes"][:3] == designed["probes"]

@@ -113,6 +113,7 @@ def test_a_matrix_keeps_its_doubts():
         ("select", {"size": 4, "clones": None, "probes": None, "matrix": TABLE * 2}, "“2” for p1"),
         ("select", {"size": 4, "clones": None, "probes": None, "matrix": TABLE, "near": "end"}, "need sequences"),
         ("sizes", {"at_least": 0}, "Ask for 1"),
+        ("score", {"at_least": 1.5}, "at_least must be a whole number"),
     ],
 )
 def test_bad_input_raises_the_one_error(function, arguments, words):
@@ -174,5 +175,6 @@ def test_the_manuals_examples(tmp_path, monkeypatch):
     assert names["by_size"]["size"].tolist() == [12, 24]
     assert names["binds"].shape == (500, 2)
     assert "only 500 clones" in names["refusal"]
+    assert names["order"]["sequence"].str.len().tolist() == [8] * 4
     page = (ROOT / "docs/python.md").read_text()
     assert [name for name in clonetools.__all__ if f"`{name}" not in page] == []
