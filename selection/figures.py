@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from selection.actions import require_result
-from selection.models import Run, SolverJob
+from selection.models import Run
+from selection.results import result_of
 
 OBJECTIVES = {
     "c_min": "The worst probe’s thin side (C_min)",
@@ -19,35 +19,41 @@ class ProbeRow:
     name: str
     sequence: str
     binding: int
+    # Only those that surely do not bind it.
     non_binding: int
     balance: int
     # How many of as many clones picked at random would bind it, on average.
     random: float
     limit: str
+    doubtful: int
+    # The non-binding controls that are one end base from a site. None if that was not looked for.
+    near_misses: int | None
 
 
-def result_of(job: SolverJob) -> dict[str, Any]:
-    require_result(job)
-    assert job.result is not None
-    result: dict[str, Any] = job.result
-    return result
-
-
-def probe_rows(run: Run) -> list[ProbeRow]:
+def probe_rows(run: Run, result: dict[str, Any] | None = None) -> list[ProbeRow]:
     """Worst first."""
-    result, rows = result_of(run), []
+    result, rows = result or result_of(run), []
     for probe in run.probes:
         name = probe["name"]
-        degree, random = result["degrees"][name], run.size * result["library_degrees"][name] / result["candidates"]
-        limit = result["limited_probes"].get(name, "")
+        binding, non_binding = result["degrees"][name], result["non_binding"][name]
         rows.append(
-            ProbeRow(name, probe["sequence"], degree, run.size - degree, min(degree, run.size - degree), random, limit)
+            ProbeRow(
+                name,
+                probe["sequence"],
+                binding,
+                non_binding,
+                balance=min(binding, non_binding),
+                random=run.size * result["library_degrees"][name] / result["candidates"],
+                limit=result["limited_probes"].get(name, ""),
+                doubtful=run.size - binding - non_binding,
+                near_misses=(result["near_misses"] or {}).get(name),
+            )
         )
     return sorted(rows, key=lambda row: row.balance)
 
 
 def limits(rows: list[ProbeRow]) -> list[str]:
-    """Why the library cannot balance some probes, worst first."""
+    """Why no choice can balance some probes, worst first."""
     return [row.limit for row in rows if row.limit]
 
 
@@ -63,8 +69,10 @@ class Difference:
 class Comparison:
     first: int
     second: int
+    # The worst probe's sure balance. The objectives are the paper's, which take a doubtful pair for non-binding.
+    worst: Difference
     objectives: list[Difference]
-    # Each probe's balance. A probe that only one run had has no change.
+    # Each probe's sure balance. A probe that only one run had has no change.
     probes: list[Difference]
     clones_out: list[str]
     clones_in: list[str]
@@ -80,14 +88,16 @@ def compare(first: Run, second: Run) -> Comparison:
             for key in one | other
         ]
 
-    objectives = [{key: result_of(run)[key] for key in OBJECTIVES} for run in (first, second)]
-    balances = [{row.name: row.balance for row in probe_rows(run)} for run in (first, second)]
+    results = [(run, result_of(run)) for run in (first, second)]
+    worst, *objectives = differences(*({key: each[key] for key in ("sure_c_min", *OBJECTIVES)} for _, each in results))
+    balances = [{row.name: row.balance for row in probe_rows(*each)} for each in results]
     # By identity, since a clone may have been renamed between the runs.
     before, after = (dict(run.controls.values_list("clone", "name")) for run in (first, second))
     return Comparison(
         first.pk,
         second.pk,
-        differences(*objectives),
+        worst,
+        objectives,
         differences(*balances),
         clones_out=[name for clone, name in before.items() if clone not in after],
         clones_in=[name for clone, name in after.items() if clone not in before],

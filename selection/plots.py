@@ -6,19 +6,27 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from labkit.charts import BLUE, MOST_LABELS, ORANGE, PALE, SKY, chart, labels, legend
+from labkit.charts import BLUE, MOST_LABELS, ORANGE, PALE, SKY, chart, drawn_once, labels, legend
 
 if TYPE_CHECKING:
     from selection.figures import ProbeRow
 
 
+_DOUBT = "#A9B0B8"
+
+
+@drawn_once
 def balance_chart(rows: Sequence["ProbeRow"], size: int, image: str) -> bytes:
     with chart(output := io.BytesIO(), image, 8, 1.1 + 0.17 * min(len(rows), MOST_LABELS)) as axes:
         places, binding = np.arange(len(rows)), [row.binding for row in rows]
+        missing, doubtful = np.array([[row.non_binding, row.doubtful] for row in rows]).T
         bars = [
             axes.barh(places, binding, color=BLUE, label="Bind it"),
-            axes.barh(places, [row.non_binding for row in rows], left=binding, color=ORANGE, label="Do not bind it"),
+            axes.barh(places, missing, left=size - missing, color=ORANGE, label="Do not bind it"),
         ]
+        if doubtful.any():
+            hatched: dict[str, Any] = {"hatch": "////", "edgecolor": "white", "linewidth": 0}
+            bars.insert(1, axes.barh(places, doubtful, left=binding, color=_DOUBT, label="Doubtful", **hatched))
         ideal = axes.axvline(size / 2, color="black", linestyle="--", linewidth=1, label=f"Ideal ({size / 2:g})")
         (chance,) = axes.plot(
             [row.random for row in rows],
@@ -37,32 +45,33 @@ def balance_chart(rows: Sequence["ProbeRow"], size: int, image: str) -> bytes:
         sides.tick_params(length=0)
         axes.set(xlim=(0, size), ylim=(len(rows) - 0.4, -0.6), xlabel="Controls", ylabel="Probes, worst first")
         axes.locator_params(axis="x", integer=True)
-        legend(axes, handles=[*bars, ideal, chance])
+        axes.figure.legend(handles=[*bars, ideal, chance], loc="outside upper center", ncols=5, columnspacing=1.2)
     return output.getvalue()
 
 
-def heat_map(controls: Sequence[str], probes: Sequence[str], binds: Sequence[Sequence[bool]], image: str) -> bytes:
+@drawn_once
+def heat_map(controls: Sequence[str], probes: Sequence[str], fingerprints: Sequence[str], image: str) -> bytes:
+    """A fingerprint has a 1, 0 or ? for each probe."""
     from matplotlib.colors import ListedColormap
     from matplotlib.patches import Patch
 
     width, height = (0.16 * min(len(names), MOST_LABELS) for names in (probes, controls))
     with chart(output := io.BytesIO(), image, max(6, 2.5 + width), 2.2 + height) as axes:
-        axes.imshow(
-            np.array(binds), cmap=ListedColormap([PALE, BLUE]), vmin=0, vmax=1, aspect="auto", interpolation="none"
-        )
+        pairs = np.array([["0?1".index(mark) for mark in fingerprint] for fingerprint in fingerprints])
+        colours = ListedColormap([PALE, _DOUBT, BLUE])
+        axes.imshow(pairs, cmap=colours, vmin=0, vmax=2, aspect="auto", interpolation="none")
         if max(len(controls), len(probes)) <= MOST_LABELS:
             axes.hlines(np.arange(len(controls)) - 0.5, -0.5, len(probes) - 0.5, color="white", linewidth=0.8)
             axes.vlines(np.arange(len(probes)) - 0.5, -0.5, len(controls) - 0.5, color="white", linewidth=0.8)
         axes.set_xticks(*labels(probes), rotation=90, fontsize=8)
         axes.set_yticks(*labels(controls), fontsize=8)
         axes.set(xlabel="Probes, worst first", ylabel="Controls")
-        legend(
-            axes,
-            handles=[Patch(color=BLUE, label="Binds"), Patch(facecolor=PALE, edgecolor="grey", label="Does not bind")],
-        )
+        handles = [Patch(color=BLUE, label="Binds"), Patch(facecolor=PALE, edgecolor="grey", label="Does not bind")]
+        legend(axes, handles=handles + [Patch(color=_DOUBT, label="Doubtful")] * bool((pairs == 1).any()))
     return output.getvalue()
 
 
+@drawn_once
 def size_chart(plan: Mapping[str, Any], image: str) -> bytes:
     sizes, best, bounds = ([row[key] for row in plan["table"]] for key in ("size", "c_min", "bound"))
     with chart(output := io.BytesIO(), image, 7, 3.8) as axes:

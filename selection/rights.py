@@ -2,4 +2,4 @@
 
 READ = ["view_experiment", "view_run", "view_sizeplan", "view_adoption"]
 WORK = ["add_experiment", "add_run", "add_sizeplan", "add_adoption", "change_experiment"]
-MANAGE = ["delete_experiment"]
+MANAGE = ["delete_experiment", "archive_experiment"]

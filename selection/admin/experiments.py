@@ -8,6 +8,7 @@ from django.http import HttpRequest
 from labkit.admin.base import RecordAdmin, paged, user_of
 from selection.admin.forms import ExperimentForm, RunForm, SizePlanForm
 from selection.models import Experiment, Run
+from selection.results import show_results
 from sequences.models import Collection, Library, ProbeSet
 
 _COLLECTIONS: dict[str, type[Collection]] = {"library": Library, "probe_set": ProbeSet}
@@ -64,11 +65,12 @@ class ExperimentAdmin(RecordAdmin):
 
     def overview(self, request: HttpRequest, record: Experiment) -> dict[str, Any]:
         last = record.runs.values_list("size", flat=True).first()
+        show_results(runs := paged(request, Run.objects.filter(experiment=record).summaries()))
         return {
             "unusable": record.library.why_unusable() or record.probe_set.why_unusable(),
             "run_form": RunForm(initial={"size": last or min(48, record.library.size)}),
             "plan_form": SizePlanForm(auto_id="plan_%s"),
-            "runs": paged(request, Run.objects.filter(experiment=record).summaries()),
+            "runs": runs,
             "finished": list(record.runs.filter(status=Run.Status.SUCCEEDED).values_list("id", "size", "algorithm")),
             "plans": record.sizeplans.all()[:5],
             "adoptions": record.adoptions.select_related("adopted_by"),

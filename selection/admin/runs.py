@@ -7,6 +7,7 @@ from django import forms
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
+from django.db.models.functions import Coalesce
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern, path
@@ -16,8 +17,9 @@ from labkit.admin.base import JobAdmin, page_url, user_of
 from labkit.refusals import RefusedError
 from selection import actions, figures
 from selection.admin.forms import AdoptForm, QuestionForm, ReplaceForm, RunForm, SizePlanForm
-from selection.exports.picks import Bench, picks
+from selection.exports.picks import Bench, pick_list
 from selection.models import Run, SizePlan, SolverJob
+from selection.results import result_of, show_results
 from selection.solver import ALGORITHMS, RequestError
 
 _MOST_SHOWN = 384
@@ -57,9 +59,14 @@ class RunAdmin(QuestionAdmin):
     def number(self, run: Run) -> str:
         return str(run)
 
-    @admin.display(description="worst probe's thin side", ordering="c_min")
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        listed = super().get_changelist_instance(request)
+        show_results(listed.result_list)
+        return listed
+
+    @admin.display(description="worst probe's thin side", ordering=Coalesce("result__sure_c_min", "result__c_min"))
     def worst(self, run: Any) -> int | None:
-        return run.c_min
+        return run.shown and run.shown["sure_c_min"]
 
     def add_view(
         self, request: HttpRequest, form_url: str = "", extra_context: dict[str, Any] | None = None
@@ -68,9 +75,13 @@ class RunAdmin(QuestionAdmin):
 
     def show(self, request: HttpRequest, job: Run) -> HttpResponse:
         job.refresh_from_db(fields=[*job.get_deferred_fields()])
-        context: dict[str, Any] = {"job": job, "result": job.result, "algorithm": ALGORITHMS.get(job.algorithm)}
+        context: dict[str, Any] = {
+            "job": job,
+            "result": result_of(job) if job.succeeded else None,
+            "algorithm": ALGORITHMS.get(job.algorithm),
+        }
         if job.succeeded:
-            controls, rows = picks(job, Bench()), figures.probe_rows(job)
+            controls, rows = pick_list(job, Bench()).picks, figures.probe_rows(job)
             context |= {
                 "probes": rows,
                 "limits": figures.limits(rows),
@@ -80,6 +91,7 @@ class RunAdmin(QuestionAdmin):
                 "adoption": job.experiment.adoptions.filter(is_current=True).select_related("adopted_by").first(),
                 "adopt_form": AdoptForm(),
                 "bench": Bench(),
+                "layout": pick_list(job, Bench()).layout,
             }
         return self.page(request, "selection/run.html", f"{job}: {job.size:,} controls", **context)
 
@@ -96,9 +108,9 @@ class RunAdmin(QuestionAdmin):
             raise RefusedError(str(error)) from error
 
     def _replace(self, request: HttpRequest, run: Run) -> HttpResponse:
-        actions.require_result(run)
+        run.require_result()
         controls = sorted(
-            picks(run, Bench()),
+            pick_list(run, Bench()).picks,
             key=lambda pick: (len(pick.destination_plate), pick.destination_plate, pick.destination_well),
         )
         form = ReplaceForm(

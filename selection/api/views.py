@@ -1,4 +1,5 @@
 from dataclasses import asdict
+from typing import Any
 
 from django.http import StreamingHttpResponse
 from drf_spectacular.utils import extend_schema
@@ -11,32 +12,72 @@ from labkit.api.schema import FILE
 from labkit.api.shapes import schema_of
 from labkit.api.viewsets import Deletable, Editable, Jobs, Records
 from selection import actions, exports, figures
-from selection.api import serializers
-from selection.exports import images
-from selection.exports.picks import Bench
+from selection.api import filters, requests, serializers
+from selection.exports import images, lists
+from selection.exports.picks import Bench, pick_list
 from selection.models import Adoption, Experiment, Run, SizePlan
+from selection.results import result_of
 
 _QUEUED = {202: serializers.RunSerializer}
 
 
+def _controls(view: Records, run: Run | None) -> Response:
+    page: Any = view.paginate_queryset(run.controls.all() if run else [])
+    if run:
+        listed, doubtful = pick_list(run, Bench()), result_of(run)["doubtful"]
+        picks = {pick.clone_id: pick for pick in listed.picks}
+        for control in page:
+            control.pick, control.doubtful = picks[control.clone_id], doubtful.get(control.name, [])
+            control.layout_recorded = listed.recorded is not None
+    return view.get_paginated_response(serializers.ControlSerializer(page, many=True).data)
+
+
 class ExperimentViewSet(Editable, Deletable):
-    queryset = Experiment.objects.with_adopted_run().select_related("owner")
+    queryset = Experiment.objects.with_adopted_run().with_namesake().select_related("owner")
     serializer_class = serializers.ExperimentSerializer
-    filterset_fields = ["name", "library", "probe_set", "array_id", "date"]
+    filterset_class = filters.ExperimentFilter
     search_fields = ["name", "array_id", "notes", "owner__username"]
     ordering_fields = ["id", "name", "date", "created_at"]
+    rights = {"archive": ["selection.archive_experiment"], "restore": ["selection.archive_experiment"]}
 
     def create(self, request: Request) -> Response:
         experiment = Experiment(**{"owner": self.user} | self.valid(serializers.ExperimentSerializer))
         editing.create(self.user, experiment)
         return self.answer(experiment.pk, 201)
 
+    @extend_schema(responses=serializers.ControlSerializer(many=True), filters=False)
+    @action(["GET"], detail=True)
+    def controls(self, request: Request, pk: str) -> Response:
+        """The controls that are on its array now, with their wells."""
+        return _controls(self, Run.objects.filter(pk=self.get_object().adopted_run).first())
+
+    @extend_schema(parameters=[requests.MatrixSerializer], responses=FILE)
+    @action(["GET"], detail=True)
+    def matrix(self, request: Request, pk: str) -> StreamingHttpResponse:
+        """Every clone against every probe, as 1, 0 or ?. `clonetools select --matrix` reads it."""
+        experiment, chosen = self.get_object(), self.valid(requests.MatrixSerializer, request.query_params)
+        return lists.matrix(experiment, chosen.get("near") or "").response(f"experiment-{experiment.pk}-matrix")
+
+    @extend_schema(request=requests.ReasonSerializer)
+    @action(["POST"], detail=True)
+    def archive(self, request: Request, pk: str) -> Response:
+        """It keeps its history, but takes no new runs, adoptions or edits."""
+        actions.set_archived(self.user, experiment := self.get_object(), True, **self.valid(requests.ReasonSerializer))
+        return self.answer(experiment.pk)
+
+    @extend_schema(request=requests.ReasonSerializer)
+    @action(["POST"], detail=True)
+    def restore(self, request: Request, pk: str) -> Response:
+        """Take it out of the archive."""
+        actions.set_archived(self.user, experiment := self.get_object(), False, **self.valid(requests.ReasonSerializer))
+        return self.answer(experiment.pk)
+
 
 class RunViewSet(Jobs):
-    queryset = Run.objects.select_related("created_by", "library", "probe_set")
+    queryset = Run.objects.with_adopted().select_related("created_by", "library", "probe_set")
     serializer_class = serializers.RunSerializer
-    filterset_fields = ["experiment", "library", "probe_set", "status", "algorithm", "size"]
-    search_fields = ["experiment__name", "created_by__username"]
+    filterset_class = filters.RunFilter
+    search_fields = ["experiment__name", "experiment__array_id", "created_by__username"]
     ordering_fields = ["id", "size", "algorithm", "status", "created_at", "finished_at"]
     rights = {
         "cancel": ["selection.add_run"],
@@ -47,89 +88,104 @@ class RunViewSet(Jobs):
 
     def _finished(self) -> Run:
         run: Run = self.get_object()
-        actions.require_result(run)
+        run.require_result()
         return run
 
-    @extend_schema(request=serializers.NewRunSerializer, responses=_QUEUED)
+    @extend_schema(request=requests.NewRunSerializer, responses=_QUEUED)
     def create(self, request: Request) -> Response:
         """Queue a run. Fetch it until its status is succeeded, failed or cancelled."""
-        return self.answer(actions.start_run(self.user, **self.valid(serializers.NewRunSerializer)).pk, 202)
+        return self.answer(actions.start_run(self.user, **self.valid(requests.NewRunSerializer)).pk, 202)
 
-    @extend_schema(request=serializers.RepeatSerializer, responses=_QUEUED)
+    @extend_schema(request=requests.RepeatSerializer, responses=_QUEUED)
     @action(["POST"], detail=True)
     def repeat(self, request: Request, pk: str) -> Response:
         """Queue the same question again, with the same seed."""
         return self.answer(
-            actions.repeat(self.user, self.get_object(), **self.valid(serializers.RepeatSerializer)).pk, 202
+            actions.repeat(self.user, self.get_object(), **self.valid(requests.RepeatSerializer)).pk, 202
         )
 
-    @extend_schema(request=serializers.ReplaceSerializer, responses=_QUEUED)
+    @extend_schema(request=requests.ReplaceSerializer, responses=_QUEUED)
     @action(["POST"], detail=True)
     def replace(self, request: Request, pk: str) -> Response:
         """Queue a run that keeps all of these controls but the failed ones."""
         return self.answer(
-            actions.replace(self.user, self.get_object(), **self.valid(serializers.ReplaceSerializer)).pk, 202
+            actions.replace(self.user, self.get_object(), **self.valid(requests.ReplaceSerializer)).pk, 202
         )
 
-    @extend_schema(request=serializers.AdoptSerializer, responses={201: serializers.AdoptionSerializer})
+    @extend_schema(request=requests.AdoptSerializer, responses={201: serializers.AdoptionSerializer})
     @action(["POST"], detail=True)
     def adopt(self, request: Request, pk: str) -> Response:
-        """Record that these are the controls on the experiment's array."""
-        adoption = actions.adopt(self.user, self.get_object(), **self.valid(serializers.AdoptSerializer))
+        """Record that these are the controls on the experiment's array, and in which wells."""
+        adoption = actions.adopt(self.user, self.get_object(), **self.valid(requests.AdoptSerializer))
         return Response(serializers.AdoptionSerializer(adoption).data, 201)
 
     @extend_schema(responses=serializers.ControlSerializer(many=True), filters=False)
     @action(["GET"], detail=True)
     def controls(self, request: Request, pk: str) -> Response:
-        """The chosen clones, as they were at the time of the run."""
-        page = self.paginate_queryset(self._finished().controls.all())
-        return self.get_paginated_response(serializers.ControlSerializer(page, many=True).data)
+        """The chosen clones, as they were at the time of the run, with their wells."""
+        return _controls(self, self._finished())
 
-    @extend_schema(parameters=[serializers.OtherRunSerializer], responses={200: schema_of(figures.Comparison)})
+    @extend_schema(parameters=[requests.OtherRunSerializer], responses={200: schema_of(figures.Comparison)})
     @action(["GET"], detail=True)
     def compare(self, request: Request, pk: str) -> Response:
         """What changes from this run to another."""
-        run, other = self.get_object(), self.valid(serializers.OtherRunSerializer, request.query_params)["with"]
+        run, other = self.get_object(), self.valid(requests.OtherRunSerializer, request.query_params)["with"]
         return Response(asdict(figures.compare(run, other)))
 
-    @extend_schema(parameters=[serializers.ExportSerializer], responses=FILE)
+    @extend_schema(parameters=[requests.ExportSerializer], responses=FILE)
     @action(["GET"], detail=True)
     def export(self, request: Request, pk: str) -> StreamingHttpResponse:
         """A pick list, the controls' sequences or fingerprints, or the printable report."""
-        run, bench = self._finished(), self.valid(serializers.ExportSerializer, request.query_params)
-        chosen = bench.pop("as")
-        return exports.FORMATS[chosen](run, Bench(**bench)).response(
-            f"run-{run.pk}-{'controls' if chosen in ('csv', 'xlsx', 'fasta') else chosen}"
-        )
+        run, bench = self._finished(), self.valid(requests.ExportSerializer, request.query_params)
+        chosen, layout = bench.pop("as"), {key: bench.pop(key) for key in requests.LAYOUT if key in bench}
+        name = ("controls" if chosen in ("csv", "xlsx", "fasta") else chosen) + "-changed" * bench["changed_only"]
+        return exports.FORMATS[chosen](run, Bench(layout, **bench)).response(f"run-{run.pk}-{name}")
 
-    @extend_schema(parameters=[serializers.PlotSerializer], responses=FILE)
+    @extend_schema(parameters=[requests.PlotSerializer], responses=FILE)
     @action(["GET"], detail=True)
     def plot(self, request: Request, pk: str) -> StreamingHttpResponse:
         """The balance chart or the heat map."""
-        run, chosen = self._finished(), self.valid(serializers.PlotSerializer, request.query_params)
+        run, chosen = self._finished(), self.valid(requests.PlotSerializer, request.query_params)
         return exports.PLOTS[chosen["kind"]](run, chosen["as"]).response(f"run-{run.pk}-{chosen['kind']}")
 
 
 class SizePlanViewSet(Jobs):
-    queryset = SizePlan.objects.select_related("created_by")
+    queryset = SizePlan.objects.select_related("created_by", "library")
     serializer_class = serializers.SizePlanSerializer
     filterset_fields = ["experiment", "status"]
+    search_fields = ["experiment__name", "created_by__username"]
     rights = {"cancel": ["selection.add_sizeplan"]}
 
-    @extend_schema(request=serializers.NewSizePlanSerializer, responses={202: serializers.SizePlanSerializer})
+    @extend_schema(request=requests.NewSizePlanSerializer, responses={202: serializers.SizePlanSerializer})
     def create(self, request: Request) -> Response:
         """Queue the question "how many controls do I need?"."""
-        return self.answer(actions.start_size_plan(self.user, **self.valid(serializers.NewSizePlanSerializer)).pk, 202)
+        return self.answer(actions.start_size_plan(self.user, **self.valid(requests.NewSizePlanSerializer)).pk, 202)
 
-    @extend_schema(parameters=[serializers.ImageSerializer], responses=FILE)
+    @extend_schema(parameters=[requests.ImageSerializer], responses=FILE)
     @action(["GET"], detail=True)
     def plot(self, request: Request, pk: str) -> StreamingHttpResponse:
         """The best worst balance at each size."""
-        plan, chosen = self.get_object(), self.valid(serializers.ImageSerializer, request.query_params)
+        plan, chosen = self.get_object(), self.valid(requests.ImageSerializer, request.query_params)
         return images.sizes(plan, chosen["as"]).response(f"size-plan-{plan.pk}")
 
 
 class AdoptionViewSet(Records):
-    queryset = Adoption.objects.select_related("adopted_by")
+    queryset = Adoption.objects.select_related("adopted_by", "withdrawal__withdrawn_by").prefetch_related("layouts")
     serializer_class = serializers.AdoptionSerializer
-    filterset_fields = ["experiment", "run", "is_current"]
+    filterset_fields = ["experiment", "run", "is_current", "array_id"]
+    search_fields = ["experiment__name", "array_id", "reason", "adopted_by__username"]
+    rights = {"layout": ["selection.add_adoption"], "withdraw": ["selection.add_adoption"]}
+
+    @extend_schema(request=requests.LayOutSerializer)
+    @action(["POST"], detail=True)
+    def layout(self, request: Request, pk: str) -> Response:
+        """Give it the layout that it lacks, or correct the one that it has."""
+        actions.lay_out(self.user, adoption := self.get_object(), **self.valid(requests.LayOutSerializer))
+        return self.answer(adoption.pk)
+
+    @extend_schema(request=requests.ReasonSerializer)
+    @action(["POST"], detail=True)
+    def withdraw(self, request: Request, pk: str) -> Response:
+        """Record that it was a mistake. The adoption before it holds again."""
+        actions.withdraw(self.user, adoption := self.get_object(), **self.valid(requests.ReasonSerializer))
+        return self.answer(adoption.pk)

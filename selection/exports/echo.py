@@ -1,21 +1,37 @@
 """A pick list for Echo acoustic liquid handlers."""
 
-from labkit.downloads import Download, as_csv
+import csv
+import io
+import re
+
+from labkit.downloads import Download
 from labkit.refusals import RefusedError
-from labkit.wording import count
-from selection.exports.picks import Bench, picks
+from labkit.wording import count, listing
+from selection.exports import picks
 from selection.models import Run
 
 _COLUMNS = ("Source Plate Name", "Source Well", "Destination Plate Name", "Destination Well", "Transfer Volume")
+# A signed number and then words, as in “-80 box 1”, is no formula: nothing joins the two, and nothing is called.
+_TEMPERATURE = re.compile(r"[+-]\d+(?:\w*|[A-Za-z]*(?:[_°]| [\w°#])[\w°.#/ -]*)")
+
+
+def would_run(name: str) -> bool:
+    """Whether a spreadsheet would take it for a formula."""
+    return name.startswith(("=", "+", "-", "@")) and not _TEMPERATURE.fullmatch(name)
+
+
+def formulas(listed: list[picks.Pick]) -> list[str]:
+    plates = dict.fromkeys(plate for pick in listed for plate in (pick.source_plate, pick.destination_plate))
+    return [f"“{plate}”" for plate in plates if would_run(plate)]
 
 
 def _unpadded(well: str) -> str:
     return f"{well[0]}{int(well[1:])}"
 
 
-def pick_list(run: Run, bench: Bench) -> Download:
-    """The format has no place for a remark, so controls are left out only on request."""
-    controls = picks(run, bench)
+def pick_list(run: Run, bench: picks.Bench) -> Download:
+    """The format has no place for a remark, so controls are left out only on request, and no name is altered."""
+    controls = picks.pick_list(run, bench).listed
     missing = {
         pick.name: "unavailable" if pick.unavailable else "no known position"
         for pick in controls
@@ -27,10 +43,17 @@ def pick_list(run: Run, bench: Bench) -> Download:
             f"An Echo cannot pick {count(len(missing), 'control')}: {names}. Add positions or replace them; "
             "or leave them out, with the tick box on the run's page (skip_missing=true in the API)."
         )
+    controls = [pick for pick in controls if pick.name not in missing]
+    if (risky := formulas(controls)) and not bench.exact_names:
+        raise RefusedError(
+            f"An Echo needs each plate's real name, but a spreadsheet would run {listing(risky)} as a formula. "
+            "Rename the plate; or take the list as it is and open it in no spreadsheet, "
+            "with the tick box on the run's page (exact_names=true in the API)."
+        )
     volume = int(bench.volume) if bench.volume == int(bench.volume) else bench.volume
     rows = [
         (p.source_plate, _unpadded(p.source_well), p.destination_plate, _unpadded(p.destination_well), volume)
         for p in controls
-        if p.name not in missing
     ]
-    return as_csv([_COLUMNS, *rows])
+    csv.writer(text := io.StringIO()).writerows([_COLUMNS, *rows])
+    return Download("csv", "text/csv; charset=utf-8", [text.getvalue()])

@@ -3,8 +3,9 @@
 from labkit.charts import IMAGE_TYPES
 from labkit.downloads import Download
 from selection import plots
-from selection.figures import probe_rows, result_of
+from selection.figures import probe_rows
 from selection.models import Run, SizePlan
+from selection.results import expected_fingerprints, result_of
 
 
 def _download(content: bytes, image: str) -> Download:
@@ -21,12 +22,13 @@ def heat_map(run: Run, image: str) -> Download:
     # Sorted, so that controls that bind alike lie together.
     rows = sorted(
         (
-            ([bits[columns[probe]] == "1" for probe in probes], name)
-            for name, bits in run.controls.values_list("name", "fingerprint")
+            ("".join(marks[columns[probe]] for probe in probes), name)
+            for name, marks in expected_fingerprints(run).items()
         ),
+        key=lambda row: (row[0].replace("?", "0"), row),
         reverse=True,
     )
-    return _download(plots.heat_map([name for _, name in rows], probes, [bits for bits, _ in rows], image), image)
+    return _download(plots.heat_map([name for _, name in rows], probes, [marks for marks, _ in rows], image), image)
 
 
 def sizes(plan: SizePlan, image: str) -> Download:

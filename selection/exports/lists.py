@@ -1,30 +1,58 @@
-"""The controls, as tables and as FASTA."""
+"""The controls, as tables and as FASTA; and an experiment's whole matrix."""
+
+import numpy as np
 
 from labkit.downloads import Download, Rows, as_csv, as_xlsx
-from selection.exports.picks import Bench, picks
-from selection.models import Run
+from labkit.refusals import RefusedError
+from selection.exports.picks import Bench, pick_list
+from selection.models import Experiment, Run
+from selection.results import expected_fingerprints
+from selection.work.snapshots import snapshot_of
 from sequences.exports import as_fasta
 from sequences.readers import Record
 
 
-def _pick_list(run: Run, bench: Bench) -> Rows:
+def _rows(run: Run, bench: Bench) -> Rows:
     yield "Clone", "Source Plate", "Source Well", "Destination Plate", "Destination Well", "Note"
-    for pick in picks(run, bench):
+    for pick in pick_list(run, bench).listed:
         yield pick.name, pick.source_plate, pick.source_well, pick.destination_plate, pick.destination_well, pick.note
 
 
+def _listed(run: Run, bench: Bench) -> set[str]:
+    return {pick.name for pick in pick_list(run, bench).listed}
+
+
 def pick_list_csv(run: Run, bench: Bench) -> Download:
-    return as_csv(_pick_list(run, bench), for_excel=True)
+    return as_csv(_rows(run, bench), for_excel=True)
 
 
 def pick_list_xlsx(run: Run, bench: Bench) -> Download:
-    return as_xlsx("Pick list", _pick_list(run, bench))
+    return as_xlsx("Pick list", _rows(run, bench))
 
 
 def controls_fasta(run: Run, bench: Bench) -> Download:
-    return as_fasta([Record("", c.name, c.sequence, c.description, c.plate, c.well) for c in run.controls.all()])
+    controls = run.controls.filter(name__in=_listed(run, bench))
+    return as_fasta([Record("", c.name, c.sequence, c.description, c.plate, c.well) for c in controls])
 
 
 def fingerprints(run: Run, bench: Bench) -> Download:
-    rows = [[name, *map(int, bits)] for name, bits in run.controls.values_list("name", "fingerprint")]
+    marks = expected_fingerprints(run) if bench.doubtful else dict(run.controls.values_list("name", "fingerprint"))
+    listed = _listed(run, bench)
+    rows = [[name, *fingerprint] for name, fingerprint in marks.items() if name in listed]
     return as_csv([["clone", *(probe["name"] for probe in run.probes)], *rows], for_excel=True)
+
+
+def matrix(experiment: Experiment, near: str = "") -> Download:
+    """Every clone against every probe in use, as they are today."""
+    for collection in (experiment.library, experiment.probe_set):
+        if collection.status != collection.Status.READY:
+            raise RefusedError(collection.why_unusable())
+    instance = snapshot_of(experiment, near).instance()
+    marks = np.where(instance.doubtful(near), "?", np.where(instance.matrix.binds, "1", "0"))
+
+    def rows() -> Rows:
+        yield "clone", *instance.probes
+        for name, row in zip(instance.clones, marks, strict=True):
+            yield name, *row.tolist()
+
+    return as_csv(rows(), for_excel=True)

@@ -1,12 +1,15 @@
 """Where each control comes from, and where it goes."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 from django.db.models import F
 from django.db.models.lookups import Exact
 
-from selection.models import Control, Run
-from selection.plates import destination, freezer_order
+from selection import arrays
+from selection.models import Run
+from selection.plates import Layout, freezer_order
 
 # In nL. The smallest drop that an Echo makes, and more than any source well holds.
 LEAST_VOLUME, MOST_VOLUME = 2.5, 1_000_000
@@ -16,10 +19,13 @@ LEAST_VOLUME, MOST_VOLUME = 2.5, 1_000_000
 class Bench:
     """The lab's choices for an export."""
 
-    plate: int = 96
-    destination: str = "Controls"
+    # Those of a `Layout`. They take the place of what is recorded.
+    layout: Mapping[str, Any] = field(default_factory=dict)
+    changed_only: bool = False
     volume: float = 100
     skip_missing: bool = False
+    exact_names: bool = False
+    doubtful: bool = False
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,11 @@ class Pick:
     destination_plate: str
     destination_well: str
     unavailable: bool
+    withdrawn: bool
+    # Whether its well holds something else on the array before, or nothing.
+    changed: bool
+    # The latest run that replaced it on this array.
+    failed_in: int | None
     note: str
 
     @property
@@ -39,27 +50,51 @@ class Pick:
         return bool(self.source_plate and self.source_well)
 
 
-def picks(run: Run, bench: Bench) -> list[Pick]:
-    """In freezer order. The sources are today's, since that is where the tubes are now."""
-    found, several = [], run.size > bench.plate
-    kept = set(Control.objects.filter(run=run.replaces_id).values_list("clone", flat=True) if run.replaces_id else ())
+@dataclass(frozen=True)
+class PickList:
+    layout: Layout
+    # What the records say, if anything. `layout` differs from it only where the lab asked for that.
+    recorded: Layout | None
+    before: arrays.Before | None
+    # In freezer order: all of them, and those that were asked for.
+    picks: list[Pick]
+    listed: list[Pick]
+
+    @property
+    def changed(self) -> list[Pick]:
+        return [pick for pick in self.picks if pick.changed]
+
+    @property
+    def is_update(self) -> bool:
+        """Whether some wells stay as they were, so that it helps to mark the others."""
+        return len(self.changed) < len(self.picks)
+
+    @property
+    def emptied(self) -> list[str]:
+        """The wells of these plates that held a control before, and have none now."""
+        filled = {(pick.destination_plate, pick.destination_well) for pick in self.picks}
+        plates = {plate for plate, _ in filled}
+        held = self.before.spots if self.before else {}
+        return [f"{plate} {well}" for plate, well in held if plate in plates and (plate, well) not in filled]
+
+
+def pick_list(run: Run, bench: Bench) -> PickList:
+    """The sources are today's, since that is where the tubes are now."""
+    recorded = arrays.layout_of(run)
+    layout = (recorded or Layout()).but(**bench.layout)
+    places, failures, found = layout.places(run.size), arrays.failures(run.experiment_id), []
+    before = arrays.before(run, layout)
+    former = {spot.clone_id for spot in before.spots.values()} if before else set()
     controls = run.controls.select_related("clone").defer("sequence", "clone__sequence")
     for control in controls.annotate(same_sequence=Exact(F("sequence"), F("clone__sequence"))):
-        clone, notes = control.clone, []
-        if run.replaces_id and clone.pk not in kept:
-            notes.append("Replaces a failed control.")
-        if not (clone.plate and clone.well):
-            notes.append("No known position.")
-        if control.well and (control.plate, control.well) != (clone.plate, clone.well):
-            notes.append(f"Was in {control.plate} {control.well} at the time of the run.")
-        if clone.name != control.name:
-            notes.append(f"Now named {clone.name}.")
-        if not control.same_sequence:
-            notes.append("Its sequence has been edited since, so it may bind other probes.")
-        if clone.unavailable_reason:
-            notes.append(f"Now unavailable: {clone.unavailable_reason}")
-        number, well = destination(control.slot, bench.plate)
-        plate = f"{bench.destination} {number}" if several else bench.destination
+        clone, place = control.clone, places[control.slot]
+        held = before.spots.get(place) if before else None
+        changed = not held or held.clone_id != clone.pk
+        notes = list(_since(control))
+        if run.replaces_id and clone.pk not in former and held and held.clone_id in failures:
+            notes.insert(0, "Replaces a failed control.")
+        if clone.pk in failures:
+            notes.append(f"Failed on this array, and was replaced by run {failures[clone.pk]}.")
         found.append(
             Pick(
                 clone.pk,
@@ -67,10 +102,30 @@ def picks(run: Run, bench: Bench) -> list[Pick]:
                 control.description,
                 clone.plate,
                 clone.well,
-                plate,
-                well,
-                bool(clone.unavailable_reason),
-                " ".join(notes),
+                *place,
+                unavailable=bool(clone.unavailable_reason or clone.withdrawn),
+                withdrawn=clone.withdrawn,
+                changed=changed,
+                failed_in=failures.get(clone.pk),
+                note=" ".join(notes),
             )
         )
-    return sorted(found, key=lambda pick: freezer_order(pick.source_plate, pick.source_well, pick.name))
+    found.sort(key=lambda pick: freezer_order(pick.source_plate, pick.source_well, pick.name))
+    return PickList(layout, recorded, before, found, [pick for pick in found if pick.changed or not bench.changed_only])
+
+
+def _since(control: Any) -> Iterator[str]:
+    """What has happened to its clone since the run."""
+    clone = control.clone
+    if not (clone.plate and clone.well):
+        yield "No known position."
+    if control.well and (control.plate, control.well) != (clone.plate, clone.well):
+        yield f"Was in {control.plate} {control.well} at the time of the run."
+    if clone.name != control.name:
+        yield f"Now named {clone.name}."
+    if not control.same_sequence:
+        yield "Its sequence has been edited since, so it may bind other probes."
+    if clone.withdrawn:
+        yield "No longer in the library: its import was undone."
+    if clone.unavailable_reason:
+        yield f"Now unavailable: {clone.unavailable_reason}"

@@ -6,10 +6,11 @@ from django.template.loader import render_to_string
 
 from labkit.downloads import Download
 from selection import plots
-from selection.exports.picks import Bench, Pick, picks
-from selection.figures import limits, probe_rows, result_of
+from selection.exports.picks import Bench, Pick, pick_list
+from selection.figures import limits, probe_rows
 from selection.models import Run
 from selection.plates import PLATES, ROWS
+from selection.results import result_of
 from selection.solver import ALGORITHMS
 
 
@@ -30,7 +31,8 @@ def _plate_maps(controls: list[Pick], wells: int) -> list[tuple[str, list[tuple[
 
 
 def page(run: Run, bench: Bench) -> Download:
-    controls, rows, algorithm = picks(run, bench), probe_rows(run), ALGORITHMS.get(run.algorithm)
+    picks, rows, algorithm = pick_list(run, bench), probe_rows(run), ALGORITHMS.get(run.algorithm)
+    controls = picks.picks
     context = {
         "run": run,
         "result": result_of(run),
@@ -38,8 +40,8 @@ def page(run: Run, bench: Bench) -> Download:
         "chart": base64.b64encode(plots.balance_chart(rows, run.size, "svg")).decode(),
         "limits": limits(rows),
         "picks": controls,
-        "plates": _plate_maps(controls, bench.plate),
-        "columns": range(1, PLATES[bench.plate][1] + 1),
+        "plates": _plate_maps(controls, picks.layout.plate),
+        "columns": range(1, PLATES[picks.layout.plate][1] + 1),
         "adoption": run.adoptions.filter(is_current=True).first(),
     }
     return Download(

@@ -1,13 +1,15 @@
+from collections.abc import Collection
 from functools import partial
 
 from django.contrib.auth.models import User
-from django.core.exceptions import ValidationError
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import models
-from django.db.models import OuterRef, Q, Subquery
-from django.db.models.functions import Now
+from django.db.models import Exists, OuterRef, Subquery
 
 from labkit.models import Edited
+from labkit.refusals import RefusedError
 from labkit.text import LONGEST_NAME, LONGEST_NOTE, clean_text
+from selection.models.adoptions import Adoption
 from sequences.models import Library, ProbeSet
 
 
@@ -15,6 +17,10 @@ class ExperimentQuerySet(models.QuerySet["Experiment"]):
     def with_adopted_run(self) -> "ExperimentQuerySet":
         current = Adoption.objects.filter(experiment=OuterRef("pk"), is_current=True)
         return self.annotate(adopted_run=Subquery(current.values("run")))
+
+    def with_namesake(self) -> "ExperimentQuerySet":
+        others = Experiment.objects.filter(array_id__iexact=OuterRef("array_id")).exclude(pk=OuterRef("pk"))
+        return self.annotate(has_namesake=Exists(others.exclude(array_id="")))
 
 
 class Experiment(Edited):
@@ -27,15 +33,34 @@ class Experiment(Edited):
     date = models.DateField(null=True, blank=True)
     owner = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
     notes = models.TextField(blank=True, max_length=LONGEST_NOTE)
+    archived = models.BooleanField(
+        default=False, db_default=False, help_text="It keeps its history, but takes no new runs, adoptions or edits."
+    )
     created_at = models.DateTimeField(auto_now_add=True)
 
     objects = ExperimentQuerySet.as_manager()
 
     class Meta:
         ordering = ["-id"]
+        permissions = [("archive_experiment", "Can archive experiment")]
 
     def __str__(self) -> str:
         return self.name
+
+    def require_open(self) -> None:
+        if self.archived:
+            raise RefusedError(f"The experiment “{self}” is archived. A manager can restore it.")
+
+    def check_edit(self, user: User, fields: Collection[str]) -> None:
+        if "archived" in fields:
+            if not user.has_perm("selection.archive_experiment"):
+                raise PermissionDenied("Only a manager can archive.")
+        elif fields:
+            Experiment.objects.get(pk=self.pk).require_open()
+
+    def namesakes(self) -> "models.QuerySet[Experiment]":
+        """The other experiments with this array identifier."""
+        return Experiment.objects.filter(array_id__iexact=self.array_id).exclude(pk=self.pk).exclude(array_id="")
 
     def clean(self) -> None:
         errors = self.clean_typed(
@@ -53,24 +78,3 @@ class Experiment(Edited):
                 errors[field] = chosen.why_unusable()
         if errors:
             raise ValidationError(errors)
-
-
-class Adoption(models.Model):
-    """The record that a run's clones are the controls on an experiment's array."""
-
-    experiment = models.ForeignKey(Experiment, models.PROTECT, related_name="adoptions")
-    run = models.ForeignKey("Run", models.PROTECT, related_name="adoptions")
-    adopted_by = models.ForeignKey(User, models.PROTECT, related_name="+")
-    adopted_at = models.DateTimeField(db_default=Now())
-    reason = models.TextField(blank=True, max_length=LONGEST_NOTE)
-    is_current = models.BooleanField(default=True)
-
-    class Meta:
-        ordering = ["-id"]
-        default_permissions = ["view", "add"]
-        constraints = [
-            models.UniqueConstraint(name="one_current_adoption", fields=["experiment"], condition=Q(is_current=True))
-        ]
-
-    def __str__(self) -> str:
-        return f"Adoption of run {self.run_id}"

@@ -1,10 +1,12 @@
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
-from django.db.models import Exists, F, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q
 
 from labkit.models import Job
+from labkit.refusals import RefusedError
 from selection import solver
-from selection.models.experiments import Adoption, Experiment
+from selection.models.adoptions import Adoption
+from selection.models.experiments import Experiment
 from selection.models.snapshots import Snapshot
 from selection.solver.request import DEFAULT_ALGORITHM, DEFAULT_REPEATS, DEFAULT_TIME_LIMIT, new_seed
 from sequences.models import Clone, Library, ProbeSet
@@ -20,7 +22,11 @@ class SolverJob(Job):
     include = ArrayField(models.TextField(), default=list, blank=True)
     exclude = ArrayField(models.TextField(), default=list, blank=True)
     exclude_uncertain = models.BooleanField(default=False)
+    # Which near matches are doubtful: "end", "any", or none.
+    near = models.CharField(max_length=3, blank=True, default="")
     snapshot = models.ForeignKey(Snapshot, models.PROTECT, null=True, related_name="+")
+    # Copied from the snapshot. None if that is one of release 1.0, which knew nothing of partial reads.
+    inserts = models.JSONField(null=True)
     software_version = models.CharField(max_length=40, blank=True)
     result = models.JSONField(null=True)
 
@@ -43,19 +49,21 @@ class SolverJob(Job):
     def restrictions(self) -> solver.Restrictions:
         return solver.Restrictions(self.include, self.exclude, self.exclude_uncertain)
 
+    def require_result(self) -> None:
+        if not self.succeeded:
+            raise RefusedError(f"{self} has no result: its status is {self.status}.")
+
 
 class RunQuerySet(models.QuerySet["Run"]):
+    def with_adopted(self) -> "RunQuerySet":
+        return self.annotate(adopted=Exists(Adoption.objects.filter(run=OuterRef("pk"), is_current=True)))
+
     def summaries(self) -> "RunQuerySet":
-        """For lists: the headline figures, without the large columns."""
+        """For lists: without the large columns."""
         return (
             self.select_related("created_by", "experiment", "library", "probe_set")
-            .defer("result", "probes", "include", "exclude")
-            .annotate(
-                c_min=F("result__c_min"),
-                c_avg=F("result__c_avg"),
-                proven=F("result__proven_optimal"),
-                adopted=Exists(Adoption.objects.filter(run=OuterRef("pk"), is_current=True)),
-            )
+            .defer("result", "probes", "include", "exclude", "failed", "free_choice")
+            .with_adopted()
         )
 
 
@@ -66,6 +74,14 @@ class Run(SolverJob):
     seed = models.PositiveBigIntegerField(default=new_seed)
     repeat_of = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
     replaces = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
+    # The controls of `replaces` that failed. Release 1.0 did not record them.
+    failed = ArrayField(models.TextField(), default=list, blank=True)
+    # Why they were replaced, or where a recorded array comes from.
+    reason = models.TextField(blank=True, default="")
+    # For a recorded array, whose controls are `include`: the run that had them, when it was built, and a `FreeChoice`.
+    reuses = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
+    date = models.DateField(null=True)
+    free_choice = models.JSONField(null=True)
     # [{name, sequence}], in the order of the controls' fingerprints.
     probes = models.JSONField(default=list)
     # Copied from the snapshot, which is too large to load for a list of runs.
@@ -84,7 +100,14 @@ class Run(SolverJob):
 
     @property
     def options(self) -> solver.Options:
-        return solver.Options(self.size, self.algorithm, self.repeats, self.seed, self.time_limit, self.restrictions)
+        return solver.Options(
+            self.size, self.algorithm, self.repeats, self.seed, self.time_limit, self.restrictions, self.near
+        )
+
+    @property
+    def recorded(self) -> bool:
+        """Whether its controls were given, and only scored here."""
+        return self.algorithm == solver.RECORDED
 
     @property
     def library_changed(self) -> bool:
@@ -103,7 +126,7 @@ class SizePlan(SolverJob):
 
     @property
     def question(self) -> solver.SizeQuestion:
-        return solver.SizeQuestion(self.at_least, self.sizes, self.time_limit, self.restrictions)
+        return solver.SizeQuestion(self.at_least, self.sizes, self.time_limit, self.restrictions, self.near)
 
 
 class Control(models.Model):
@@ -111,7 +134,7 @@ class Control(models.Model):
 
     run = models.ForeignKey(Run, models.PROTECT, db_index=False, related_name="controls")
     clone = models.ForeignKey(Clone, models.PROTECT, related_name="controls")
-    # Its place on the destination plates, from 0.
+    # Its place in the order in which the array's wells are filled, from 0.
     slot = models.PositiveIntegerField()
     name = models.TextField()
     description = models.TextField(blank=True)

@@ -1,3 +1,6 @@
+from collections.abc import Sequence
+from itertools import compress
+
 import numpy as np
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
@@ -6,11 +9,18 @@ from selection.solver import Instance
 from sequences.matching import Bits, Matrix
 from sequences.models import Library, ProbeSet
 
+Packed = bytes | memoryview
+
+
+def pack(bits: Bits | Sequence[bool]) -> bytes:
+    return np.packbits(np.asarray(bits, dtype=bool)).tobytes()
+
 
 class Snapshot(models.Model):
     """One state of a library and a probe set, as the solver sees it.
 
     It lets a run be repeated after edits, and spares later runs on the same state the matching.
+    Those of release 1.0 have none of the fields that may be null, and so give the clones that they gave then.
     """
 
     library = models.ForeignKey(Library, models.PROTECT, related_name="+")
@@ -19,6 +29,8 @@ class Snapshot(models.Model):
     probe_set_revision = models.PositiveBigIntegerField()
     # Another release may have corrected the matching.
     software_version = models.CharField(max_length=40)
+    # The widest kind of near match that it holds. Those anywhere in a probe double the matching's time.
+    near = models.CharField(max_length=3, blank=True, default="")
     clone_ids = ArrayField(models.BigIntegerField())
     clones = ArrayField(models.TextField())
     unavailable = ArrayField(models.TextField())
@@ -27,27 +39,42 @@ class Snapshot(models.Model):
     # The clone × probe matrices, row by row, eight pairs to a byte.
     binds = models.BinaryField()
     uncertain = models.BinaryField()
+    near_end = models.BinaryField(null=True)
+    near_any = models.BinaryField(null=True)
+    # One bit for each clone: whether it is a partial read, and whether it has a freezer position.
+    partial = models.BinaryField(null=True)
+    placed = models.BinaryField(null=True)
+    # How the partial reads were told from the others: an `InsertRule`.
+    inserts = models.JSONField(null=True)
 
     class Meta:
         default_permissions = []
         constraints = [
             models.UniqueConstraint(
                 name="one_snapshot_a_state",
-                fields=["library", "probe_set", "library_revision", "probe_set_revision", "software_version"],
+                fields=["library", "probe_set", "library_revision", "probe_set_revision", "software_version", "near"],
             )
         ]
 
     def __str__(self) -> str:
         return f"Snapshot {self.pk}"
 
-    def set_matrix(self, matrix: Matrix) -> None:
-        self.binds, self.uncertain = np.packbits(matrix.binds).tobytes(), np.packbits(matrix.uncertain).tobytes()
+    def set_matrix(self, parts: Sequence[Matrix]) -> None:
+        """From the matrices of successive batches of clones."""
+        for field in ("binds", "uncertain", "near_end", "near_any"):
+            if getattr(parts[0], field) is not None:
+                setattr(self, field, pack(np.vstack([getattr(part, field) for part in parts])))
 
     def instance(self) -> Instance:
-        def unpack(packed: bytes | memoryview) -> Bits:
+        def pairs(packed: Packed) -> Bits:
             bits = np.unpackbits(np.frombuffer(packed, np.uint8), count=len(self.clones) * len(self.probes))
             return bits.view(bool).reshape(len(self.clones), len(self.probes))
 
+        def names(packed: Packed | None) -> frozenset[str]:
+            return frozenset(compress(self.clones, np.unpackbits(np.frombuffer(packed or b"", np.uint8)).tolist()))
+
+        near = [None if packed is None else pairs(packed) for packed in (self.near_end, self.near_any)]
+        matrix = Matrix(pairs(self.binds), pairs(self.uncertain), *near)
         return Instance(
-            self.clones, self.probes, Matrix(unpack(self.binds), unpack(self.uncertain)), frozenset(self.unavailable)
+            self.clones, self.probes, matrix, frozenset(self.unavailable), names(self.partial), names(self.placed)
         )

@@ -98,7 +98,7 @@ def test_the_run_form_passes_its_choices_on(pages, experiment):
         {"experiment": experiment.pk, "size": 4, "seed": 0, "include": "c1\r\nc2, c3", "exclude_uncertain": "on"},
     )
     run = Run.objects.get()
-    assert (run.algorithm, run.seed, run.include, run.exclude_uncertain) == ("balanced", 0, ["c1", "c2", "c3"], True)
+    assert (run.algorithm, run.seed, run.include, run.exclude_uncertain) == ("reliable", 0, ["c1", "c2", "c3"], True)
 
 
 def test_editing_a_clone(pages, run):

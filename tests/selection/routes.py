@@ -2,13 +2,14 @@
 
 from selection import actions
 from tests import lab
-from tests.ladder import NOBODY, TECHNICIANS, VIEWERS
+from tests.ladder import MANAGERS, NOBODY, TECHNICIANS, VIEWERS
 
 RULES = [
     (r"\w+ /admin/selection/(run|sizeplan)/\d+/delete/", NOBODY),
     (r"POST /admin/selection/(run|sizeplan)/\d+/change/", NOBODY),
     (r"GET /admin/selection/.*/\d+/(adopt|repeat|replace)/", TECHNICIANS),
     (r"POST /admin/selection/run/compare/", VIEWERS),
+    (r"\w+ /(api/v1/experiments|admin/selection/experiment)/\d+/(archive|restore)/", MANAGERS),
 ]
 
 

@@ -8,7 +8,7 @@ from tests.samples import CLONES
 
 def test_a_run_from_request_to_history(api, experiment):
     first, second = (api.post("/api/v1/runs/", {"experiment": experiment.pk, "size": size}) for size in (6, 4))
-    assert (first.status_code, first.data["status"], first.data["algorithm"]) == (202, "queued", "balanced")
+    assert (first.status_code, first.data["status"], first.data["algorithm"]) == (202, "queued", "reliable")
     lab.work()
     assert api.get(f"/api/v1/runs/{first.data['id']}/").data["result"]["c_min"] == 2
     history = api.get(f"/api/v1/runs/?experiment={experiment.pk}").data["results"]

@@ -1,0 +1,9 @@
+"""What people do with experiments and runs. The admin and the API both call these.
+
+A bad parameter raises `RequestError`, and a bad moment `RefusedError`.
+"""
+
+from selection.actions.adoptions import adopt, lay_out, set_archived, withdraw
+from selection.actions.runs import repeat, replace, start_run, start_size_plan
+
+__all__ = ["adopt", "lay_out", "repeat", "replace", "set_archived", "start_run", "start_size_plan", "withdraw"]

@@ -1,0 +1,93 @@
+"""Recording what is on an array, and correcting that record."""
+
+from dataclasses import asdict
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from labkit import editing
+from labkit.models import Change
+from labkit.refusals import RefusedError, RequestError
+from selection.arrays import layout_of
+from selection.models import Adoption, Experiment, Run, Withdrawal
+from selection.plates import Layout
+
+
+def _take_turn(experiment_id: int) -> Experiment:
+    """Adoptions and their corrections take turns, so the later one holds."""
+    experiment = Experiment.objects.select_for_update(no_key=True).get(pk=experiment_id)
+    experiment.require_open()
+    return experiment
+
+
+@transaction.atomic
+def adopt(user: User, run: Run, reason: str = "", **given: Any) -> Adoption:
+    """`given` are a `Layout`'s choices. With none, and none known for the run, no layout is recorded."""
+    run.require_result()
+    experiment = _take_turn(run.experiment_id)
+    layout = layout_of(run)
+    if given:
+        layout = (layout or Layout()).but(**given)
+    if run.date and not experiment.date:
+        experiment.date = run.date
+        editing.save(user, experiment, ["date"], f"As recorded with run {run.pk}.")
+    current = experiment.adoptions.filter(is_current=True)
+    before = current.values_list("run", flat=True).first()
+    current.update(is_current=False)
+    Change.of(experiment, user, f"Adopted run {run.pk}. {reason}".strip(), {"adopted_run": [before, run.pk]}).save()
+    adoption = experiment.adoptions.create(
+        run=run, adopted_by=user, reason=reason, array_id=experiment.array_id, date=experiment.date
+    )
+    if layout:
+        adoption.layouts.create(run=run, given_by=user, given_at=adoption.adopted_at, **asdict(layout))
+    return adoption
+
+
+@transaction.atomic
+def lay_out(user: User, adoption: Adoption, reason: str = "", **given: Any) -> Adoption:
+    """Give an adoption the layout that it lacks, or correct the one that it has."""
+    experiment = _take_turn(adoption.experiment_id)
+    adoption = Adoption.objects.get(pk=adoption.pk)
+    _require_standing(adoption)
+    if not given:
+        raise RequestError("destination", "Give the plate's name, its wells, the first well or the fill order.")
+    former = adoption.layout
+    layout = (former or layout_of(adoption.run) or Layout()).but(**given)
+    if layout == former:
+        return adoption
+    if former and not reason:
+        raise RequestError("reason", "Say why the recorded layout is being corrected.")
+    adoption.layouts.create(run=adoption.run, given_by=user, reason=reason, **asdict(layout))
+    summary = f"{'Corrected' if former else 'Recorded'} the layout of run {adoption.run_id}."
+    Change.of(experiment, user, summary, {"layout": [former and str(former), str(layout)]}, reason).save()
+    return adoption
+
+
+@transaction.atomic
+def withdraw(user: User, adoption: Adoption, reason: str) -> Adoption:
+    """It stays on record as a mistake, and the adoption before it holds again."""
+    experiment = _take_turn(adoption.experiment_id)
+    adoption = Adoption.objects.get(pk=adoption.pk)
+    _require_standing(adoption)
+    if not reason.strip():
+        raise RequestError("reason", "Say why it is withdrawn.")
+    Withdrawal.objects.create(adoption=adoption, withdrawn_by=user, reason=reason)
+    summary, values = f"Withdrew the adoption of run {adoption.run_id}.", {}
+    if experiment.adoptions.filter(pk=adoption.pk, is_current=True).update(is_current=False):
+        if earlier := experiment.adoptions.filter(withdrawal=None).first():
+            experiment.adoptions.filter(pk=earlier.pk).update(is_current=True)
+        summary += f" Run {earlier.run_id} is on the array again." if earlier else " No run is adopted now."
+        values = {"adopted_run": [adoption.run_id, earlier and earlier.run_id]}
+    Change.of(experiment, user, summary, values, reason).save()
+    return Adoption.objects.get(pk=adoption.pk)
+
+
+def set_archived(user: User, experiment: Experiment, archived: bool, reason: str) -> None:
+    experiment.archived = archived
+    editing.save(user, experiment, ["archived"], reason)
+
+
+def _require_standing(adoption: Adoption) -> None:
+    if adoption.withdrawn:
+        raise RefusedError(f"The adoption of run {adoption.run_id} has been withdrawn.")

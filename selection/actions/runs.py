@@ -1,0 +1,151 @@
+"""Questions to the solver: new ones, repeats and replacements."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from labkit.jobs import queue
+from labkit.refusals import RefusedError, RequestError
+from labkit.wording import listing
+from selection import solver
+from selection.arrays import failures
+from selection.models import Experiment, Run, SizePlan, SolverJob
+from selection.solver.request import DEFAULT_ALGORITHM, check_inputs, check_size
+from sequences.actions.clones import set_availability
+from sequences.matching import match
+from sequences.models import Clone
+
+
+def start_run(user: User | None, experiment: Experiment, **parameters: Any) -> Run:
+    run = Run(
+        created_by=user, experiment=experiment, library=experiment.library, probe_set=experiment.probe_set, **parameters
+    )
+    _check_question(run)
+    queue.submit(run)
+    return run
+
+
+def _check_question(run: Run) -> None:
+    solver.check_options(run.options)
+    check_size(run.size, len(set(run.include)), _candidates(run, run.size))
+
+
+def start_size_plan(user: User, experiment: Experiment, **parameters: Any) -> SizePlan:
+    plan = SizePlan(
+        created_by=user, experiment=experiment, library=experiment.library, probe_set=experiment.probe_set, **parameters
+    )
+    plan.question.check(_candidates(plan, max(plan.sizes, default=2)))
+    queue.submit(plan)
+    return plan
+
+
+def require_inputs(job: SolverJob) -> None:
+    job.experiment.require_open()
+    for collection in (job.library, job.probe_set):
+        if reason := collection.why_unusable():
+            raise RequestError("experiment", reason)
+    check_inputs(job.library.size, job.probe_set.size)
+
+
+def _candidates(job: SolverJob, size: int) -> int:
+    """Refuse what the solver would, and count the clones to choose from, well enough to judge `size`."""
+    require_inputs(job)
+    clones = job.library.clones.all()
+    named = dict(clones.filter(name__in=[*job.include, *job.exclude]).values_list("name", "unavailable_reason"))
+    unavailable = {name for name, reason in named.items() if reason}
+    candidates = (
+        job.library.size
+        - clones.exclude(unavailable_reason="").count()
+        - len(named.keys() & set(job.exclude) - unavailable)
+    )
+    uncertain: set[str] = set()
+    if job.exclude_uncertain:
+        doubtful = clones.filter(ambiguous=True, unavailable_reason="").exclude(name__in=job.exclude)
+        # Matching is a worker's job, so do only as much as could change the answer.
+        if size <= candidates - doubtful.count():
+            doubtful = doubtful.filter(name__in=job.include)
+        sequences = dict(doubtful.values_list("name", "sequence"))
+        matrix = match(list(sequences.values()), list(job.probe_set.in_use().values_list("sequence", flat=True)))
+        uncertain = {name for name, row in zip(sequences, matrix.uncertain, strict=True) if row.any()}
+    job.restrictions.check(named, unavailable, uncertain)
+    return candidates - len(uncertain)
+
+
+def _parameters(run: Run) -> dict[str, Any]:
+    fields = ("size", "algorithm", "repeats", "seed", "time_limit", "include", "exclude", "exclude_uncertain", "near")
+    return {field: getattr(run, field) for field in fields}
+
+
+def _names_today(run: Run, names: Sequence[str]) -> list[str]:
+    """In the same order, and without the clones whose import has been undone."""
+    if not (names and run.snapshot):
+        return list(names)
+    ids = dict(zip(run.snapshot.clones, run.snapshot.clone_ids, strict=True))
+    today = dict(Clone.objects.filter(pk__in=[ids[name] for name in names]).values_list("pk", "name"))
+    return [today[ids[name]] for name in names if ids[name] in today]
+
+
+def repeat(user: User, run: Run, current: bool = False) -> Run:
+    """The same question with the same seed: on the run's own inputs, or on the `current` ones."""
+    experiment = run.experiment
+    origin = {field: getattr(run, field) for field in ("replaces_id", "failed", "reason", "reuses_id", "date")}
+    again = Run(created_by=user, experiment=experiment, repeat_of=run, **origin, **_parameters(run))
+    if current or not run.snapshot_id:
+        again.library, again.probe_set = experiment.library, experiment.probe_set
+        again.include, again.exclude = _names_today(run, run.include), _names_today(run, run.exclude)
+        if len(again.include) < len(run.include):
+            raise RefusedError(f"{run} had to have clones whose import has been undone. Replace those controls.")
+        (require_inputs if run.recorded else _check_question)(again)
+    else:
+        experiment.require_open()
+        if archived := [each.why_unusable() for each in (run.library, run.probe_set) if each.archived]:
+            raise RefusedError(" ".join(archived))
+        again.library, again.probe_set, again.snapshot_id = run.library, run.probe_set, run.snapshot_id
+    queue.submit(again)
+    return again
+
+
+@transaction.atomic
+def replace(
+    user: User,
+    run: Run,
+    failed: Sequence[str],
+    unavailable_reason: str = "",
+    reason: str = "",
+    keep_failed: bool = False,
+    algorithm: str = "",
+) -> Run:
+    """A run that keeps all controls but the failed in their wells. With `unavailable_reason`, those get it.
+
+    A control that a later run has replaced stays only with `keep_failed`, and none of those is chosen again.
+    """
+    run.require_result()
+    kept = {control.name: control.clone for control in run.controls.select_related("clone")}
+    if unknown := [name for name in failed if name not in kept]:
+        raise RequestError("failed", f"Not among this run's controls: {listing(unknown, 100)}.")
+    if not failed:
+        raise RequestError("failed", "Name the controls that failed.")
+    failed = list(dict.fromkeys(failed))
+    gone = {kept.pop(name).pk for name in failed}
+    if lost := [name for name, clone in kept.items() if clone.unavailable_reason or clone.withdrawn]:
+        raise RequestError("failed", f"Marked unavailable since, so replace them too: {listing(lost, 100)}.")
+    known = failures(run.experiment_id)
+    back = [f"{name} (by run {known[clone.pk]})" for name, clone in kept.items() if known.get(clone.pk, 0) > run.pk]
+    if back and not keep_failed:
+        raise RequestError(
+            "failed",
+            f"These failed too, and have been replaced since: {listing(back, 100)}. "
+            "Replace them here as well, start from the later run, or ask to keep them (keep_failed).",
+        )
+    if unavailable_reason:
+        set_availability(user, run.library.clones.filter(pk__in=gone), unavailable_reason)
+    barred = run.library.clones.filter(pk__in={*gone, *known} - {clone.pk for clone in kept.values()})
+    choices = {
+        "include": [clone.name for clone in kept.values()],
+        "exclude": list(dict.fromkeys([*_names_today(run, run.exclude), *barred.values_list("name", flat=True)])),
+        "algorithm": algorithm or (DEFAULT_ALGORITHM if run.recorded else run.algorithm),
+    }
+    origin = {"replaces": run, "failed": failed, "reason": reason or unavailable_reason}
+    return start_run(user, run.experiment, **origin, **_parameters(run) | choices)

@@ -1,0 +1,137 @@
+"""What the routes take."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from rest_framework import serializers
+
+from labkit.api.fields import Line, Reference, choice_of, names, note
+from labkit.charts import IMAGE_TYPES
+from labkit.text import LONGEST_NOTE
+from selection import exports
+from selection.exports.picks import LEAST_VOLUME, MOST_VOLUME, Bench
+from selection.models import Experiment, Run
+from selection.plates import FILLS, PLATES
+from selection.solver import ALGORITHMS
+from selection.solver.request import MAX_REPEATS, MAX_SEED, MAX_TIME_LIMIT
+from sequences.matching import NEAR
+from sequences.readers.cleaning import clean_well
+
+LAYOUT = ("destination", "plate", "first_well", "fill")
+
+
+def _near() -> serializers.ChoiceField:
+    text = "Makes near matches doubtful: those at a probe's end bases, or at any base."
+    return serializers.ChoiceField(NEAR, required=False, allow_null=True, allow_blank=True, help_text=text)
+
+
+class Strict(serializers.Serializer[Any]):
+    def validate(self, attrs: Mapping[str, Any]) -> dict[str, Any]:
+        # A misspelt `exclude`, if ignored, would give the wrong controls.
+        if unknown := set(self.initial_data) - {*self.fields, "csrfmiddlewaretoken"}:
+            raise serializers.ValidationError(
+                {ascii(key)[1:-1]: [f"No such field. Use {', '.join(self.fields)}."] for key in unknown}
+            )
+        return {field: value for field, value in attrs.items() if value is not None}
+
+
+class QuestionSerializer(Strict):
+    experiment = Reference(queryset=Experiment.objects.select_related("library", "probe_set"))
+    time_limit = serializers.FloatField(required=False, allow_null=True, min_value=0, max_value=MAX_TIME_LIMIT)
+    include = names(required=False)
+    exclude = names(required=False)
+    exclude_uncertain = serializers.BooleanField(required=False)
+    near = _near()
+
+
+class NewRunSerializer(QuestionSerializer):
+    size = serializers.IntegerField(help_text="How many controls: from 2 to the size of the library.")
+    algorithm = serializers.CharField(required=False, allow_null=True, help_text=f"One of {', '.join(ALGORITHMS)}.")
+    repeats = serializers.IntegerField(required=False, allow_null=True, min_value=1, max_value=MAX_REPEATS)
+    seed = serializers.IntegerField(required=False, allow_null=True, min_value=0, max_value=MAX_SEED)
+
+
+class NewSizePlanSerializer(QuestionSerializer):
+    at_least = serializers.IntegerField(help_text="The controls wanted on each side of every probe.")
+    sizes = serializers.ListField(child=serializers.IntegerField(), required=False)
+
+
+class RepeatSerializer(serializers.Serializer[Any]):
+    current = serializers.BooleanField(default=False, help_text="Use today's library and probe set, not the run's.")
+
+
+class ReplaceSerializer(serializers.Serializer[Any]):
+    failed = names(help_text="The controls to replace.")
+    reason = note()
+    unavailable_reason = Line(LONGEST_NOTE, allow_blank=True, default="", help_text="Also marks them unavailable.")
+    keep_failed = serializers.BooleanField(default=False, help_text="Keep controls that a later run has replaced.")
+    algorithm = serializers.CharField(default="", allow_blank=True, help_text="The run's own, unless given.")
+
+
+class LayoutSerializer(serializers.Serializer[Any]):
+    """What is left out stays as it is recorded; failing that, 96 wells of “Controls” are filled by rows from A01."""
+
+    destination = Line(required=False, help_text="The destination plate's name. Several get a number after it.")
+    plate = serializers.ChoiceField(list(PLATES), required=False, help_text="Wells on the destination plate.")
+    first_well = serializers.CharField(required=False, help_text="Where the first control goes.")
+    fill = serializers.ChoiceField(list(FILLS), required=False, help_text="The order in which wells are filled.")
+
+    def validate_first_well(self, text: str) -> str:
+        try:
+            return clean_well(text) or self.fields["first_well"].fail("blank")
+        except ValueError as error:
+            raise serializers.ValidationError(str(error)) from error
+
+
+class AdoptSerializer(LayoutSerializer):
+    reason = note()
+
+
+class LayOutSerializer(Strict, AdoptSerializer):
+    """A reason is needed to correct a layout that is recorded."""
+
+
+class ReasonSerializer(serializers.Serializer[Any]):
+    reason = serializers.CharField(max_length=LONGEST_NOTE)
+
+
+class OtherRunSerializer(serializers.Serializer[Any]):
+    def get_fields(self) -> dict[str, Any]:
+        return {"with": Reference(queryset=Run.objects.all())}
+
+
+class MatrixSerializer(serializers.Serializer[Any]):
+    near = _near()
+
+
+class ExportSerializer(LayoutSerializer):
+    changed_only = serializers.BooleanField(
+        default=False, help_text="Only the wells that differ from the array as adopted before."
+    )
+    volume = serializers.FloatField(
+        min_value=LEAST_VOLUME, max_value=MOST_VOLUME, default=Bench.volume, help_text="For the Echo, in nL."
+    )
+    skip_missing = serializers.BooleanField(
+        default=False, help_text="For the Echo: leave out controls that are unavailable or have no position."
+    )
+    exact_names = serializers.BooleanField(
+        default=False, help_text="For the Echo: allow plate names that a spreadsheet would run."
+    )
+    doubtful = serializers.BooleanField(default=False, help_text="For the fingerprints: write ? for a doubtful pair.")
+
+    def get_fields(self) -> dict[str, Any]:
+        return {"as": choice_of(exports.FORMATS, "csv"), **super().get_fields()}
+
+    def validate_volume(self, volume: float) -> float:
+        if volume % LEAST_VOLUME != 0:
+            raise serializers.ValidationError(f"An Echo moves whole drops, so give a multiple of {LEAST_VOLUME} nL.")
+        return volume
+
+
+class ImageSerializer(serializers.Serializer[Any]):
+    def get_fields(self) -> dict[str, Any]:
+        return {"as": choice_of(IMAGE_TYPES, "png"), **super().get_fields()}
+
+
+class PlotSerializer(ImageSerializer):
+    kind = choice_of(exports.PLOTS, "balance")

@@ -1,0 +1,94 @@
+"""What has happened to a run and its array, in sentences, for its page and its report."""
+
+import datetime
+from collections.abc import Iterator
+
+from django.utils import formats, timezone
+
+from labkit.wording import count, listing
+from selection.models import Adoption, Experiment, Run
+
+
+def _when(moment: datetime.datetime) -> str:
+    return formats.date_format(timezone.localtime(moment), "DATETIME_FORMAT")
+
+
+def _why(reason: str) -> str:
+    return f" (“{reason}”)" if reason else ""
+
+
+def origin(run: Run) -> Iterator[str]:
+    """Where its controls come from."""
+    if run.recorded:
+        source = f"taken from run {run.reuses_id}, of “{run.reuses.experiment}”," if run.reuses else "recorded"
+        built = f" The array was built on {formats.date_format(run.date)}." if run.date else ""
+        yield f"These controls were {source} by {run.created_by}, {_when(run.created_at)}{_why(run.reason)}.{built}"
+    if run.replaces_id:
+        yield f"It replaces {_replaced(run)} of run {run.replaces_id}{_why(run.reason)}."
+    if run.repeat_of_id:
+        yield f"It repeats run {run.repeat_of_id}."
+
+
+def _replaced(run: Run) -> str:
+    failed = run.failed
+    if not failed and run.succeeded and run.replaces:
+        gone = run.replaces.controls.exclude(clone__in=run.controls.values("clone"))
+        failed = list(gone.values_list("name", flat=True))
+    return f"{count(len(failed), 'failed control')}, {listing(failed, 30)}," if failed else "failed controls"
+
+
+def adoptions_of(experiment: Experiment) -> list[Adoption]:
+    """Oldest first."""
+    related = experiment.adoptions.select_related("adopted_by", "withdrawal__withdrawn_by")
+    return list(related.prefetch_related("layouts__given_by").order_by("id"))
+
+
+def on_the_array(run: Run, adoptions: list[Adoption]) -> Iterator[str]:
+    """Each time that it was adopted, and what came of it."""
+    for at, adoption in enumerate(adoptions):
+        if adoption.run_id != run.pk:
+            continue
+        held = [a for a in adoptions[:at] if not a.withdrawn or a.withdrawal.withdrawn_at > adoption.adopted_at]
+        instead = f", in place of run {held[-1].run_id}" if held and held[-1].run_id != run.pk else ""
+        yield f"Adopted by {adoption.adopted_by}, {_when(adoption.adopted_at)}{instead}{_why(adoption.reason)}."
+        yield from _corrections(adoption)
+        later = next((a for a in adoptions[at + 1 :] if not a.withdrawn), None)
+        if adoption.withdrawn:
+            taken = adoption.withdrawal
+            yield f"That was withdrawn by {taken.withdrawn_by}, {_when(taken.withdrawn_at)}{_why(taken.reason)}."
+        elif later and later.run_id != run.pk:
+            yield (
+                f"Superseded by run {later.run_id}, which {later.adopted_by} adopted, "
+                f"{_when(later.adopted_at)}{_why(later.reason or later.run.reason)}."
+            )
+
+
+def _corrections(adoption: Adoption) -> Iterator[str]:
+    records = list(adoption.layouts.all())[::-1]
+    for former, record in zip([None, *records], records, strict=False):
+        by = f"by {record.given_by}, {_when(record.given_at)}{_why(record.reason)}"
+        if former:
+            yield f"Its layout was corrected {by}. It had been: {former}."
+        elif record.given_at > adoption.adopted_at:
+            yield f"Its layout was not recorded then, and was given {by}."
+
+
+def as_adopted(run: Run, adoptions: list[Adoption]) -> Adoption | None:
+    """Its latest adoption that was not withdrawn."""
+    return next((a for a in reversed(adoptions) if a.run_id == run.pk and not a.withdrawn), None)
+
+
+def edits(adoption: Adoption, experiment: Experiment) -> Iterator[str]:
+    def shown(value: str | datetime.date | None) -> str:
+        return formats.date_format(value) if isinstance(value, datetime.date) else f"“{value}”" if value else "none"
+
+    for field, label in (("array_id", "array identifier"), ("date", "array's date")):
+        if (then := getattr(adoption, field)) != (now := getattr(experiment, field)):
+            yield f"The {label} has been edited since the adoption: it was {shown(then)}, and is now {shown(now)}."
+
+
+def repeated_identifier(experiment: Experiment) -> list[str]:
+    """A warning, if other experiments have its array identifier."""
+    if not (others := [f"“{other}” (experiment {other.pk})" for other in experiment.namesakes().only("name")]):
+        return []
+    return [f"The array identifier “{experiment.array_id}” is also that of {listing(others, 5)}."]

@@ -1,0 +1,26 @@
+"""The questions that the API's lists and the admin's both answer."""
+
+import re
+
+from django.db.models import Q, QuerySet
+
+from selection.models import Control
+
+
+def controls_named(name: str) -> QuerySet[Control]:
+    """By the name at the time of the run, or by today's."""
+    return Control.objects.filter(Q(name=name) | Q(clone__name=name))
+
+
+def controls_of(clone: str) -> QuerySet[Control]:
+    """A plain number is a clone's id, and anything else its name."""
+    return Control.objects.filter(clone=clone) if re.fullmatch("[1-9][0-9]{0,17}", clone) else controls_named(clone)
+
+
+def runs_with(controls: QuerySet[Control]) -> Q:
+    return Q(pk__in=controls.values("run"))
+
+
+def arrays_with(controls: QuerySet[Control]) -> Q:
+    """The experiments that have one of them on their array now."""
+    return Q(pk__in=controls.filter(run__adoptions__is_current=True).values("run__experiment"))
