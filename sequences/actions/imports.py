@@ -1,5 +1,7 @@
 """Queues imports, for the admin, the API and the example alike."""
 
+from typing import Any
+
 from django.contrib.auth.models import User
 from django.core.files import File
 from django.db import transaction
@@ -8,7 +10,10 @@ from labkit.jobs import queue
 from labkit.models import Upload
 from labkit.refusals import RefusedError
 from sequences.models import Collection, Import, Library, ProbeSet
+from sequences.readers import Choices
 from sequences.readers.report import printable
+
+_ABOUT_THE_FILE = ("kind", "name", "description", "file_name", "file_sha256", "choices", "insert_length", "complete")
 
 
 @transaction.atomic
@@ -22,8 +27,11 @@ def start_import(
     description: str = "",
     dry_run: bool = False,
     on_conflict: str = Import.OnConflict.REFUSE,
+    choices: Choices | None = None,
+    insert_length: int | None = None,
+    complete: bool = False,
 ) -> Import:
-    """Without `into`, the file makes a new library or probe set of that name and description."""
+    """Without `into`, the file makes a new library or probe set of that name, description and inserts."""
     upload = Upload.objects.create()
     job = Import(
         created_by=user,
@@ -32,6 +40,9 @@ def start_import(
         description=description,
         dry_run=dry_run,
         on_conflict=on_conflict,
+        choices=choices.as_json() if choices else {},
+        insert_length=insert_length,
+        complete=complete,
         upload=upload,
         file_name=printable(file.name or "upload"),
         file_sha256=upload.store(file),
@@ -42,20 +53,39 @@ def start_import(
 @transaction.atomic
 def confirm(user: User, preview: Import, on_conflict: str) -> Import:
     """Import the file that a dry run has read."""
-    preview = Import.objects.select_for_update().get(pk=preview.pk)
     if not (preview.dry_run and preview.succeeded):
         raise RefusedError(f"{preview} is not a preview that has succeeded.")
-    if done := Import.objects.filter(preview=preview).first():
-        raise RefusedError(f"This preview is already confirmed, as import {done.pk}.")
-    if not preview.upload_id:
-        raise RefusedError("This preview is more than a day old. Upload the file again.")
+    job = _with_the_file_of(preview, user)
     if preview.report and preview.report["conflict_count"] and on_conflict == Import.OnConflict.REFUSE:
         raise RefusedError("Say what to do about the conflicts: keep the stored sequences, or replace them.")
-    same = {
-        field: getattr(preview, field)
-        for field in ("kind", "name", "description", "upload", "file_name", "file_sha256")
-    }
-    return _submit(Import(created_by=user, preview=preview, on_conflict=on_conflict, **same), preview.target)
+    job.preview, job.on_conflict = preview, on_conflict
+    return _submit(job, preview.target)
+
+
+@transaction.atomic
+def look_again(user: User, earlier: Import, choices: Choices | None = None, **inserts: Any) -> Import:
+    """A new preview of a file that was previewed or refused. `inserts` are `insert_length` and `complete`."""
+    if earlier.active:
+        raise RefusedError(f"{earlier} has not ended yet.")
+    if inserts and not earlier.makes_a_library:
+        raise RefusedError("The inserts are stated for a new library only. For a stored one, edit the library.")
+    job = _with_the_file_of(earlier, user)
+    job.dry_run, job.choices = True, earlier.choices if choices is None else choices.as_json()
+    for field, value in inserts.items():
+        setattr(job, field, value)
+    return _submit(job, earlier.target)
+
+
+def _with_the_file_of(earlier: Import, user: User) -> Import:
+    # The lock keeps the file, and lets only one of its previews be confirmed at a time.
+    upload = Upload.objects.select_for_update().filter(pk=earlier.upload_id or 0).first()
+    if done := Import.objects.filter(preview=earlier).first():
+        raise RefusedError(f"This preview is already confirmed, as import {done.pk}.")
+    if not upload:
+        raise RefusedError("The file is no longer kept: it was imported, or is more than a day old. Upload it again.")
+    if done := upload.imports.filter(dry_run=False, status__in=[*Import.ACTIVE, Import.Status.SUCCEEDED]).first():
+        raise RefusedError(f"Another preview of this file is already confirmed, as import {done.pk}.")
+    return Import(created_by=user, upload=upload, **{field: getattr(earlier, field) for field in _ABOUT_THE_FILE})
 
 
 def _submit(job: Import, into: Collection | None) -> Import:
@@ -69,8 +99,13 @@ def _submit(job: Import, into: Collection | None) -> Import:
             into.status, into.error = Collection.Status.IMPORTING, ""
             into.save(update_fields=["status", "error"])
     elif not job.dry_run:
+        inserts = {"insert_length": job.insert_length, "complete": job.complete} if job.makes_a_library else {}
         into = job.target_model(
-            name=job.name, description=job.description, created_by=job.created_by, status=Collection.Status.IMPORTING
+            name=job.name,
+            description=job.description,
+            created_by=job.created_by,
+            status=Collection.Status.IMPORTING,
+            **inserts,
         )
         into.save()
     if isinstance(into, Library):

@@ -1,5 +1,6 @@
 """Libraries and probe sets."""
 
+from dataclasses import asdict
 from typing import Any
 
 from django.contrib import admin, messages
@@ -14,6 +15,7 @@ from labkit.admin.lists import ArchivedFilter
 from labkit.refusals import RefusedError
 from sequences.actions.imports import start_import
 from sequences.admin.forms import FileForm, NewCollectionForm
+from sequences.admin.pictures import histogram
 from sequences.models import Collection, Import, Library, ProbeSet
 
 _IMPORT = ["sequences.add_import"]
@@ -83,6 +85,7 @@ class CollectionAdmin(RecordAdmin):
 
 class LibraryAdmin(CollectionAdmin):
     kind = Import.Kind.CLONES
+    fields = ["name", "description", "insert_length", "complete"]
     add_label = "Upload a library"
     change_form_template = "sequences/library.html"
 
@@ -95,6 +98,7 @@ class LibraryAdmin(CollectionAdmin):
     def overview(self, request: HttpRequest, record: Library) -> dict[str, Any]:
         return super().overview(request, record) | {
             "clones": record.clones.defer("sequence")[:8],
+            "lengths": histogram(asdict(record.lengths())),
             "placed": record.clones.exclude(well="").exclude(plate="").count(),
             "unavailable": record.clones.exclude(unavailable_reason="").count(),
         }

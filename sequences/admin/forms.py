@@ -5,7 +5,7 @@ from django.core.files.base import ContentFile
 
 from labkit.admin.forms import LineField
 from labkit.text import LONGEST_NAME, LONGEST_NOTE
-from sequences.models import Import
+from sequences.models import Import, Library
 from sequences.readers.containers import stem
 
 
@@ -36,6 +36,12 @@ class NewCollectionForm(FileForm):
         if not self.errors and not values["name"]:
             values["name"] = stem(values["file"].name)[:LONGEST_NAME] or "Unnamed"
         return values
+
+
+class InsertsForm(forms.ModelForm):
+    class Meta:
+        model = Library
+        fields = ["insert_length", "complete"]
 
 
 class ConfirmForm(forms.Form):

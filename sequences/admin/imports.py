@@ -1,15 +1,20 @@
 """Imports, with their previews."""
 
+from typing import Any
+
 from django.contrib import admin
 from django.db.models import QuerySet
+from django.forms import Form
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern, reverse
 
 from labkit.admin.base import JobAdmin, page_url, user_of
 from labkit.refusals import RefusedError
-from sequences.actions.imports import confirm
-from sequences.admin.forms import ConfirmForm
+from sequences.actions.imports import confirm, look_again
+from sequences.admin.choices import ChoicesForm
+from sequences.admin.forms import ConfirmForm, InsertsForm
+from sequences.admin.pictures import histogram
 from sequences.models import Import
 
 
@@ -25,18 +30,28 @@ class ImportAdmin(JobAdmin):
         return Import.objects.select_related("created_by").defer("report")
 
     def get_urls(self) -> list[URLPattern]:
-        return [self.route("confirm", self._confirm, ["sequences.add_import"], ["POST"]), *super().get_urls()]
+        return [
+            self.route("confirm", self._confirm, ["sequences.add_import"], ["POST"]),
+            self.route("again", self._look_again, ["sequences.add_import"], ["POST"]),
+            *super().get_urls(),
+        ]
 
     @admin.display(description="preview only")
     def is_preview(self, job: Import) -> str:
         return "Yes" if job.dry_run else ""
 
-    def show(self, request: HttpRequest, job: Import) -> HttpResponse:
+    def show(self, request: HttpRequest, job: Import, **refused: Form) -> HttpResponse:
         title = f"{'Preview' if job.dry_run else 'Import'} of {job.file_name}"
         if job.target:
             again = page_url(job.target, "positions" if job.kind == Import.Kind.POSITIONS else "import")
         else:
             again = reverse(f"admin:sequences_{job.target_model._meta.model_name}_add")
+        confirmation = Import.objects.filter(preview=job).first()
+        may_import = user_of(request).has_perm("sequences.add_import")
+        forms = {
+            "choices": ChoicesForm(job.report, job.choices),
+            "inserts": InsertsForm(initial={"insert_length": job.insert_length, "complete": job.complete}),
+        }
         return self.page(
             request,
             "sequences/import.html",
@@ -44,8 +59,20 @@ class ImportAdmin(JobAdmin):
             job=job,
             again=again,
             report=job.report,
-            confirmation=Import.objects.filter(preview=job).first(),
+            confirmation=confirmation,
+            lengths=histogram((job.report or {}).get("lengths")),
+            fixed=not (may_import and job.upload_id and not confirmation and (job.dry_run or not job.succeeded)),
+            **forms | refused,
         )
+
+    def _look_again(self, request: HttpRequest, job: Import) -> HttpResponse:
+        name = "inserts" if "inserts" in request.POST else "choices"
+        form: Any = (
+            InsertsForm(request.POST) if name == "inserts" else ChoicesForm(job.report, job.choices, request.POST)
+        )
+        if not form.is_valid():
+            return self.show(request, job, **{name: form})
+        return redirect(page_url(look_again(user_of(request), job, **form.cleaned_data)))
 
     def _confirm(self, request: HttpRequest, preview: Import) -> HttpResponse:
         if not (form := ConfirmForm(request.POST)).is_valid():

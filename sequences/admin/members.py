@@ -11,7 +11,7 @@ from django.utils.text import Truncator
 from labkit.admin.base import RecordAdmin, user_of
 from labkit.admin.lists import ChoiceFilter
 from labkit.wording import count
-from sequences.actions.clones import set_availability
+from sequences.actions.clones import set_availability, set_complete
 from sequences.admin.forms import ReasonForm
 from sequences.models import Clone, Member
 
@@ -62,14 +62,23 @@ class AvailabilityFilter(ChoiceFilter):
     }
 
 
+class PartialFilter(ChoiceFilter):
+    title, parameter_name = "length", "partial"
+    options = {None: ("All", Q()), "no": ("Whole inserts", Q()), "yes": ("Partial reads", Q())}
+
+    def queryset(self, request: HttpRequest, queryset: Any) -> QuerySet[Clone]:
+        clones: Any = super().queryset(request, queryset)
+        return clones.partial(self.value() == "yes") if self.value() else clones
+
+
 class CloneAdmin(MemberAdmin):
-    fields = ["name", "description", ("plate", "well"), "unavailable_reason", "sequence"]
+    fields = ["name", "description", ("plate", "well"), "unavailable_reason", "sequence", "complete"]
     list_display = ["name", "summary", "length", "plate", "well", "unavailable_reason", "library"]
     list_select_related = ["library"]
-    list_filter = ["library", AvailabilityFilter]
+    list_filter = ["library", AvailabilityFilter, PartialFilter]
     search_fields = ["name"]
     search_help_text = "Part of a name, description or plate, or a stretch of sequence from either strand."
-    actions = ["mark_unavailable", "mark_available"]
+    actions = ["mark_unavailable", "mark_available", "mark_complete", "unmark_complete"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Clone]:
         return Clone.objects.defer("sequence")
@@ -104,6 +113,15 @@ class CloneAdmin(MemberAdmin):
         messages.success(
             request, f"Marked {count(set_availability(user_of(request), clones, ''), 'clone')} as available."
         )
+
+    @admin.action(description="Mark the sequences as complete", permissions=["change"])
+    def mark_complete(self, request: HttpRequest, clones: QuerySet[Clone]) -> None:
+        messages.success(request, f"Marked {count(set_complete(user_of(request), clones, True), 'clone')} as complete.")
+
+    @admin.action(description="Judge the sequences by their lengths", permissions=["change"])
+    def unmark_complete(self, request: HttpRequest, clones: QuerySet[Clone]) -> None:
+        changed = set_complete(user_of(request), clones, False)
+        messages.success(request, f"Took the mark “complete” from {count(changed, 'clone')}.")
 
 
 class ProbeAdmin(MemberAdmin):

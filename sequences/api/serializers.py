@@ -5,11 +5,13 @@ from rest_framework import serializers
 from labkit.api.fields import Line, Username, choice_of, names, note
 from labkit.api.serializers import JOB_FIELDS, RecordSerializer
 from labkit.text import LONGEST_NOTE
+from sequences.api.choices import ChoicesSerializer
 from sequences.exports import COLLECTION_FORMATS
 from sequences.models import Clone, Import, Library, Probe, ProbeSet
+from sequences.models.collections import LONGEST_INSERT
 
 
-class LibrarySerializer(RecordSerializer):
+class ProbeSetSerializer(RecordSerializer):
     name = Line()
     created_by = Username(read_only=True, allow_null=True)
     last_import = serializers.IntegerField(
@@ -17,7 +19,7 @@ class LibrarySerializer(RecordSerializer):
     )
 
     class Meta:
-        model: Any = Library
+        model: Any = ProbeSet
         fields = [
             "id",
             "name",
@@ -33,9 +35,10 @@ class LibrarySerializer(RecordSerializer):
         ]
 
 
-class ProbeSetSerializer(LibrarySerializer):
-    class Meta(LibrarySerializer.Meta):
-        model = ProbeSet
+class LibrarySerializer(ProbeSetSerializer):
+    class Meta(ProbeSetSerializer.Meta):
+        model = Library
+        fields = [*ProbeSetSerializer.Meta.fields, "insert_length", "complete"]
 
 
 class CloneSerializer(RecordSerializer):
@@ -43,13 +46,25 @@ class CloneSerializer(RecordSerializer):
 
     class Meta:
         model = Clone
-        fields = ["id", "library", "name", "description", "sequence", "length", "plate", "well", "unavailable_reason"]
+        fields = [
+            "id",
+            "library",
+            "name",
+            "description",
+            "sequence",
+            "length",
+            "plate",
+            "well",
+            "unavailable_reason",
+            "complete",
+            "withdrawn",
+        ]
 
 
 class ProbeSerializer(RecordSerializer):
     class Meta:
         model = Probe
-        fields = ["id", "probe_set", "name", "description", "sequence"]
+        fields = ["id", "probe_set", "name", "description", "sequence", "retired_reason", "withdrawn"]
 
 
 class ImportSerializer(RecordSerializer):
@@ -67,12 +82,15 @@ class ImportSerializer(RecordSerializer):
             "file_sha256",
             "dry_run",
             "on_conflict",
+            "choices",
+            "insert_length",
+            "complete",
             "preview",
             "report",
         ]
 
 
-class FileSerializer(serializers.Serializer[Any]):
+class FileSerializer(ChoicesSerializer):
     # An empty file is for the reader to refuse, by name.
     file = serializers.FileField(allow_empty_file=True, use_url=False)
     dry_run = serializers.BooleanField(default=False, help_text="Store nothing, and report what would be stored.")
@@ -81,12 +99,30 @@ class FileSerializer(serializers.Serializer[Any]):
         # Overlooking it in the address would store what was only meant to be tried.
         if asked := self.context["request"].query_params.get("dry_run"):
             attrs["dry_run"] |= self.fields["dry_run"].run_validation(asked)
-        return attrs
+        return super().validate(attrs)
 
 
 class NewCollectionSerializer(FileSerializer):
     name = Line()
     description = note()
+
+
+class InsertsSerializer(serializers.Serializer[Any]):
+    insert_length = serializers.IntegerField(
+        required=False, allow_null=True, min_value=1, max_value=LONGEST_INSERT, help_text="Of a whole insert, in bases."
+    )
+    complete = serializers.BooleanField(required=False, help_text="Every sequence is a whole insert.")
+
+
+class NewLibrarySerializer(NewCollectionSerializer, InsertsSerializer):
+    pass
+
+
+class AgainSerializer(ChoicesSerializer, InsertsSerializer):
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        """What is not sent stays as it was chosen before."""
+        sent = {name: value for name, value in attrs.items() if name in self.initial_data}
+        return super().validate(self.context["view"].get_object().choices | sent)
 
 
 class ConflictSerializer(serializers.Serializer[Any]):

@@ -1,3 +1,4 @@
+from dataclasses import asdict
 from typing import Any
 
 from django.db.models import OuterRef, QuerySet, Subquery
@@ -11,12 +12,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from labkit.api.schema import FILE
+from labkit.api.shapes import schema_of
 from labkit.api.viewsets import Deletable, Editable, Jobs
 from labkit.wording import listing
 from sequences.actions import imports
 from sequences.actions.clones import set_availability
 from sequences.api import serializers
 from sequences.exports import COLLECTION_FORMATS
+from sequences.lengths import Lengths
 from sequences.models import Clone, Import, Library, Probe, ProbeSet
 
 _QUEUED = {202: serializers.ImportSerializer}
@@ -30,20 +33,21 @@ def _last_import(field: str) -> Subquery:
     return Subquery(Import.objects.filter(**{field: OuterRef("pk")}, dry_run=False).values("id")[:1])
 
 
-def _creation(serializer: type[serializers.RecordSerializer]) -> Any:
-    body = {"multipart/form-data": serializers.NewCollectionSerializer}
-    return extend_schema_view(create=extend_schema(request=body, responses={201: serializer, **_QUEUED}))
+def _creation(view: Any) -> Any:
+    body, answers = {"multipart/form-data": view.new_serializer}, {201: view.serializer_class, **_QUEUED}
+    return extend_schema_view(create=extend_schema(request=body, responses=answers))(view)
 
 
 class CollectionViewSet(Editable, Deletable):
     kind: Import.Kind
+    new_serializer = serializers.NewCollectionSerializer
     filterset_fields = ["name", "status", "archived"]
     search_fields = ["name", "description"]
     ordering_fields = ["id", "name", "size", "created_at"]
 
     def create(self, request: Request) -> Response:
         """Import a file as a new one. A dry run answers with the import alone."""
-        job = imports.start_import(self.user, self.kind, **self.valid(serializers.NewCollectionSerializer))
+        job = imports.start_import(self.user, self.kind, **self.valid(self.new_serializer))
         return self.answer(job.target.pk, 201) if job.target else _queued(job)
 
     @extend_schema(request=serializers.MoreMembersSerializer, responses=_QUEUED)
@@ -64,11 +68,12 @@ class CollectionViewSet(Editable, Deletable):
         return COLLECTION_FORMATS[chosen["as"]](collection).response(collection.name)
 
 
-@_creation(serializers.LibrarySerializer)
+@_creation
 class LibraryViewSet(CollectionViewSet):
     kind = Import.Kind.CLONES
     queryset = Library.objects.select_related("created_by").annotate(last_import=_last_import("library"))
     serializer_class = serializers.LibrarySerializer
+    new_serializer = serializers.NewLibrarySerializer
     rights = {
         "add_file": ["sequences.add_import"],
         "positions": ["sequences.add_import"],
@@ -85,6 +90,12 @@ class LibraryViewSet(CollectionViewSet):
             )
         )
 
+    @extend_schema(responses={200: schema_of(Lengths)})
+    @action(["GET"], detail=True)
+    def lengths(self, request: Request, pk: str) -> Response:
+        """The sequences' lengths as a histogram, and how many count as partial reads."""
+        return Response(asdict(self.get_object().lengths()))
+
     @extend_schema(request=serializers.AvailabilitySerializer, responses=serializers.ChangedSerializer)
     @action(["POST"], detail=True)
     def availability(self, request: Request, pk: str) -> Response:
@@ -96,7 +107,7 @@ class LibraryViewSet(CollectionViewSet):
         return Response({"changed": set_availability(self.user, clones, asked["unavailable_reason"])})
 
 
-@_creation(serializers.ProbeSetSerializer)
+@_creation
 class ProbeSetViewSet(CollectionViewSet):
     kind = Import.Kind.PROBES
     queryset = ProbeSet.objects.select_related("created_by").annotate(last_import=_last_import("probe_set"))
@@ -107,10 +118,14 @@ class ProbeSetViewSet(CollectionViewSet):
 class CloneFilter(filters.FilterSet):
     search = filters.CharFilter(method="_search", help_text="Part of a name, description, plate or sequence.")
     available = filters.BooleanFilter(method="_available")
+    partial = filters.BooleanFilter(method="_partial", help_text="Whether it counts as a partial read.")
 
     class Meta:
         model = Clone
-        fields = ["library", "name", "plate", "well"]
+        fields = ["library", "name", "plate", "well", "complete"]
+
+    def _partial(self, clones: Any, name: str, wanted: bool) -> Any:
+        return clones.partial(wanted)
 
     def _search(self, clones: Any, name: str, text: str) -> Any:
         return clones.search(text)
@@ -147,7 +162,13 @@ class ImportViewSet(Jobs):
     serializer_class = serializers.ImportSerializer
     filterset_fields = ["library", "probe_set", "status", "dry_run", "kind"]
     search_fields = ["file_name", "name", "created_by__username"]
-    rights = {"cancel": ["sequences.add_import"], "confirm": ["sequences.add_import"]}
+    rights = {name: ["sequences.add_import"] for name in ("cancel", "confirm", "again")}
+
+    @extend_schema(request=serializers.AgainSerializer, responses=_QUEUED)
+    @action(["POST"], detail=True)
+    def again(self, request: Request, pk: str) -> Response:
+        """Read the file of this dry run, or of this refused import, with other choices. It makes a new dry run."""
+        return _queued(imports.look_again(self.user, self.get_object(), **self.valid(serializers.AgainSerializer)))
 
     @extend_schema(request=serializers.ConflictSerializer, responses=_QUEUED)
     @action(["POST"], detail=True)

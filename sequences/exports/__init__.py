@@ -1,11 +1,10 @@
 """What a library or a probe set can be downloaded as."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-
-from django.db.models import QuerySet
+from operator import attrgetter
 
 from labkit.downloads import Download, as_csv
-from sequences.models import Clone, Collection, Library, Probe, ProbeSet
+from sequences.models import Collection, Library
 from sequences.readers import Record
 from sequences.readers.formats import fasta
 
@@ -14,23 +13,25 @@ def as_fasta(records: Iterable[Record]) -> Download:
     return Download("fasta", "text/plain; charset=utf-8", map(fasta.write, records))
 
 
-def _members(collection: Collection) -> QuerySet[Clone] | QuerySet[Probe]:
-    assert isinstance(collection, Library | ProbeSet)
-    return collection.clones.all() if isinstance(collection, Library) else collection.probes.all()
+def _records(collection: Collection) -> Iterator[Record]:
+    all_complete = {"complete": True} if isinstance(collection, Library) and collection.complete else {}
+    for row in collection.members.values(*_fields(collection)).iterator(chunk_size=500):
+        yield Record("", **row | all_complete)
 
 
 def _fields(collection: Collection) -> list[str]:
-    extra = ["plate", "well", "unavailable_reason"] if isinstance(collection, Library) else []
-    return ["name", "sequence", "description", *extra]
+    """The last has a column only where it says something."""
+    fields = ["name", "sequence", "description"]
+    if isinstance(collection, Library):
+        complete = collection.complete or collection.clones.filter(complete=True).exists()
+        return [*fields, "plate", "well", "unavailable_reason", *["complete"] * complete]
+    return fields + ["retired_reason"] * collection.members.exclude(retired_reason="").exists()
 
 
 def _table(collection: Collection) -> Iterator[Sequence[str]]:
     yield (fields := _fields(collection))
-    yield from _members(collection).values_list(*fields).iterator(chunk_size=500)
-
-
-def _records(collection: Collection) -> Iterator[Record]:
-    return (Record("", **row) for row in _members(collection).values(*_fields(collection)).iterator(chunk_size=500))
+    for record in _records(collection):
+        yield ["yes" if value is True else value or "" for value in attrgetter(*fields)(record)]
 
 
 # Each imports again unchanged.

@@ -11,6 +11,7 @@ from labkit.refusals import RefusedError
 from labkit.text import LONGEST_NAME, LONGEST_NOTE
 from labkit.wording import count
 from sequences.inserts import Inserts, judge_lengths
+from sequences.lengths import Lengths, describe_lengths
 
 if TYPE_CHECKING:
     from sequences.models.members import Probe
@@ -154,8 +155,15 @@ class Library(Collection):
 
     def inserts(self) -> Inserts:
         """Which clones count as partial reads, in the order of `clones.all()`."""
+        return self._judged()[1]
+
+    def lengths(self) -> Lengths:
+        return describe_lengths(*self._judged())
+
+    def _judged(self) -> tuple[list[int], Inserts]:
         rows = list(self.clones.values_list("length", "complete"))
-        return judge_lengths([row[0] for row in rows], self.insert_length, self.complete, [row[1] for row in rows])
+        lengths = [row[0] for row in rows]
+        return lengths, judge_lengths(lengths, self.insert_length, self.complete, [row[1] for row in rows])
 
 
 class ProbeSet(Collection):

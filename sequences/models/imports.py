@@ -36,6 +36,11 @@ class Import(Job):
     upload = models.ForeignKey(Upload, models.SET_NULL, null=True, related_name="imports")
     file_name = models.TextField("file")
     file_sha256 = models.CharField(max_length=64)
+    # What the user settled about the file: see `readers.Choices`.
+    choices = models.JSONField(default=dict, db_default={})
+    # For a new library.
+    insert_length = models.PositiveIntegerField(null=True)
+    complete = models.BooleanField(default=False, db_default=False)
     report = models.JSONField(null=True)
 
     @property
@@ -47,9 +52,13 @@ class Import(Job):
         """Known even while there is no target."""
         return ProbeSet if self.kind == self.Kind.PROBES else Library
 
+    @property
+    def makes_a_library(self) -> bool:
+        return self.kind == self.Kind.CLONES and not self.library_id
+
     @classmethod
     def tidy(cls) -> None:
-        """Drop the files of previews that nobody confirmed."""
+        """Drop the files that nobody went on with."""
         old = Upload.objects.filter(imports__isnull=False, created_at__lt=Now() - _PREVIEW_LIFE)
         old.exclude(imports__status__in=cls.ACTIVE).delete()
 
@@ -69,5 +78,14 @@ class Import(Job):
                 rows.filter(status=Collection.Status.IMPORTING).update(
                     status=Collection.Status.FAILED, error=self.error
                 )
-        if not (self.dry_run and self.succeeded):
-            Upload.objects.filter(pk=self.upload_id or 0).delete()
+        self._drop_file()
+
+    def _drop_file(self) -> None:
+        """It stays while it may be confirmed, or read again with other choices. What is missed here, `tidy` drops."""
+        answerable = self.report and (self.report.get("asks") or self.report.get("tables"))
+        if self.dry_run if self.succeeded else answerable:
+            return
+        if upload := Upload.objects.select_for_update(skip_locked=True).filter(pk=self.upload_id or 0).first():
+            others = upload.imports.exclude(pk=self.pk)
+            if not (others.filter(status__in=self.ACTIVE) if self.succeeded else others).exists():
+                upload.delete()

@@ -11,7 +11,7 @@ from django.db.models.lookups import GreaterThan, Regex
 from labkit.models import Change
 from labkit.models.edited import Cleaners, Edited
 from labkit.refusals import RefusedError
-from labkit.text import LONGEST_NAME, LONGEST_NOTE, clean_text
+from labkit.text import LONGEST_NAME, LONGEST_NOTE, LONGEST_RECORD_NAME, clean_text
 from sequences.alphabet import BASES, CODES, reverse_complement
 from sequences.models.collections import Collection, Library, ProbeSet
 from sequences.readers import Limits
@@ -19,7 +19,6 @@ from sequences.readers.cleaning import clean_clone, clean_well
 from sequences.readers.oligos import clean_probe
 
 _FEW = 500
-LONGEST_CLONE_NAME = 1000
 
 
 class Present(models.Manager[Any]):
@@ -95,6 +94,13 @@ class Member(Edited):
 
 
 class CloneQuerySet(models.QuerySet["Clone"]):
+    def partial(self, wanted: bool = True) -> "CloneQuerySet":
+        """Those that count as partial reads, each in its own library; or else the others."""
+        short = Q(pk__in=[])
+        for library in Library.objects.filter(pk__in=self.values("library")):
+            short |= Q(library=library, length__lt=library.inserts().threshold, complete=False)
+        return self.filter(short) if wanted else self.exclude(short)
+
     def search(self, text: str) -> "CloneQuerySet":
         """By name, description, plate or well; and on both strands, if the text could be DNA."""
         text = " ".join(text.split())
@@ -123,7 +129,7 @@ class Clone(Member):
     PARENT = "library"
 
     library = models.ForeignKey(Library, models.PROTECT, editable=False, db_index=False, related_name="clones")
-    name = models.CharField(max_length=LONGEST_CLONE_NAME)
+    name = models.CharField(max_length=LONGEST_RECORD_NAME)
     plate = models.CharField(max_length=LONGEST_NAME, blank=True)
     well = models.CharField(max_length=8, blank=True, help_text="From A1 to P24.")
     unavailable_reason = models.TextField(
@@ -163,7 +169,7 @@ class Clone(Member):
 
     def cleaners(self) -> Cleaners:
         return super().cleaners() | {
-            "name": lambda text: clean_text(text, "name", LONGEST_CLONE_NAME),
+            "name": lambda text: clean_text(text, "name", LONGEST_RECORD_NAME),
             "sequence": lambda text: clean_clone(text, Limits.from_environment(), lambda _: None),
             "plate": lambda text: clean_text(text, "plate"),
             "well": clean_well,

@@ -1,7 +1,6 @@
 """What a worker does for an import. A dry run takes the same path, and stops short of storing."""
 
-import statistics
-from typing import Any
+from dataclasses import replace
 
 from django.db import transaction
 
@@ -10,11 +9,12 @@ from labkit.models import Change
 from labkit.progress import Progress
 from labkit.wording import count, listing
 from sequences.models import Import
-from sequences.readers import Limits, ReadError, Record, Report, read_clones, read_positions, read_probes
+from sequences.readers import Choices, Limits, ReadError, Record, Report, read_clones, read_positions, read_probes
 from sequences.readers.limits import variable
 from sequences.readers.report import MOST_LISTED
 from sequences.work import storage
 from sequences.work.merge import Merge, check_wells, merge_positions, merge_records
+from sequences.work.reports import describe
 
 _READERS = {"clones": read_clones, "probes": read_probes, "positions": read_positions}
 
@@ -23,22 +23,24 @@ def perform_import(job: Import, progress: Progress) -> None:
     assert job.upload, "An upload is kept for as long as its import is active."
     try:
         with job.upload.open() as stream:
-            reading = _READERS[job.kind](stream, job.file_name, progress)
+            reading = _READERS[job.kind](stream, job.file_name, progress, choices=Choices.from_json(job.choices))
         records, report = reading.records, reading.report
     except ReadError as error:
         records, report = [], error.report
     with transaction.atomic():
         merge = _merge(job, records, report, progress)
+        described = describe(job, records, merge, report)
         if report.problem_count:
-            job.finish(Import.Status.FAILED, error=report.refusal(), report=_describe(records, merge, report))
+            job.finish(Import.Status.FAILED, error=report.refusal(), report=described)
             return
         if job.target and not job.dry_run and (merge.new or merge.updated):
             # The table, its indexes and the write-ahead log.
             require_room(3 * sum(len(record.sequence) + 100 for record in [*merge.new, *merge.updated.values()]))
             change = Change.of(job.target, job.created_by, _summary(job, merge), {"import": [None, job.pk]})
             change.save()
-            storage.store(job.target, merge, change, progress)
-        job.finish(report=_describe(records, merge, report))
+            storage.update(job.target, merge.updated, change, f"Changed by the import of {job.file_name}.")
+            storage.add(job.target, merge.new, change, progress)
+        job.finish(report=described)
 
 
 def _merge(job: Import, records: list[Record], report: Report, progress: Progress) -> Merge:
@@ -56,6 +58,9 @@ def _merge(job: Import, records: list[Record], report: Report, progress: Progres
     if job.kind == Import.Kind.POSITIONS:
         merge = merge_positions(records, stored, report)
     else:
+        if job.library and job.library.complete:
+            # Its export says so of each clone, and must change nothing when it comes back.
+            records = [replace(record, complete=False) if record.name in stored else record for record in records]
         merge = merge_records(
             records, stored, job.on_conflict == Import.OnConflict.REPLACE, job.kind == Import.Kind.PROBES, report
         )
@@ -86,37 +91,3 @@ def _summary(job: Import, merge: Merge) -> str:
     return f"Imported {job.file_name}: {' and '.join(done)}." + (
         f" New sequences for {listing(replaced, MOST_LISTED)}." if replaced else ""
     )
-
-
-def _describe(records: list[Record], merge: Merge, report: Report) -> dict[str, Any]:
-    """Stored with each import, so keys may be added but never changed."""
-    lengths = [len(record.sequence) for record in records if record.sequence]
-    touched = {record.name for record in [*merge.new, *merge.updated.values(), *merge.conflicts]}
-    return {
-        "records": len(records),
-        "new": len(merge.new),
-        "updated": len(merge.updated),
-        "unchanged": len(records) - len(touched),
-        "with_position": sum(bool(record.plate and record.well) for record in records),
-        "bases": sum(lengths),
-        "shortest": min(lengths, default=0),
-        "median": statistics.median_low(lengths or [0]),
-        "longest": max(lengths, default=0),
-        "first_records": [
-            {
-                "name": r.name,
-                "description": r.description,
-                "length": len(r.sequence),
-                "start": r.sequence[:40],
-                "plate": r.plate,
-                "well": r.well,
-            }
-            for r in records[:10]
-        ],
-        "conflicts": [f"{record.place}: {record.name}" for record in merge.conflicts[:MOST_LISTED]],
-        "conflict_count": len(merge.conflicts),
-        "notices": report.notices,
-        "warnings": report.warnings,
-        "problems": report.problems,
-        "problem_count": report.problem_count,
-    }

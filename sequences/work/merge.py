@@ -18,6 +18,11 @@ class Stored:
     description: str
     plate: str = ""
     well: str = ""
+    complete: bool = False
+
+    def as_record(self, place: str = "") -> Record:
+        """With no sequence, which stands for the stored one."""
+        return Record(place, self.name, "", self.description, self.plate, self.well, complete=self.complete)
 
 
 @dataclass
@@ -45,14 +50,15 @@ def merge_records(
             elif probes and (same := by_digest.get(digest(reverse_complement(record.sequence)))):
                 report.warn(f"{record.place}: {record.name} is the reverse complement of the stored {same}.")
             continue
-        kept = Record(record.place, old.name, "", old.description, old.plate, old.well)
+        kept = old.as_record(record.place)
         placed = bool(record.plate or record.well)
         if old.digest != digest(record.sequence):
             merge.conflicts.append(record)
             if overwrite:
                 where = record if placed else kept
+                # That the old sequence was complete says nothing of the new one.
                 merge.updated[old.id] = replace(
-                    where, sequence=record.sequence, description=record.description or old.description
+                    record, plate=where.plate, well=where.well, description=record.description or old.description
                 )
             continue
         filled = replace(
@@ -60,13 +66,14 @@ def merge_records(
             description=old.description or record.description,
             plate=old.plate or record.plate,
             well=old.well or record.well,
+            complete=old.complete or record.complete,
         )
         if record.plate not in ("", filled.plate) or record.well not in ("", filled.well):
             report.warn(
                 f"{record.place}: {old.name} stays in {old.plate} {old.well}. "
                 "To move clones, import a table of positions."
             )
-            filled = replace(kept, description=filled.description)
+            filled = replace(filled, plate=old.plate, well=old.well)
         if filled != kept:
             merge.updated[old.id] = filled
     return merge
@@ -78,7 +85,7 @@ def merge_positions(records: Iterable[Record], stored: Mapping[str, Stored], rep
         if not (old := stored.get(record.name)):
             report.problem(f"{record.place} ({record.name})", "this library has no clone of that name.")
         elif (old.plate, old.well) != (record.plate, record.well):
-            merge.updated[old.id] = replace(record, description=old.description)
+            merge.updated[old.id] = replace(old.as_record(record.place), plate=record.plate, well=record.well)
             if old.well:
                 report.warn(
                     f"{record.place}: {old.name} moves from {old.plate} {old.well} to {record.plate} {record.well}."

@@ -8,7 +8,7 @@ RULES = [
     (r"\w+ /admin/sequences/import/\d+/delete/", NOBODY),
     (r"POST /admin/sequences/import/\d+/change/", NOBODY),
     (r"\w+ /admin/sequences/.*/archive/", MANAGERS),
-    (r"GET /admin/sequences/.*/\d+/(import|positions|confirm)/", TECHNICIANS),
+    (r"GET /admin/sequences/.*/\d+/(import|positions|confirm|again)/", TECHNICIANS),
 ]
 
 

@@ -66,3 +66,15 @@ def test_a_probe_set_is_deleted_once_no_experiment_uses_it(pages, experiment):
     pages.post(page_url(experiment, "delete"), {"reason": ""})
     assert "with its 7 probes" in pages.get(url).text
     assert "Deleted “probes”" in pages.post(url, {"reason": "x"}, follow=True).text
+
+
+def test_a_clones_history_has_what_a_file_changed(api, pages, manager, library):
+    clone = library.clones.first()
+    lab.imported(manager, "positions", "clone,plate,well\nc1,P,A1", library)
+    lab.imported(manager, "clones", "name,sequence,plate,well\nc1,AAAACCCC,P,B2", library, on_conflict="replace")
+    changes = api.get(f"/api/v1/changes/?kind=clone&record={clone.pk}").data["results"]
+    assert [change["values"] for change in changes] == [
+        {"sequence": [clone.sequence, "AAAACCCC"], "plate": ["P", "P"], "well": ["A01", "B02"]},
+        {"plate": ["", "P"], "well": ["", "A01"]},
+    ]
+    assert "Well: “A01” → “B02”" in pages.get(page_url(clone)).text

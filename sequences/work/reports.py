@@ -1,0 +1,68 @@
+"""An import's report. It is stored, so keys may be added but never changed."""
+
+import statistics
+from dataclasses import asdict, replace
+from typing import Any
+
+from labkit.wording import count
+from sequences.inserts import judge_lengths
+from sequences.lengths import Lengths, describe_lengths
+from sequences.models import Import
+from sequences.readers import Record, Report
+from sequences.readers.report import MOST_LISTED
+from sequences.work.merge import Merge
+
+
+def describe(job: Import, records: list[Record], merge: Merge, report: Report) -> dict[str, Any]:
+    lengths = [len(record.sequence) for record in records if record.sequence]
+    touched = {record.name for record in [*merge.new, *merge.updated.values(), *merge.conflicts]}
+    return {
+        "records": len(records),
+        "new": len(merge.new),
+        "updated": len(merge.updated),
+        "unchanged": len(records) - len(touched),
+        "with_position": sum(bool(record.plate and record.well) for record in records),
+        "bases": sum(lengths),
+        "shortest": min(lengths, default=0),
+        "median": statistics.median_low(lengths or [0]),
+        "longest": max(lengths, default=0),
+        "lengths": asdict(_lengths(job, records)) if job.kind == Import.Kind.CLONES and records else None,
+        "first_records": [
+            {
+                "name": r.name,
+                "description": r.description,
+                "length": len(r.sequence),
+                "start": r.sequence[:40],
+                "plate": r.plate,
+                "well": r.well,
+            }
+            for r in records[:10]
+        ],
+        "conflicts": [f"{record.place}: {record.name}" for record in merge.conflicts[:MOST_LISTED]],
+        "conflict_count": len(merge.conflicts),
+        "notices": report.notices,
+        "warnings": report.warnings,
+        "problems": report.problems,
+        "problem_count": report.problem_count,
+        "asks": report.asks,
+        "tables": report.tables,
+    }
+
+
+def _lengths(job: Import, records: list[Record]) -> Lengths:
+    """The file's clones, judged as they will be among the library's: a file of single reads alone would look whole."""
+    rows = {record.name: (len(record.sequence), record.complete) for record in records}
+    others = []
+    for name, length, complete in job.library.clones.values_list("name", "length", "complete") if job.library else ():
+        if name not in rows:
+            others.append((length, complete))
+        elif rows[name][0] == length:
+            rows[name] = length, complete or rows[name][1]
+    lengths, whole = zip(*others, *rows.values(), strict=True)
+    stated = job.library or job
+    inserts = judge_lengths(lengths, stated.insert_length, stated.complete, whole)
+    found = describe_lengths(lengths, inserts, start=len(others))
+    if not others:
+        return found
+    summary = f"Partial in this file: {found.partial:,} of {count(found.clones, 'clone')}."
+    return replace(found, summary=f"{summary} In the library with this file: {found.summary}")
