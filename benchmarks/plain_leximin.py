@@ -1,4 +1,4 @@
-"""The baseline for `balanced`: one integer program per level, over every clone."""
+"""The baseline for `reliable` and `balanced`: one integer program per level, over every clone."""
 
 import math
 
@@ -8,25 +8,27 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
 
 
-def plain_leximin(binds: NDArray[np.bool_], size: int) -> list[int]:
-    """The ascending balances of the leximin optimum.
+def plain_leximin(binds: NDArray[np.bool_], doubtful: NDArray[np.bool_], size: int) -> list[int]:
+    """The ascending sure balances of the leximin optimum.
 
     For each level t above C_min, minimize the sum of max(0, t - balance), with the earlier levels'
     sums held. The integer solve is skipped where the last solution already meets the LP bound.
     """
     clones, probes = binds.shape
     degree = sparse.csr_array(binds.T, dtype=float)
+    # The controls that do not surely miss a probe. With no doubtful pair, that is its degree.
+    possible = sparse.csr_array((binds | doubtful).T, dtype=float)
 
     def balances(solution: OptimizeResult) -> NDArray[np.int64]:
-        degrees = np.rint(degree @ solution.x[:clones]).astype(np.int64)
-        return np.minimum(degrees, size - degrees)
+        chosen = solution.x[:clones]
+        return np.rint(np.minimum(degree @ chosen, size - possible @ chosen)).astype(np.int64)
 
     ones = np.ones((probes, 1))
     worst = milp(
         np.r_[np.zeros(clones), -1],
         constraints=[
             LinearConstraint(sparse.hstack([degree, -ones]), lb=0),
-            LinearConstraint(sparse.hstack([degree, ones]), ub=size),
+            LinearConstraint(sparse.hstack([possible, ones]), ub=size),
             LinearConstraint(np.r_[np.ones(clones), 0], size, size),
         ],
         integrality=1,
@@ -38,12 +40,12 @@ def plain_leximin(binds: NDArray[np.bool_], size: int) -> list[int]:
     for top in range(c_min + 1, size // 2 + 1):
         levels = np.arange(c_min + 1, top + 1)
         slacks = len(levels) * probes
-        degrees = sparse.vstack([degree] * len(levels))
+        degrees, possibles = (sparse.vstack([side] * len(levels)) for side in (degree, possible))
         targets = np.repeat(levels, probes)
         sums = sparse.kron(sparse.eye(len(levels)), ones.T)
         constraints = [
             LinearConstraint(sparse.hstack([degrees, sparse.eye(slacks)]), lb=targets),
-            LinearConstraint(sparse.hstack([degrees, -sparse.eye(slacks)]), ub=size - targets),
+            LinearConstraint(sparse.hstack([possibles, -sparse.eye(slacks)]), ub=size - targets),
             LinearConstraint(sparse.hstack([sparse.csr_array((len(levels), clones)), sums]), ub=[*held, np.inf]),
             LinearConstraint(np.r_[np.ones(clones), np.zeros(slacks)], size, size),
         ]

@@ -1,23 +1,19 @@
-"""Integer programs and warm-started probing, on highspy: SciPy offers no callbacks or warm starts."""
+"""Integer programs, and probing of their 0/1 variables."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
 
 import highspy
 import numpy as np
-from scipy import sparse
 
 from labkit.clock import Clock
+from selection.solver.model import Model, Status
 from selection.solver.programs import Program
 from selection.solver.space import Ints, Space
-
-_Status = highspy.HighsModelStatus
 
 # These programs are small and tight, and the swap search has run. HiGHS's extras cost more time
 # on them than they save.
 _OPTIONS: dict[str, Any] = {
-    "output_flag": False,
-    "threads": 1,
     "mip_rel_gap": 0.0,
     "mip_detect_symmetry": False,
     "mip_allow_restart": False,
@@ -31,26 +27,6 @@ _OPTIONS: dict[str, Any] = {
 }
 
 
-def _load(program: Program, space: Space, pool: Ints, at_most: int, integral: bool) -> highspy.Highs:
-    model = program.over(space, pool)
-    matrix = sparse.vstack([model.equations, model.rows, sparse.csr_array(model.cost[None, :])], format="csc")
-    matrix.eliminate_zeros()
-    lp = highspy.HighsLp()
-    lp.num_row_, lp.num_col_ = matrix.shape
-    lp.col_cost_, lp.col_lower_, lp.col_upper_ = model.cost, model.lower, model.upper
-    lp.row_lower_ = np.r_[model.totals, np.full(len(model.limits) + 1, -np.inf)]
-    lp.row_upper_ = np.r_[model.totals, model.limits, at_most]
-    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
-    if integral:
-        lp.integrality_ = [highspy.HighsVarType.kInteger] * lp.num_col_
-    highs = highspy.Highs()
-    for name, value in _OPTIONS.items():
-        highs.setOptionValue(name, value)
-    if highs.passModel(lp) == highspy.HighsStatus.kError:
-        raise RuntimeError("HiGHS refused a model.")
-    return highs
-
-
 def solve(
     program: Program, space: Space, pool: Ints, at_most: int, nodes: int, clock: Clock, found: Callable[[Ints], object]
 ) -> bool:
@@ -58,37 +34,29 @@ def solve(
 
     True if the pool holds none better than the last.
     """
+    model = Model(program, space, pool, at_most, mip_max_nodes=nodes, **_OPTIONS)
+    highs = model.highs
 
     def deliver(values: Any) -> None:
-        counts = np.zeros_like(space.upper)
-        counts[pool] = np.rint(values[len(program.cost) :])
-        found(counts)
+        found(np.rint(model.counts(values)).astype(np.int64))
 
-    highs = _load(program, space, pool, at_most, integral=True)
-    highs.setOptionValue("mip_max_nodes", nodes)
-    highs.setOptionValue("time_limit", clock.left())
+    width = highs.getNumCol()
+    highs.changeColsIntegrality(width, np.arange(width), np.full(width, int(highspy.HighsVarType.kInteger), np.uint8))
     highs.cbMipImprovingSolution.subscribe(lambda event: deliver(event.data_out.mip_solution))
-    highs.run()
+    status = model.run(clock)
     if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
         deliver(highs.getSolution().col_value)
-    if highs.getModelStatus() == _Status.kTimeLimit:
-        clock.interrupt()
-    return highs.getModelStatus() in (_Status.kOptimal, _Status.kInfeasible)
+    return status in (Status.kOptimal, Status.kInfeasible)
 
 
 def force(program: Program, space: Space, at_most: int, variables: Iterable[int], clock: Clock) -> Program:
     """Fix at 1 each of these 0/1 variables that cannot be 0 even in the relaxation."""
-    highs = _load(program, space, np.flatnonzero(space.upper), at_most, integral=False)
-    highs.setOptionValue("presolve", "off")
-    # HiGHS counts the time of all runs on one model together.
-    highs.setOptionValue("time_limit", clock.left())
+    model = Model(program, space, np.flatnonzero(space.upper), at_most, presolve="off")
     lower = program.lower.copy()
     for variable in variables:
-        highs.changeColBounds(variable, 0, 0)
-        highs.run()
-        if highs.getModelStatus() == _Status.kTimeLimit:
-            clock.interrupt()
+        model.highs.changeColBounds(variable, 0, 0)
+        if (status := model.run(clock)) == Status.kTimeLimit:
             break
-        lower[variable] = highs.getModelStatus() == _Status.kInfeasible
-        highs.changeColBounds(variable, lower[variable], 1)
+        lower[variable] = status == Status.kInfeasible
+        model.highs.changeColBounds(variable, lower[variable], 1)
     return program.within(lower, program.upper)

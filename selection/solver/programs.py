@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from selection.solver.space import Floats, Ints, Space
@@ -12,7 +13,7 @@ from selection.solver.space import Floats, Ints, Space
 class Program:
     """Minimize `cost @ v`, where `rows @ v <= limits` and `lower <= v <= upper`.
 
-    The variables v start with one degree per column. `over` ties those to a selection.
+    The variables v start with one degree per column. A `Model` ties those to a selection.
     """
 
     cost: Floats
@@ -24,48 +25,33 @@ class Program:
     def within(self, lower: Floats, upper: Floats) -> "Program":
         return replace(self, lower=lower, upper=upper)
 
-    def over(self, space: Space, pool: Ints) -> "Model":
-        """The whole model, with one more variable for each pattern in the pool."""
-        columns, own = space.columns, len(self.cost)
-        tally = np.vstack([space.patterns[pool].T, np.ones(len(pool))])
-        degrees = sparse.csr_array((-np.ones(columns), (np.arange(columns),) * 2), shape=(columns + 1, own))
-        rows = self.rows.copy()
-        rows.resize(rows.shape[0], own + len(pool))
-        return Model(
-            cost=np.r_[self.cost, np.zeros(len(pool))],
-            rows=rows,
-            limits=self.limits,
-            equations=sparse.hstack([degrees, sparse.csr_array(tally)], format="csr"),
-            totals=np.r_[np.zeros(columns), space.size],
-            lower=np.r_[self.lower, space.lower[pool]],
-            upper=np.r_[self.upper, space.upper[pool]],
-        )
+
+# Entries of a sparse matrix: their rows, columns and values, which broadcast to one shape.
+_Entries = tuple[ArrayLike, ArrayLike, ArrayLike]
 
 
-@dataclass(frozen=True)
-class Model:
-    cost: Floats
-    rows: sparse.csr_array
-    limits: Floats
-    equations: sparse.csr_array
-    totals: Floats
-    lower: Floats
-    upper: Floats
+def _matrix(height: int, width: int, *parts: _Entries) -> sparse.csr_array:
+    """SciPy's own ways to join blocks take longer than HiGHS needs to solve these programs."""
+    flat = ([axis.ravel() for axis in np.broadcast_arrays(*part)] for part in parts)
+    rows, columns, values = map(np.concatenate, zip(*flat, strict=True))
+    return sparse.csr_array((values.astype(float), (rows, columns)), shape=(height, width))
 
 
-def _both_sides(space: Space, needs: sparse.csr_array, base: int = 0) -> tuple[sparse.csr_array, Floats]:
-    """Rows that give each probe `base + needs @ v` controls that bind it, and as many that surely don't."""
-    one = sparse.eye_array(space.columns, format="csr")
-    rows = sparse.block_array([[-one[: space.probes], needs], [one[space.against], needs]], format="csr")
-    return rows, np.repeat([-float(base), space.size - base], space.probes)
+def _both_sides(space: Space, variables: ArrayLike, needs: ArrayLike) -> list[_Entries]:
+    """Two rows for each probe, one for each side. Each of its `variables` asks for `needs` controls on both."""
+    probes = np.arange(space.probes)
+    other = probes + space.probes
+    return [(probes, probes, -1), (other, space.against, 1), (probes, variables, needs), (other, variables, needs)]
 
 
-def _maximize(space: Space, needs: sparse.csr_array, cap: float) -> Program:
-    own = needs.shape[1]
+def _maximize(space: Space, own: int, cap: float) -> Program:
+    """Maximize the sum of `own` variables below the balances: one for all probes, or one for each."""
+    width = space.columns + own
     return Program(
-        np.r_[np.zeros(space.columns), -np.ones(own)],
-        *_both_sides(space, needs),
-        lower=np.zeros(space.columns + own),
+        cost=np.r_[np.zeros(space.columns), -np.ones(own)],
+        rows=_matrix(2 * space.probes, width, *_both_sides(space, np.arange(space.columns, width), 1)),
+        limits=np.repeat([0.0, space.size], space.probes),
+        lower=np.zeros(width),
         upper=np.r_[np.full(space.columns, float(space.size)), np.full(own, cap)],
     )
 
@@ -76,12 +62,12 @@ def worst_balance(space: Space, cap: float) -> Program:
     The paper lets the counts sum to less than the size. More clones never lower its objective, so
     an optimum with the exact sum is an optimum of its program too.
     """
-    return _maximize(space, sparse.csr_array(np.ones((space.probes, 1))), cap)
+    return _maximize(space, 1, cap)
 
 
 def total_balance(space: Space, cap: float) -> Program:
     """The paper's AvgLP, negated, times the number of probes."""
-    return _maximize(space, sparse.eye_array(space.probes, format="csr"), cap)
+    return _maximize(space, space.probes, cap)
 
 
 def fewest_below(space: Space, values: Ints, held: Ints, least: Ints, most: Ints) -> Program:
@@ -92,17 +78,16 @@ def fewest_below(space: Space, values: Ints, held: Ints, least: Ints, most: Ints
     """
     probes, columns, steps = space.probes, space.columns, len(values)
     level = int(values[-1]) + 1
-    one = sparse.eye_array(probes)
-    drops = sparse.kron(-np.diff(values, append=level)[None, :], one, format="csr")
-    sides, limits = _both_sides(space, drops, base=level)
-    tallies = sparse.kron(np.eye(steps)[:-1], np.ones((1, probes)), format="csr")
-    nested = sparse.kron(-np.diff(np.eye(steps), axis=0), one, format="csr")
-    own = sparse.vstack([tallies, nested], format="csr")
-    padded = sparse.hstack([sparse.csr_array((own.shape[0], columns)), own], format="csr")
+    low = columns + np.arange(steps * probes).reshape(steps, probes)
+    tallies = 2 * probes + np.arange(steps - 1)[:, None]
+    nested = low[:-1] - columns + 2 * probes + steps - 1
+    limits = np.r_[np.repeat([-level, space.size - level], probes), held, np.zeros(nested.size)]
+    sides = _both_sides(space, low, -np.diff(values, append=level)[:, None])
+    own = (tallies, low[:-1], 1), (nested, low[:-1], 1), (nested, low[1:], -1)
     return Program(
-        cost=np.r_[np.zeros(columns + (steps - 1) * probes), np.ones(probes)],
-        rows=sparse.vstack([sides, padded], format="csr"),
-        limits=np.r_[limits, held, np.zeros((steps - 1) * probes)],
+        cost=np.r_[np.zeros(columns + nested.size), np.ones(probes)],
+        rows=_matrix(len(limits), columns + low.size, *sides, *own),
+        limits=limits,
         lower=np.r_[np.zeros(columns), (most <= values[:, None]).ravel()],
         upper=np.r_[np.full(columns, float(space.size)), (least <= values[:, None]).ravel()],
     )

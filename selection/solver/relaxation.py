@@ -4,15 +4,14 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import linprog
 
 from labkit.clock import Clock
+from selection.solver.model import Model, Status
 from selection.solver.programs import Program
 from selection.solver.space import Floats, Ints, Space
 
 TOLERANCE = 1e-6
 _ALL_AT_ONCE = 600
-_OUT_OF_TIME = 1
 
 
 @dataclass(frozen=True)
@@ -60,29 +59,18 @@ def relax(program: Program, space: Space, start: Ints, clock: Clock, promising: 
     duals = np.zeros(len(program.limits)), np.zeros(space.columns + 1)
     best = _price(program, space, *duals, counts=start.astype(float))
     while not clock.expired():
-        pool = np.flatnonzero(in_pool)
-        model = program.over(space, pool)
-        answer = linprog(
-            model.cost,
-            model.rows,
-            model.limits,
-            model.equations,
-            model.totals,
-            bounds=np.c_[model.lower, model.upper],
-            method="highs-ds",
-            options={"time_limit": clock.left(), "presolve": False},
-        )
-        if answer.status == _OUT_OF_TIME:
-            clock.interrupt()
+        model = Model(program, space, np.flatnonzero(in_pool), presolve="off")
+        if (status := model.run(clock)) == Status.kTimeLimit:
             break
-        if not answer.success:
-            raise RuntimeError(f"HiGHS could not solve a linear program: {answer.message}")
-        counts = np.zeros(len(start))
-        counts[pool] = answer.x[len(program.cost) :]
-        latest = _price(program, space, answer.ineqlin.marginals, answer.eqlin.marginals, counts)
+        if status != Status.kOptimal:
+            raise RuntimeError(f"HiGHS could not solve a linear program: {status.name}")
+        answer = model.highs.getSolution()
+        counts = model.counts(answer.col_value)
+        row_duals, equation_duals = np.split(answer.row_dual, [len(program.limits)])
+        latest = _price(program, space, row_duals, equation_duals, counts)
         best = replace(latest if latest.bound >= best.bound else best, counts=counts)
         entering = np.flatnonzero(~in_pool & (space.upper > 0) & (latest.pattern_costs < -1e-9))
-        if not len(entering) or answer.fun - best.bound < 1e-8:
+        if not len(entering) or model.highs.getObjectiveValue() - best.bound < 1e-8:
             return replace(best, solved=True)
         cheapest = np.argsort(latest.pattern_costs[entering], kind="stable")
         in_pool[entering[cheapest[: max(100, space.size // 2)]]] = True

@@ -1,0 +1,74 @@
+"""A program over some of the patterns, loaded into HiGHS."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from labkit.clock import Clock
+from selection.solver.programs import Program
+from selection.solver.space import Floats, Ints, Space
+
+Status = highspy.HighsModelStatus
+
+
+class Model:
+    """The program's variables, then a count for each pattern in the pool.
+
+    Equations tie the degrees and the size to the counts. With `at_most`, the objective may be no higher.
+    """
+
+    def __init__(self, program: Program, space: Space, pool: Ints, at_most: int | None = None, **options: Any) -> None:
+        self.highs = highspy.Highs()
+        for name, value in ({"output_flag": False, "threads": 1} | options).items():
+            self.highs.setOptionValue(name, value)
+        self.pool = pool[:0]
+        self._space, self._own = space, len(program.cost)
+        _check(self.highs.addCols(self._own, program.cost, program.lower, program.upper, 0, *_NO_ENTRIES))
+        # The order of the rows breaks ties in HiGHS, so it decides which clones a seed gives.
+        if at_most is None:
+            self._add_rows(program.rows, program.limits)
+        self._first_equation = self.highs.getNumRow()
+        columns, totals = np.arange(space.columns + 1), np.r_[np.zeros(space.columns), space.size]
+        _check(self.highs.addRows(len(totals), totals, totals, space.columns, columns, columns, -np.ones(len(totals))))
+        if at_most is not None:
+            self._add_rows(program.rows, program.limits)
+            paid = np.flatnonzero(program.cost)
+            _check(self.highs.addRow(-np.inf, at_most, len(paid), paid, program.cost[paid]))
+        self.add(pool)
+
+    def _add_rows(self, rows: sparse.csr_array, limits: Floats) -> None:
+        floors = np.full(len(limits), -np.inf)
+        _check(self.highs.addRows(len(limits), floors, limits, rows.nnz, rows.indptr, rows.indices, rows.data))
+
+    def add(self, patterns: Ints) -> None:
+        """Widen the pool. The next run starts from the last one's basis."""
+        space, many = self._space, len(patterns)
+        owners, rows = np.nonzero(np.c_[space.patterns[patterns], np.ones(many, dtype=np.int8)])
+        entries = np.searchsorted(owners, np.arange(many)), rows + self._first_equation, np.ones(len(rows))
+        limits = space.lower[patterns].astype(float), space.upper[patterns].astype(float)
+        _check(self.highs.addCols(many, np.zeros(many), *limits, len(rows), *entries))
+        self.pool = np.r_[self.pool, patterns]
+
+    def run(self, clock: Clock) -> Status:
+        # HiGHS counts the time of all runs on one model together.
+        self.highs.setOptionValue("time_limit", self.highs.getRunTime() + clock.left())
+        self.highs.run()
+        if (status := self.highs.getModelStatus()) == Status.kTimeLimit:
+            clock.interrupt()
+        return status
+
+    def counts(self, values: Any) -> Floats:
+        """The count of every pattern, from the values of the model's variables."""
+        counts = np.zeros(len(self._space.upper))
+        counts[self.pool] = values[self._own :]
+        return counts
+
+
+_NO_ENTRIES = np.zeros(0, dtype=np.int32), np.zeros(0, dtype=np.int32), np.zeros(0)
+
+
+def _check(status: highspy.HighsStatus) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS refused a model.")
