@@ -1,18 +1,25 @@
 """The real service, in real processes, for tests and benchmarks."""
 
+import atexit
 import os
 import re
+import shutil
 import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
+from unittest import mock
 
 import psutil
+import psycopg
 import requests
 
+from clonetools.postgres import Cluster
 from tests.samples import CLONES, PROBES
 
 COMMAND = [sys.executable, "-P", "-m", "clonetools"]
@@ -47,6 +54,15 @@ def kill(processes):
         with suppress(psutil.NoSuchProcess):
             process.kill()
     wait_for(lambda: not alive(processes))
+
+
+@cache
+def _template():
+    """A home with its tables and a token, since copying one is much quicker than making one."""
+    folder = tempfile.mkdtemp(prefix="clonetools template ")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    made = Service(Path(folder) / "home")
+    return made.home, made.command("token", "admin").stdout.strip()
 
 
 class Service:
@@ -96,7 +112,35 @@ class Service:
         self.processes()
         return self
 
-    def start(self, *arguments):
+    def prepared(self):
+        """Gives it an empty database, unless it has a home already or an external database."""
+        if not self.home.exists() and "DATABASE_URL" not in self.environment:
+            template, self.token = _template()
+            self.home.mkdir(mode=0o700)
+            shutil.copytree(template / "database", self.home / "database")
+        return self
+
+    @contextmanager
+    def database(self):
+        if url := self.environment.get("DATABASE_URL"):
+            with psycopg.connect(url, autocommit=True) as link:
+                yield link
+            return
+        with mock.patch.dict(os.environ, CLONETOOLS_HOME=str(self.home)):
+            cluster = Cluster()
+        host, port, name, user, password = cluster.django_settings().values()
+        options = {"host": host, "port": port, "dbname": name, "user": user, "password": password}
+        with cluster.in_use(), psycopg.connect(**options, autocommit=True) as link:
+            yield link
+
+    def sql(self, statement):
+        with self.database() as link:
+            cursor = link.execute(statement)
+            return cursor.description and cursor.fetchall()
+
+    def start(self, *arguments, from_nothing=False):
+        if not from_nothing:
+            self.prepared()
         self.launch("serve", "--port", str(self.port), "--workers", "1", *arguments)
         self.token = self.token or self.command("token", "admin").stdout.strip()
         return self
@@ -183,6 +227,13 @@ class Service:
 
     def ended(self, job, kind="runs"):
         return self.until(f"{kind}/{job['id']}/", lambda job: job["finished_at"])
+
+    def solving(self, run, attempt=1):
+        def reached(run):
+            assert not run["finished_at"], run
+            return run["attempts"] == attempt and "so far" in run["stage"]
+
+        return self.until(f"runs/{run['id']}/", reached)
 
     def experiment(self, clones=CLONES, probes=PROBES):
         library, probe_set = self.upload("libraries/", clones), self.upload("probe-sets/", probes)

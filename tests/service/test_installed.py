@@ -22,7 +22,7 @@ def test_it_serves_the_example_when_installed_outside_the_checkout(tmp_path):
     )
     assert Path(source).is_relative_to(packages)
 
-    with Service(tmp_path / "home", [place / "bin/clonetools"]).start("--example") as service:
+    with Service(tmp_path / "home", [place / "bin/clonetools"]).start("--example", from_nothing=True) as service:
         assert "Plate map" in service.request("GET", "runs/1/export/?as=report").text
         assert "clonetools/lab.css" in requests.get(f"{service.url}/admin/").text
         assert requests.get(f"{service.url}/static/clonetools/lab.css").ok

@@ -7,7 +7,10 @@ CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,re
 
 
 def test_the_schema_is_valid(service):
-    assert "/api/v1/runs/{id}/adopt/" in service.command("manage", "spectacular", "--validate", "--fail-on-warn").stdout
+    assert (
+        "/api/v1/runs/{id}/adopt/"
+        in service.prepared().command("manage", "spectacular", "--validate", "--fail-on-warn").stdout
+    )
 
 
 def test_schemathesis_finds_no_fault(tmp_path):

@@ -19,7 +19,7 @@ def served(tmp_path_factory):
     private = tmp_path_factory.mktemp("private")
     private.chmod(0o700)
     with Service(private / f"a home with a space, and a long name{'-' * 60}") as service:
-        yield service.start("--example")
+        yield service.start("--example", from_nothing=True)
 
 
 def test_the_example_is_solved_and_the_address_printed(served):
