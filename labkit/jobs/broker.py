@@ -19,6 +19,8 @@ from labkit.models import Worker
 from labkit.wording import first_line
 
 _CHORES_EVERY = 2.0
+# After the database was away, the time that other workers get to hand their jobs back without blame.
+_GRACE = 5.0
 
 logger = logging.getLogger(__name__)
 
@@ -31,7 +33,7 @@ def busy_for(seconds: float) -> None:
 
 
 class Broker(ORM):
-    _next_chores = 0.0
+    _next_chores = _next_sweep = 0.0
 
     def dequeue(self) -> list[tuple[int, str]] | None:
         try:
@@ -46,20 +48,27 @@ class Broker(ORM):
             if chores and queue.waiting() and not self.queue_size():
                 queue.wake_a_worker()
             if tasks := super().dequeue():
+                # The job's row is the truth, so its task can go at once.
+                for task_id, _ in tasks:
+                    self.delete(task_id)
                 busy_for(5)
             return tasks
         except db.Error as error:
             logger.warning("A worker is waiting for the database: %s", first_line(error))
             db.connections.close_all()
             time.sleep(1)
+            self._next_sweep = time.monotonic() + _GRACE
             return None
+
+    def acknowledge(self, task_id: int) -> None:
+        """Must not use the database: django-q2's monitor would die when that is restarted."""
 
     def fail(self, task_id: int) -> None:
         busy_for(0)
-        super().fail(task_id)
 
     def _do_chores(self) -> None:
         sign = Worker(name=Worker.name_of(os.getppid()), seen_at=Now())
         Worker.objects.bulk_create([sign], update_conflicts=True, unique_fields=["name"], update_fields=["seen_at"])
         Worker.objects.exclude(pk__in=Worker.live()).delete()
-        queue.sweep()
+        if time.monotonic() > self._next_sweep:
+            queue.sweep()

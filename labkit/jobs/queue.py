@@ -108,6 +108,10 @@ def release(job: Job, crash: str = "") -> None:
 def retire(worker: str, crash: str = "") -> None:
     """For a worker that is known to be gone, so that its job need not wait for the sweep."""
     Worker.objects.filter(name=worker).delete()
+    hand_back(worker, crash)
+
+
+def hand_back(worker: str, crash: str = "") -> None:
     for model in job_models():
         for job in model._default_manager.filter(status=Job.Status.RUNNING, worker=worker):
             release(job, crash)
@@ -115,13 +119,14 @@ def retire(worker: str, crash: str = "") -> None:
 
 def sweep() -> None:
     """Recover the jobs of dead workers, and let each kind of job tidy up."""
+    restart = Func(function="pg_postmaster_start_time", output_field=DateTimeField())
     for model in job_models():
+        running = model._default_manager.filter(status=Job.Status.RUNNING)
+        running = running.select_for_update(skip_locked=True, no_key=True)
         with transaction.atomic():
-            silent = model._default_manager.filter(status=Job.Status.RUNNING, heartbeat_at__lt=Now() - SILENCE)
-            since_start = silent.filter(
-                heartbeat_at__gt=Func(function="pg_postmaster_start_time", output_field=DateTimeField())
-            )
-            for job in silent.select_for_update(skip_locked=True, no_key=True):
-                # If the database went down too, the machine was at fault and not the job.
-                release(job, "it stopped answering" if since_start.filter(pk=job.pk).exists() else "")
+            # No attempt outlives its connection, and that is no fault of the job.
+            for job in running.filter(heartbeat_at__lt=restart):
+                release(job)
+            for job in running.filter(heartbeat_at__lt=Now() - SILENCE):
+                release(job, "it stopped answering")
         model.tidy()

@@ -18,12 +18,13 @@ from django import db
 from django.db import transaction
 from django.db.models.functions import Now
 
-from labkit.connections import DATABASE_LOST
+from labkit.connections import DATABASE_LOST, is_passing
 from labkit.disk import DISK_FULL, is_disk_full
 from labkit.jobs import broker, queue
 from labkit.models import Job, LostClaimError, Worker
 from labkit.progress import Progress
 from labkit.refusals import RefusedError, RequestError
+from labkit.wording import first_line
 
 _TICK = 0.25
 _NO_DATABASE = os.EX_TEMPFAIL
@@ -32,13 +33,26 @@ logger = logging.getLogger(__name__)
 
 
 def run_next_job() -> None:
+    worker = Worker.name_of(os.getppid())
     try:
-        if job := queue.claim_next(Worker.name_of(os.getppid())):
+        if job := queue.claim_next(worker):
             _supervise(job)
     except DATABASE_LOST as error:
-        logger.warning("A worker lost the database: %s", error)
+        logger.warning("A worker lost the database: %s", first_line(error))
+        _hand_back(worker)
     finally:
         broker.busy_for(0)
+
+
+def _hand_back(worker: str) -> None:
+    """As soon as the database answers. Left to the sweep, the job would wait, and might get the blame."""
+    while True:
+        broker.busy_for(15)
+        db.connections.close_all()
+        with suppress(*DATABASE_LOST):
+            queue.hand_back(worker)
+            return
+        time.sleep(_TICK)
 
 
 def _supervise(job: Job) -> None:
@@ -115,7 +129,9 @@ def perform(job: Job, progress: Progress) -> None:
         if is_disk_full(error):
             _fail(job, DISK_FULL)
         elif isinstance(error, DATABASE_LOST):
-            raise
+            if is_passing(error):
+                raise
+            _fail(job, f"The database refused the work: {first_line(error)}.")
         else:
             logger.exception("%s met an error in CloneTools.", job)
             _fail(job, f"CloneTools has a fault ({type(error).__name__}). The worker's log has the details.")
