@@ -42,21 +42,31 @@ def new_password(user: User) -> str:
     return password
 
 
+def _key_fingerprint() -> str:
+    return salted_hmac("clonetools.key", "fingerprint", algorithm="sha256").hexdigest()
+
+
 @transaction.atomic
-def check_secret_key(may_change: bool) -> None:
-    """django-q2 deletes the tasks that it cannot verify, so all machines must have one key."""
+def register_secret_key() -> None:
+    """For `serve` alone. django-q2 deletes the tasks that it cannot verify, so all machines must have one key."""
     installation = Installation.locked()
-    fingerprint = salted_hmac("clonetools.key", "fingerprint", algorithm="sha256").hexdigest()
-    if installation.key_fingerprint not in ("", fingerprint):
-        if not may_change:
-            raise ServiceError(
-                "This worker's secret key is not the web server's. Set CLONETOOLS_SECRET_KEY to the web server's "
-                "key, which is in the file secret-key in its CLONETOOLS_HOME unless that variable is set there too."
-            )
-        if Worker.live().exists():
-            raise ServiceError(
-                "Workers with another secret key are running on this database. "
-                "Set CLONETOOLS_SECRET_KEY to their key, or stop them to change it."
-            )
-    installation.key_fingerprint = fingerprint
+    if installation.key_fingerprint not in ("", _key_fingerprint()) and Worker.live().exists():
+        raise ServiceError(
+            "Workers with another secret key are running on this database. "
+            "Set CLONETOOLS_SECRET_KEY to their key, or stop them to change it."
+        )
+    installation.key_fingerprint = _key_fingerprint()
     installation.save()
+
+
+def require_secret_key() -> None:
+    if not (registered := Installation.objects.values_list("key_fingerprint", flat=True).first()):
+        raise ServiceError(
+            "This database is new or has just been restored, so a worker cannot check its secret key yet. "
+            "Start `clonetools serve` first."
+        )
+    if registered != _key_fingerprint():
+        raise ServiceError(
+            "This worker's secret key is not the web server's. Set CLONETOOLS_SECRET_KEY to the web server's "
+            "key, which is in the file secret-key in its CLONETOOLS_HOME unless that variable is set there too."
+        )

@@ -3,7 +3,10 @@ from importlib import import_module
 from django.apps import AppConfig
 from django.conf import settings
 from django.contrib.admin.apps import SimpleAdminConfig
+from django.db.backends.signals import connection_created
 from django.db.models.signals import post_migrate
+
+from labkit import connections
 
 
 class AdminConfig(SimpleAdminConfig):
@@ -18,6 +21,7 @@ class ServiceConfig(AppConfig):
     def ready(self) -> None:
         from clonetools.roles import create_roles  # It needs the models.
 
+        connection_created.connect(connections.set_up)
         for app in settings.LAB_APPS:
             import_module(f"{app}.admin.pages")
         import_module("clonetools.admin.pages")

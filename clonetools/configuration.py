@@ -1,11 +1,15 @@
 """Turns environment variables into settings. A bad one raises `SettingError`, which names it."""
 
+import difflib
+import ipaddress
 import os
+from contextlib import suppress
 from typing import Any
 from urllib.parse import SplitResult, urlsplit
 from zoneinfo import ZoneInfo
 
 import dj_database_url
+import psycopg
 import tzlocal
 
 from clonetools import home
@@ -13,6 +17,7 @@ from clonetools.postgres import Cluster
 from labkit.environment import SettingError
 
 _ENGINE = "django.db.backends.postgresql"
+_DJANGO_OPTIONS = {"assume_role", "isolation_level", "prepare_threshold", "server_side_binding"}
 
 
 def embedded() -> bool:
@@ -20,23 +25,34 @@ def embedded() -> bool:
 
 
 def database() -> dict[str, Any]:
-    found: dict[str, Any]
-    if embedded():
-        found = {"ENGINE": _ENGINE, **Cluster().django_settings()}
-    else:
-        try:
-            found = dict(dj_database_url.parse(os.environ["DATABASE_URL"]))
-        except ValueError:
-            found = {}  # Its message may quote the password.
-        if found.get("ENGINE") != _ENGINE or not found.get("NAME"):
-            raise SettingError(
-                "DATABASE_URL must look like postgresql://USER:PASSWORD@HOST:PORT/NAME, "
-                "with any special characters percent-encoded."
-            )
-    # A machine that vanishes in mid-transaction must not keep its locks for hours.
-    keepalive = "-c tcp_keepalives_idle=20 -c tcp_keepalives_interval=5 -c tcp_keepalives_count=3"
-    options = {"connect_timeout": 10, "keepalives_idle": 20, "options": keepalive, **found.get("OPTIONS", {})}
+    found = {"ENGINE": _ENGINE, **Cluster().django_settings()} if embedded() else _external()
+    options = {"connect_timeout": 10, "keepalives_idle": 20, **found.get("OPTIONS", {})}
+    # In each BEGIN too, since a pooler may give each transaction another session.
+    options["isolation_level"] = psycopg.IsolationLevel.READ_COMMITTED
     return found | {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True, "OPTIONS": options}
+
+
+def _external() -> dict[str, Any]:
+    found: dict[str, Any]
+    try:
+        found = dict(dj_database_url.parse(os.environ["DATABASE_URL"]))
+    except ValueError:
+        found = {}  # Its message may quote the password.
+    if found.get("ENGINE") != _ENGINE or not 0 < len(found.get("NAME", "")) < 64:
+        raise SettingError(
+            "DATABASE_URL must look like postgresql://USER:PASSWORD@HOST:PORT/NAME, "
+            "with any special characters percent-encoded."
+        )
+    known = {option.keyword.decode() for option in psycopg.pq.Conninfo.get_defaults()} | _DJANGO_OPTIONS
+    for name, value in found.get("OPTIONS", {}).items():
+        if name not in known:
+            hint = "".join(f" Did you mean “{near}”?" for near in difflib.get_close_matches(name, known, 1))
+            raise SettingError(f"DATABASE_URL has the option “{name}”, which PostgreSQL does not know.{hint}")
+        if isinstance(value, list):
+            raise SettingError(f"DATABASE_URL has the option “{name}” more than once.")
+        if name == "connect_timeout" and not isinstance(value, int):
+            raise SettingError(f"In DATABASE_URL, connect_timeout must be a whole number of seconds, not “{value}”.")
+    return found
 
 
 def secret_key() -> str:
@@ -46,10 +62,22 @@ def secret_key() -> str:
 def public_url() -> SplitResult | None:
     if not (text := os.environ.get("CLONETOOLS_URL")):
         return None
-    url = urlsplit(text)
-    if url.scheme not in ("http", "https") or not url.hostname or url.path.strip("/"):
-        raise SettingError(f"CLONETOOLS_URL must look like https://clones.example.org, with no path, not “{text}”.")
-    return url
+    with suppress(ValueError):
+        url = urlsplit(text)
+        if url.scheme in ("http", "https") and url.hostname and url.port != 0 and not url.path.strip("/"):
+            return url
+    raise SettingError(f"CLONETOOLS_URL must look like https://clones.example.org, with no path, not “{text}”.")
+
+
+def proxy() -> str:
+    """Waitress compares it, as text, with the address that a request comes from."""
+    text = os.environ.get("CLONETOOLS_PROXY", "").strip() or "127.0.0.1"
+    try:
+        return text if text == "*" else str(ipaddress.ip_address(text.strip("[]")))
+    except ValueError as error:
+        raise SettingError(
+            f"CLONETOOLS_PROXY must be the proxy's IP address, such as 127.0.0.1, with no name or port, not “{text}”."
+        ) from error
 
 
 def allowed_hosts() -> list[str]:

@@ -3,20 +3,28 @@
 import os
 import signal
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import closing, contextmanager, nullcontext
 
 import django
 from django import db
 from django.core.management import call_command
 from django.db.migrations.executor import MigrationExecutor
 
-from clonetools import __version__, configuration
+from clonetools import __version__, configuration, home
 from clonetools.errors import ServiceError
 from clonetools.postgres import Cluster
 from labkit.connections import DATABASE_LOST
 from labkit.wording import first_line, listing
 
 _MIGRATION_LOCK = 0xC10E
+
+
+def require_existing(lack: str) -> None:
+    """For a command that must not make an empty database, nor a home for one. Call it before `opened`."""
+    if configuration.embedded() and not Cluster.exists():
+        raise ServiceError(
+            f"There is no database in {home.location()}, and so {lack}. Check CLONETOOLS_HOME and DATABASE_URL."
+        )
 
 
 @contextmanager
@@ -31,7 +39,7 @@ def opened() -> Iterator[Cluster | None]:
     with cluster.in_use() if cluster else nullcontext():
         try:
             yield cluster
-        except DATABASE_LOST as error:
+        except (*DATABASE_LOST, db.NotSupportedError) as error:
             raise ServiceError(f"The database cannot be used: {first_line(error)}") from error
         finally:
             db.connections.close_all()
@@ -39,11 +47,30 @@ def opened() -> Iterator[Cluster | None]:
 
 @contextmanager
 def migration_lock() -> Iterator[None]:
-    """Commands on several machines may start at once."""
-    db.connection.cursor().execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
-    yield
-    # An error ends the command, and its connection's locks with it.
-    db.connection.cursor().execute("SELECT pg_advisory_unlock(%s)", [_MIGRATION_LOCK])
+    """Commands on several machines may start at once.
+
+    It is a transaction's lock, on a connection of its own: behind a pooler a session is nobody's for long.
+    """
+    _refuse_unfit()
+    with closing(db.connections.create_connection(db.DEFAULT_DB_ALIAS)) as holder:
+        holder.set_autocommit(False)
+        holder.cursor().execute("SET LOCAL idle_in_transaction_session_timeout = 0")
+        holder.cursor().execute("SELECT pg_advisory_xact_lock(%s)", [_MIGRATION_LOCK])
+        yield
+        holder.rollback()
+
+
+def _refuse_unfit() -> None:
+    with db.connection.cursor() as cursor:
+        cursor.execute("SELECT current_setting('server_encoding'), current_setting('transaction_read_only')")
+        encoding, read_only = cursor.fetchone()
+    if encoding != "UTF8":
+        raise ServiceError(
+            f"The database's encoding is {encoding}, and CloneTools needs UTF-8. Make one with `createdb --encoding "
+            "UTF8 --locale C.UTF-8 --template template0 NAME`. Records move to it by `clonetools backup` and `restore`."
+        )
+    if read_only == "on":
+        raise ServiceError("The database is read-only, as a standby is. Check DATABASE_URL.")
 
 
 def applied_migrations() -> set[tuple[str, str]]:
@@ -79,7 +106,9 @@ def migrate() -> None:
         raise ServiceError(f"The database's tables could not be set up: {first_line(error)}") from error
 
 
-def require_current() -> None:
+def require_current(may_set_up: bool = True) -> None:
     with migration_lock():
+        if not (may_set_up or applied_migrations()):
+            raise ServiceError("The database is empty. Check DATABASE_URL, or start `clonetools serve` on it first.")
         if needs_upgrade():
             raise ServiceError("The database is from an older release. Run `clonetools serve` once, to upgrade it.")

@@ -14,9 +14,13 @@ import platformdirs
 from clonetools.errors import ServiceError
 
 
+def location() -> Path:
+    return Path(os.environ.get("CLONETOOLS_HOME") or platformdirs.user_data_dir("clonetools")).expanduser().absolute()
+
+
 def folder(name: str = "") -> Path:
     """The home, or a folder in it. What is made here is private; what exists is left as it is."""
-    home = Path(os.environ.get("CLONETOOLS_HOME") or platformdirs.user_data_dir("clonetools")).expanduser().absolute()
+    home = location()
     for path in (home, home / name):
         if path.exists() and not path.is_dir():
             raise ServiceError(f"{path} is a file, but CloneTools needs a folder there (CLONETOOLS_HOME).")

@@ -50,7 +50,7 @@ def serve(arguments: Namespace) -> None:
                         _say(f"Backed up to {backups.keep_safe('upgrade')}.")
                     _say("Upgrading the database.")
                     database.migrate()
-            accounts.check_secret_key(may_change=True)
+            accounts.register_secret_key()
             admin = accounts.ensure_first_user()
             with Supervisor(cluster) as supervisor:
                 supervisor.start_workers(arguments.workers)
@@ -67,12 +67,13 @@ def serve(arguments: Namespace) -> None:
 
 
 def worker(arguments: Namespace) -> None:
+    database.require_existing("no work")
     with _until_stopped(), database.opened() as cluster:
         from clonetools import accounts
         from clonetools.serving.supervisor import Supervisor
 
-        database.require_current()
-        accounts.check_secret_key(may_change=False)
+        database.require_current(may_set_up=False)
+        accounts.require_secret_key()
         with Supervisor(cluster) as supervisor:
             supervisor.start_workers(arguments.workers)
             _say("Waiting for work. Ctrl-C stops it.")
@@ -103,6 +104,7 @@ def password(arguments: Namespace) -> None:
 
 
 def backup(arguments: Namespace) -> None:
+    database.require_existing("nothing to back up")
     with database.opened(), progress_bar() as progress:
         from clonetools import backups
 

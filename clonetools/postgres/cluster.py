@@ -55,6 +55,10 @@ class Cluster:
         self._account = Account()
         self._process: subprocess.Popen[bytes] | None = None
 
+    @staticmethod
+    def exists() -> bool:
+        return (home.location() / "database/data").exists()
+
     def django_settings(self) -> dict[str, str]:
         password = home.secret(self.folder / "password")
         return {"HOST": str(self._sockets), "PORT": "5432", "NAME": _NAME, "USER": _NAME, "PASSWORD": password}

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import IO
 
 from django.core.files import File
-from django.db import models
+from django.db import models, transaction
 from django.db.models.functions import Now
 
 _CHUNK = 2**22
@@ -33,8 +33,10 @@ class Upload(models.Model):
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
         with tempfile.SpooledTemporaryFile(max_size=4 * _CHUNK) as copy:
-            for data in self.chunks.order_by("id").values_list("data", flat=True).iterator(chunk_size=1):
-                copy.write(data)
+            # Outside a transaction PostgreSQL would copy a cursor's rows, and a pooler would lose it.
+            with transaction.atomic():
+                for data in self.chunks.order_by("id").values_list("data", flat=True).iterator(chunk_size=1):
+                    copy.write(data)
             yield copy
 
 
