@@ -1,6 +1,7 @@
 """Writes a backup of one moment, while the service goes on."""
 
 import zipfile
+from contextlib import suppress
 from pathlib import Path
 
 from django.apps import apps
@@ -28,6 +29,11 @@ def own_tables() -> list[str]:
     return sorted(known & set(connection.introspection.table_names()))
 
 
+def kept_tables() -> list[str]:
+    """Those that a backup holds. A new model's is among them by itself."""
+    return [name for name in own_tables() if not name.startswith(_PASSING)]
+
+
 def copy_statement(table: str, columns: list[str], direction: str) -> sql.Composed:
     names = sql.SQL(", ").join(map(sql.Identifier, columns))
     return sql.SQL("COPY {} ({}) {}").format(sql.Identifier(table), names, sql.SQL(direction))
@@ -36,14 +42,14 @@ def copy_statement(table: str, columns: list[str], direction: str) -> sql.Compos
 def write(path: Path, progress: Progress = silent) -> str:
     """Returns what it holds, in words."""
     if path.exists() and not _is_backup(path):
-        raise ServiceError(f"{path} exists, and is not a backup. Choose another name.")
+        raise ServiceError(f"{path} exists, and is not a backup, or is a damaged one. Choose another name.")
     with transaction.atomic(), home.whole_file(path) as stream:
         connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
         # Otherwise a mistyped CLONETOOLS_HOME would replace a good backup with an empty one.
         if not (applied := database.applied_migrations()):
             raise ServiceError("This database holds nothing to back up. Check CLONETOOLS_HOME and DATABASE_URL.")
         database.refuse_newer(applied, "The database")
-        names, tables = [name for name in own_tables() if not name.startswith(_PASSING)], []
+        names, tables = kept_tables(), []
         with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
             for done, name in enumerate(names):
                 progress("Backing up", done / len(names))
@@ -62,8 +68,9 @@ def keep_safe(before: str) -> Path:
 def _is_backup(path: Path) -> bool:
     if not path.is_file() or not zipfile.is_zipfile(path):
         return path.is_file() and not path.stat().st_size
-    with zipfile.ZipFile(path) as archive:
+    with suppress(zipfile.BadZipFile, NotImplementedError, ValueError), zipfile.ZipFile(path) as archive:
         return manifest.NAME in archive.namelist()
+    return False
 
 
 def _write_table(archive: zipfile.ZipFile, name: str) -> manifest.Table:

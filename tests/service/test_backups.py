@@ -1,8 +1,14 @@
 import json
+import shutil
 import zipfile
 
 import pytest
+from django.apps import apps
+from django.conf import settings
 
+from clonetools import backups, database
+from clonetools.errors import ServiceError
+from labkit.progress import silent
 from tests.harness import Service
 from tests.samples import ROOT, ROUTES
 
@@ -18,14 +24,6 @@ def rewritten(backup, target, change):
     return target
 
 
-def sql(service, statement):
-    code = (
-        f"from django.db import connection; cursor = connection.cursor().execute({statement!r}); "
-        "print(cursor.description and cursor.fetchall())"
-    )
-    return service.command("manage", "shell", "-v0", "-c", code).stdout.strip()
-
-
 @pytest.fixture(scope="module")
 def backup(running):
     """Taken while the service runs."""
@@ -38,68 +36,122 @@ def backup(running):
     return path
 
 
-def test_everything_comes_back_on_a_new_machine(running, backup, service):
-    service.command("restore", backup)
-    service.token = running.token
-    assert everything(service.start()) == everything(running)
-    assert "Password:" not in service.output()
-    again = service.ended(service.post("runs/1/repeat/"))
+def test_everything_comes_back_on_a_new_machine(running, restored):
+    assert everything(restored.start()) == everything(running)
+    assert "Password:" not in restored.output()
+    again = restored.ended(restored.post("runs/1/repeat/"))
     assert (again["id"], again["result"]) == (2, running.get("runs/1/")["result"])
-    service.request("PATCH", "clones/2/", json={"sequence": "ACGT"})
-    assert service.get("libraries/1/")["revision"] == running.get("libraries/1/")["revision"] + 1
+    restored.request("PATCH", "clones/2/", json={"sequence": "ACGT"})
+    assert restored.get("libraries/1/")["revision"] == running.get("libraries/1/")["revision"] + 1
 
 
-def test_it_overwrites_only_when_told_to_and_only_with_a_whole_backup(backup, service, tmp_path):
+@pytest.fixture(scope="module")
+def restored_home(backup, tmp_path_factory):
+    """On a new machine. The tests change copies of it."""
+    service = Service(tmp_path_factory.mktemp("restored") / "home")
     service.command("restore", backup)
-    sql(service, "UPDATE sequences_library SET name = 'newer'")
-    assert "--force" in service.command("restore", backup, status=2).stderr
-    (cut := tmp_path / "cut.zip").write_bytes(backup.read_bytes()[:-100])
-    short = rewritten(backup, tmp_path / "short.zip", lambda name, data: b"" if "selection_control" in name else data)
-    for damaged in (cut, short):
-        assert "not a whole CloneTools backup" in service.command("restore", damaged, "--force", status=2).stderr
-    assert sql(service, "SELECT name FROM sequences_library") == "[('newer',)]"
-    assert "before-restore" in service.command("restore", backup, "--force").stderr
-    assert sql(service, "SELECT name FROM sequences_library") == "[('sample',)]"
+    return service.home
+
+
+@pytest.fixture
+def restored(restored_home, running, service):
+    shutil.copytree(restored_home, service.home)
+    service.token = running.token
+    return service
+
+
+def test_it_overwrites_only_when_told_to_and_only_with_a_whole_backup(backup, restored, tmp_path):
+    def without_rows(name, data):
+        return b"" if "selection_control" in name else data
+
+    def with_rows_twice(name, data):
+        return data * 2 if name == "tables/sequences_clone.tsv" else data
+
+    def without_a_table(name, data):
+        if name != "manifest.json":
+            return data
+        found = json.loads(data)
+        return json.dumps(found | {"tables": [each for each in found["tables"] if each["name"] != "labkit_change"]})
+
+    with restored.database() as link:
+        link.execute("UPDATE sequences_library SET name = 'newer'")
+        assert "--force" in restored.command("restore", backup, status=2).stderr
+        for change in (without_rows, with_rows_twice, without_a_table):
+            damaged = rewritten(backup, tmp_path / "damaged.zip", change)
+            assert "not a whole CloneTools backup" in restored.command("restore", damaged, "--force", status=2).stderr
+        assert restored.sql("SELECT name FROM sequences_library") == [("newer",)]
+        assert "before-restore" in restored.command("restore", backup, "--force").stderr
+        assert restored.sql("SELECT name FROM sequences_library") == [("sample",)]
+
+
+def test_a_damaged_file_gets_a_message_before_the_database_is_touched(backup, tmp_path, monkeypatch):
+    def harmless():
+        raise ServiceError("That byte did not matter.")
+
+    monkeypatch.setattr(database, "migration_lock", harmless)
+    whole, path, refused = backup.read_bytes(), tmp_path / "damaged.zip", 0
+    directory = whole.index(b"PK\1\2")
+    places = [*range(0, directory, 97), *range(directory, directory + 80), *range(len(whole) - 90, len(whole))]
+    for content in [whole[:-100], b"", *(whole[:at] + bytes([whole[at] ^ 0x89]) + whole[at + 1 :] for at in places)]:
+        path.write_bytes(content)
+        with pytest.raises(ServiceError, match=r"not a whole CloneTools backup|did not matter") as error:
+            backups.restore(path, False, silent)
+        refused += "not a whole" in str(error.value)
+    assert refused > len(places) / 2
+    path.write_bytes(whole[:directory] + b"XX" + whole[directory + 2 :])
+    with pytest.raises(ServiceError, match="a damaged one"):
+        backups.write(path)
+
+
+def test_a_backup_holds_every_table_of_every_app(backup):
+    tables = {
+        model._meta.db_table
+        for app in ("clonetools", "auth", *settings.LAB_APPS)
+        for model in apps.get_app_config(app).get_models(include_auto_created=True)
+    }
+    held = {name.removeprefix("tables/").removesuffix(".tsv") for name in zipfile.ZipFile(backup).namelist()}
+    assert tables - held == {"labkit_worker"}
 
 
 def test_a_backup_replaces_no_other_file_and_is_never_of_nothing(running, backup, service):
     assert "is not a backup" in running.command("backup", running.log, status=2).stderr
     assert "nothing to back up" in service.command("backup", backup, status=2).stderr
+    assert "no database" in service.command("worker", status=2).stderr
+    assert not service.home.exists()
 
 
-def test_an_upgrade_is_backed_up_first_and_an_older_backup_is_upgraded(backup, service, tmp_path):
-    service.command("restore", backup)
-    service.command("manage", "migrate", "selection", "0001")
-    assert "older release" in service.command("worker", status=2).stderr
-    assert service.start().get("runs/")["count"] == 1
-    (older,) = (service.home / "backups").iterdir()
+def test_an_upgrade_is_backed_up_first_and_an_older_backup_is_upgraded(restored, tmp_path):
+    restored.command("manage", "migrate", "selection", "0001")
+    assert "older release" in restored.command("worker", status=2).stderr
+    assert restored.start().get("runs/")["count"] == 1
+    (older,) = (restored.home / "backups").iterdir()
     assert ["selection", "0002_triggers"] not in json.loads(zipfile.ZipFile(older).read("manifest.json"))["migrations"]
-    with Service(tmp_path / "another") as another:
+    with Service(tmp_path / "another").prepared() as another:
         assert "1 run" in another.command("restore", older).stderr
         another.command("manage", "migrate", "--check")
 
 
-def test_what_is_newer_or_of_another_postgresql_is_refused(backup, service, tmp_path):
+def test_what_is_newer_or_of_another_postgresql_is_refused(backup, restored, tmp_path):
     newer = rewritten(backup, tmp_path / "newer.zip", lambda name, data: data.replace(b"0002_triggers", b"9999_future"))
-    assert "newer release" in service.command("restore", newer, status=2).stderr
-    service.command("restore", backup)
-    sql(service, "INSERT INTO django_migrations (app, name, applied) VALUES ('selection', '9999_future', now())")
-    assert "newer release" in service.command("serve", "--port", "0", status=2).stderr
-    (service.home / "database/data/PG_VERSION").write_text("16\n")
-    assert "from PostgreSQL 16" in service.command("serve", "--port", "0", status=2).stderr
+    assert "newer release" in restored.command("restore", newer, status=2).stderr
+    restored.sql("INSERT INTO django_migrations (app, name, applied) VALUES ('selection', '9999_future', now())")
+    assert "newer release" in restored.command("serve", "--port", "0", status=2).stderr
+    (restored.home / "database/data/PG_VERSION").write_text("16\n")
+    assert "from PostgreSQL 16" in restored.command("serve", "--port", "0", status=2).stderr
 
 
-def test_several_machines_share_an_external_database(running, backup, external_url, tmp_path):
-    shared = {"DATABASE_URL": external_url, "CLONETOOLS_SECRET_KEY": "k" * 50}
+def test_several_machines_share_an_external_database(running, backup, postgres, tmp_path):
+    shared = {"DATABASE_URL": postgres.new_database(), "CLONETOOLS_SECRET_KEY": "k" * 50}
     web, first, second = (Service(tmp_path / name, **shared) for name in ("web", "first", "second"))
     with web, first, second:
         web.command("restore", backup)
+        assert "serve` first" in first.command("worker", status=2, CLONETOOLS_SECRET_KEY="another").stderr
         web.token = running.token
         assert everything(web.start("--workers", "0")) == everything(running)
         assert web.health() == 503
         runs = [web.post("runs/", experiment=1, size=size) for size in range(2, 9)]
         assert "secret key" in first.command("worker", status=2, CLONETOOLS_SECRET_KEY="").stderr
-        assert sql(web, "SELECT count(*) FROM django_q_ormq") == "[(7,)]"
+        assert web.sql("SELECT count(*) FROM django_q_ormq") == [(7,)]
 
         first.launch("worker")
         second.launch("worker")
@@ -133,4 +185,4 @@ def test_what_a_release_stored_opens_whole(stored, service):
     ):
         assert service.request("GET", route).ok
     rights = "SELECT DISTINCT app_label FROM auth_permission p JOIN django_content_type t ON t.id = content_type_id "
-    assert sql(service, f"{rights} WHERE codename = 'view_change'") == "[('labkit',)]"
+    assert service.sql(f"{rights} WHERE codename = 'view_change'") == [("labkit",)]
