@@ -34,7 +34,7 @@ def problem(request: HttpRequest, status: int, message: str) -> HttpResponse:
     )
 
 
-def _explain(request: HttpRequest, error: BaseException | None) -> HttpResponse | None:
+def explain(request: HttpRequest, error: BaseException | None) -> HttpResponse | None:
     if isinstance(error, RefusedError):
         return problem(request, error.status, str(error))
     if is_disk_full(error):
@@ -43,6 +43,19 @@ def _explain(request: HttpRequest, error: BaseException | None) -> HttpResponse 
         logger.warning("A request met a database error: %s", first_line(error))
         return problem(request, 503, "The database is not answering. Try again in a minute.")
     return None
+
+
+class Proxied:
+    """The first middleware. Sent on to HTTPS, a proxy that is not trusted would come back for ever."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self._get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        said, sender = request.headers.get("X-Forwarded-Proto"), request.META.get("REMOTE_ADDR")
+        if settings.HTTPS and not request.is_secure() and said == "https":
+            return problem(request, 400, f"This came through a proxy at {sender}, which is not CLONETOOLS_PROXY.")
+        return self._get_response(request)
 
 
 class Guard:
@@ -70,7 +83,7 @@ class Guard:
         return self._get_response(request)
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        return _explain(request, error)
+        return explain(request, error)
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
@@ -92,7 +105,7 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    return _explain(request, sys.exception()) or problem(
+    return explain(request, sys.exception()) or problem(
         request, 500, "CloneTools has a fault. The server's log has the details."
     )
 

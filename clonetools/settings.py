@@ -48,6 +48,7 @@ INSTALLED_APPS = [
     "clonetools.apps.ServiceConfig",
 ]
 MIDDLEWARE = [
+    "clonetools.problems.Proxied",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -87,7 +88,7 @@ os.environ.setdefault("MPLCONFIGDIR", str(home.folder("cache")))
 ALLOWED_HOSTS = configuration.allowed_hosts()
 CSRF_TRUSTED_ORIGINS = [f"{_URL.scheme}://{_URL.netloc}"] if _URL else []
 HTTPS = bool(_URL and _URL.scheme == "https")
-TRUSTED_PROXY = os.environ.get("CLONETOOLS_PROXY", "127.0.0.1") if _URL else None
+TRUSTED_PROXY = configuration.proxy() if _URL else None
 SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = HTTPS
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = HTTPS
 SECURE_HSTS_SECONDS = 365 * 24 * 3600 * HTTPS

@@ -2,7 +2,9 @@
 
 import socket
 import sys
+from collections.abc import Iterable
 from importlib import import_module
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 import waitress
 from django.conf import settings
@@ -13,9 +15,22 @@ from clonetools.serving import lifeline
 _PROXY_HEADERS = {"x-forwarded-for", "x-forwarded-proto"}
 
 
+def _with_bare_heads(application: WSGIApplication) -> WSGIApplication:
+    """Django and waitress each leave it to the other to drop the body of an answer to HEAD."""
+
+    def answer(environment: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        body = application(environment, start_response)
+        if environment["REQUEST_METHOD"] != "HEAD":
+            return body
+        body.close()  # type: ignore[attr-defined]
+        return []
+
+    return answer
+
+
 def main(descriptor: int) -> None:
     lifeline.hold()
-    application = get_wsgi_application()
+    application = _with_bare_heads(get_wsgi_application())
     import_module(settings.ROOT_URLCONF)
     proxy = {"trusted_proxy": settings.TRUSTED_PROXY, "trusted_proxy_headers": _PROXY_HEADERS}
     waitress.serve(
@@ -32,6 +47,8 @@ def main(descriptor: int) -> None:
         # With a file for each download, this stays within the usual 1,024 descriptors.
         connection_limit=400,
         asyncore_use_poll=True,
+        # Django heeds none of them. `problems.Proxied` tells by them that a proxy is not trusted.
+        clear_untrusted_proxy_headers=False,
         **(proxy if settings.TRUSTED_PROXY else {}),
     )
 

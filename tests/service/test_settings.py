@@ -1,4 +1,5 @@
 import socket
+from http.client import HTTPConnection
 
 import pytest
 import requests
@@ -9,6 +10,7 @@ HTTPS = {"CLONETOOLS_URL": "https://clones.example.org"}
 
 
 def test_the_deployment_checks_and_the_migrations_are_clean(service):
+    service.prepared()
     assert "no issues" in service.command("manage", "check", "--deploy", "--fail-level", "WARNING", **HTTPS).stdout
     assert "No changes" in service.command("manage", "makemigrations", "--check", "--dry-run").stdout
 
@@ -32,18 +34,26 @@ def test_behind_a_proxy_and_on_every_address(tmp_path):
         assert get("clones.example.org", "http").headers["Location"] == "https://clones.example.org/admin/login/"
         assert service.health() == 200
 
+        stranger = HTTPConnection("127.0.0.1", service.port, source_address=("127.0.0.2", 0))
+        stranger.request("GET", "/admin/", headers={"X-Forwarded-Proto": "https"})
+        assert b"proxy at 127.0.0.2, which is not CLONETOOLS_PROXY" in stranger.getresponse().read()
+
 
 @pytest.mark.parametrize(
     ("name", "value"),
     [
         ("CLONETOOLS_MAX_CLONES", "many"),
         ("CLONETOOLS_URL", "clones.example.org"),
+        ("CLONETOOLS_URL", "https://[clones"),
+        ("CLONETOOLS_PROXY", "proxy.example.org"),
+        ("DATABASE_URL", "postgresql://me:hunter2@127.0.0.1/db?ssl_mode=require"),
+        ("DATABASE_URL", "postgresql://me:hunter2@127.0.0.1/db?connect_timeout=soon"),
         ("CLONETOOLS_TIME_ZONE", "Mars"),
         ("DATABASE_URL", "sqlite:///hunter2"),
         ("DATABASE_URL", "postgresql://me:hunter2/x@host/db"),
     ],
 )
 def test_a_bad_setting_is_named(service, name, value):
-    message = service.command("token", "admin", status=2, **{name: value}).stderr
+    message = service.command("token", "admin", status=2, **HTTPS | {name: value}).stderr
     assert name in message
     assert "hunter2" not in message
