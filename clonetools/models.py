@@ -1,8 +1,11 @@
 import hashlib
 import secrets
+import uuid
+from datetime import timedelta
 
 from django.contrib.auth.models import User
 from django.db import models
+from django.db.models.functions import Now
 
 from selection.models import Experiment
 
@@ -28,9 +31,35 @@ class ApiToken(models.Model):
         return hashlib.sha256(key.encode()).hexdigest()
 
     @classmethod
-    def issue(cls, user: User, name: str) -> tuple["ApiToken", str]:
-        key = secrets.token_hex(24)
+    def issue(cls, user: User, name: str, key: str = "") -> tuple["ApiToken", str]:
+        key = key or secrets.token_hex(24)
         return cls.objects.create(user=user, name=name, digest=cls.digest_of(key)), key
+
+
+class Answer(models.Model):
+    """What a POST was told, to tell its repeats. `clonetools.repeats` explains."""
+
+    LIFE = timedelta(days=7)
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="+", db_index=False)
+    # Both are hashes.
+    key = models.CharField(max_length=64)
+    request = models.CharField(max_length=64)
+    created_at = models.DateTimeField(db_default=Now(), db_index=True)
+    # So that a key that has expired never gives the same secret again.
+    salt = models.UUIDField(default=uuid.uuid4)
+    status = models.PositiveSmallIntegerField(default=0)
+    headers = models.JSONField(default=dict)
+    body = models.BinaryField()
+    # [[level, text]], for the next page.
+    messages = models.JSONField(default=list)
+
+    class Meta:
+        default_permissions = []
+        constraints = [models.UniqueConstraint(name="one_answer_for_a_key", fields=["user", "key"])]
+
+    def __str__(self) -> str:
+        return f"Answer {self.pk}"
 
 
 class Installation(models.Model):

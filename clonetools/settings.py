@@ -59,6 +59,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "axes.middleware.AxesMiddleware",
+    "clonetools.repeats.middleware.Once",
 ]
 TEMPLATES = [
     {
@@ -166,6 +167,7 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
+    "POSTPROCESSING_HOOKS": ["drf_spectacular.hooks.postprocess_schema_enums", "clonetools.repeats.schema.add_keys"],
     "ENUM_NAME_OVERRIDES": {
         "JobStatus": "labkit.models.Job.Status",
         "CollectionStatus": "sequences.models.Collection.Status",

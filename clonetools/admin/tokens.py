@@ -7,6 +7,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
 
 from clonetools.models import ApiToken
+from clonetools.repeats.middleware import new_secret
 from labkit.admin.base import user_of
 
 
@@ -24,6 +25,8 @@ def tokens(request: HttpRequest) -> HttpResponse:
             messages.success(request, "Revoked.")
             return redirect("admin:tokens")
         # Shown in this answer only: a message would put it in a cookie.
-        key, form = ApiToken.issue(user_of(request), form.cleaned_data["name"])[1], TokenForm()
+        key, form = ApiToken.issue(user_of(request), form.cleaned_data["name"], new_secret(request))[1], TokenForm()
     context = {"title": "Your API tokens", "tokens": own, "form": form, "key": key}
-    return TemplateResponse(request, "clonetools/tokens.html", admin.site.each_context(request) | context)
+    return TemplateResponse(
+        request, "clonetools/tokens.html", admin.site.each_context(request) | context, status=201 if key else 200
+    )

@@ -13,6 +13,7 @@ from rest_framework.response import Response
 
 from clonetools import roles
 from clonetools.models import ApiToken
+from clonetools.repeats.middleware import new_secret
 from labkit.api.viewsets import Records
 
 
@@ -41,7 +42,7 @@ class TokenViewSet(mixins.DestroyModelMixin, Records):
 
     @extend_schema(responses={201: IssuedTokenSerializer})
     def create(self, request: Request) -> Response:
-        token, key = ApiToken.issue(self.user, self.valid(TokenSerializer).get("name", ""))
+        token, key = ApiToken.issue(self.user, self.valid(TokenSerializer).get("name", ""), new_secret(request))
         return Response({**TokenSerializer(token).data, "token": key}, 201, headers={"Cache-Control": "no-store"})
 
 

@@ -1,0 +1,91 @@
+"""Tells which requests are the same."""
+
+import hashlib
+import json
+from contextlib import suppress
+from dataclasses import dataclass
+
+from django.contrib.auth.models import User
+from django.http import HttpRequest
+from django.middleware.csrf import CSRF_TOKEN_LENGTH
+from django.utils.crypto import salted_hmac
+from rest_framework.exceptions import AuthenticationFailed
+
+from clonetools.api.authentication import TokenAuthentication
+from labkit.refusals import RefusedError
+
+HEADER = "Idempotency-Key"
+LONGEST = 255
+# Their answers are cookies, which are not kept.
+_NEVER_REPEATED = ("/admin/login/", "/admin/logout/", "/admin/password_change/")
+
+
+class BadKeyError(RefusedError):
+    status = 400
+
+
+@dataclass(frozen=True)
+class Key:
+    user: User
+    text: str
+    # Of what was asked.
+    fingerprint: str
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(self.text.encode()).hexdigest()
+
+
+def for_api(request: HttpRequest) -> bool:
+    return request.path.startswith("/api/")
+
+
+def key_of(request: HttpRequest) -> Key | None:
+    if request.method != "POST" or request.path in _NEVER_REPEATED:
+        return None
+    given = request.headers.get(HEADER)
+    if (given is None and for_api(request)) or not (user := _sender(request)):
+        return None
+    if given is not None:
+        if not 0 < len(given) <= LONGEST:
+            raise BadKeyError(f"An {HEADER} has 1 to {LONGEST} characters, not {len(given):,}.")
+        return Key(user, given, _fingerprint(request))
+    # Each page that is shown masks the CSRF token anew. So the same fields, with the same token
+    # among them, come from one showing of one form.
+    if len(request.POST.get("csrfmiddlewaretoken", "")) == CSRF_TOKEN_LENGTH:
+        fingerprint = _fingerprint(request)
+        return Key(user, fingerprint, fingerprint)
+    return None
+
+
+def _sender(request: HttpRequest) -> User | None:
+    """As the view will find it."""
+    try:
+        found = for_api(request) and TokenAuthentication().authenticate(request)  # type: ignore[arg-type]
+    except AuthenticationFailed:
+        return None
+    user = found[0] if found else request.user
+    return user if isinstance(user, User) else None
+
+
+def _fingerprint(request: HttpRequest) -> str:
+    """Keyed, since the request may hold a password."""
+    asked = json.dumps([request.path, sorted(request.GET.lists()), _content(request)])
+    return salted_hmac("clonetools.request", asked, algorithm="sha256").hexdigest()
+
+
+def _content(request: HttpRequest) -> object:
+    """What the body means: a retry may have another boundary between its parts, or its keys in another order."""
+    if request.content_type in ("multipart/form-data", "application/x-www-form-urlencoded"):
+        files = []
+        for field, uploads in sorted(request.FILES.lists()):
+            for upload in uploads:
+                digest = hashlib.sha256()
+                for chunk in upload.chunks():
+                    digest.update(chunk)
+                upload.seek(0)
+                files.append([field, upload.name, digest.hexdigest()])
+        return [sorted(request.POST.lists()), files]
+    with suppress(ValueError, RecursionError):
+        return json.dumps(json.loads(request.body), sort_keys=True)
+    return request.body.hex()

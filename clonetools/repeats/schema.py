@@ -1,0 +1,25 @@
+"""Adds the key to every POST in the OpenAPI schema."""
+
+from typing import Any
+
+from clonetools.models import Answer
+from clonetools.repeats.keys import HEADER, LONGEST
+from clonetools.repeats.middleware import REPLAYED
+
+_PARAMETER = {
+    "in": "header",
+    "name": HEADER,
+    "schema": {"type": "string", "minLength": 1, "maxLength": LONGEST},
+    "description": (
+        f"Any text of your own, such as a UUID. For {Answer.LIFE.days} days, the same request with the same key "
+        f"changes nothing, and gets the first answer again, with `{REPLAYED}: true`. A refusal uses no key up."
+    ),
+}
+
+
+def add_keys(result: dict[str, Any], **_: Any) -> dict[str, Any]:
+    for operation in (path["post"] for path in result["paths"].values() if "post" in path):
+        operation["parameters"] = [*operation.get("parameters", []), _PARAMETER]
+        responses = operation["responses"]
+        responses["422"] = responses["409"] | {"description": f"The {HEADER} was used for another request."}
+    return result
