@@ -12,6 +12,9 @@ from sequences.matching import Bits
 
 Counts = NDArray[np.int64]
 
+# Up to this many pairs, comparing them one by one is faster than setting up a sparse product.
+_FEW_PAIRS = 600
+
 
 def fingerprints(binds: Bits) -> Codes:
     prints = np.zeros(len(binds), dtype=np.uint64)
@@ -29,12 +32,17 @@ class Groups:
         shared = ~first
         shared[:-1] |= shared[1:]
         self.members = order[shared]
-        self._ends = np.append(first[shared].nonzero()[0], len(self.members))
+        self._ends = np.concatenate((first[shared], [True])).nonzero()[0]
         self.sizes = self._ends[1:] - self._ends[:-1]
         self.pairs = int(self.sizes @ (self.sizes - 1)) // 2
 
     def splits(self, binds: NDArray[np.signedinteger]) -> Counts:
         """For each column of a dense clone × probe matrix, whose type must be able to count the clones."""
+        if self.pairs <= _FEW_PAIRS:
+            one, other = self._each_pair()
+            differ = binds.take(one, axis=0)
+            differ ^= binds.take(other, axis=0)
+            return np.add.reduce(differ, axis=0, dtype=binds.dtype).astype(np.int64)
         inside = self._binding(binds)
         # Narrow numbers are several times faster, and a small group's products fit them.
         kind = binds.dtype if self.sizes.max(initial=0) <= 360 else np.dtype(np.int64)
@@ -48,6 +56,13 @@ class Groups:
         splits = np.zeros(binds.shape[1], dtype=np.int64)
         np.add.at(splits, inside.indices, outside * inside.data)
         return splits
+
+    def _each_pair(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """Every member with each of those before it in its group."""
+        places = np.arange(len(self.members))
+        before = places - self._ends[:-1].repeat(self.sizes)
+        others = np.arange(self.pairs) + (places - before.cumsum()).repeat(before)
+        return self.members.repeat(before), self.members[others]
 
     def _binding(self, binds: sparse.csr_array) -> sparse.csr_array:
         """Group × probe: how many of the members bind."""

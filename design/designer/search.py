@@ -140,15 +140,15 @@ class Search:
 
     def _splits(self, prints: Codes) -> Counts:
         groups = Groups(prints)
-        self._budget.spend(200_000 + 7 * int(self._row_sizes[groups.members].sum()) + 10 * self._width)
+        self._budget.spend(400_000 + 11 * int(self._row_sizes[groups.members].sum()) + 20 * self._width)
         return groups.sparse_splits(self._rows)
 
     def _step_work(self, columns: int, members: int | None = None) -> int:
         clones = len(self._start)
-        return 60_000 + 15 * clones + (clones if members is None else members) * columns // 3
+        return 90_000 + 60 * clones + (clones if members is None else members) * columns
 
     def _dense(self, columns: NDArray[np.intp]) -> NDArray[np.int16]:
-        self._budget.spend(300_000 + 3 * len(self._start) * len(columns))
+        self._budget.spend(400_000 + 4 * len(self._start) * len(columns))
         return np.ascontiguousarray(self._columns[:, columns].toarray())
 
     def _holders(self, column: int) -> NDArray[np.int32]:
