@@ -58,6 +58,7 @@ def design(parser: ArgumentParser) -> None:
     parser.add_argument("--count", type=int, required=True, metavar="N", help="how many probes, with those kept")
     parser.add_argument("--length", type=int, metavar="L", help="their bases, from 6 to 25 (default: 10)")
     _add_at_least(parser)
+    _add_near(parser)
     parser.add_argument("--keep", metavar="PROBES", help="a file of probes to keep")
     parser.add_argument("--improve", action="store_true", help="replace the kept probes that fall short of K")
     for side, word in (("min", "lowest"), ("max", "highest")):
@@ -75,6 +76,7 @@ def design(parser: ArgumentParser) -> None:
 def score(parser: ArgumentParser) -> None:
     _add_sequences(parser)
     _add_at_least(parser)
+    _add_near(parser)
     _add_json(parser)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from clonetools.interface.arguments import real, seeded, whole
 from clonetools.interface.messages import refusals
+from clonetools.interface.pairs import Near
 from clonetools.interface.records import Sequences, both, clones_of, inserts_of, probes_of
 from design import designer
 from design.designer.budget import never
@@ -29,6 +30,7 @@ def design(
     max_run: int | None = None,
     insert_length: int | None = None,
     complete: bool = False,
+    near: Near = None,
     seed: int | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     progress: Progress = silent,
@@ -47,6 +49,7 @@ def design(
             count=whole("count", count),
             length=whole("length", length),
             at_least=whole("at_least", at_least),
+            near=near or "",
             bounds=designer.Bounds(
                 max_run=None if max_run is None else whole("max_run", max_run),
                 **{name: real(name, limit) for name, limit in limits.items() if limit is not None},
@@ -67,13 +70,15 @@ def score(
     at_least: int = DEFAULT_AT_LEAST,
     insert_length: int | None = None,
     complete: bool = False,
+    near: Near = None,
     progress: Progress = silent,
 ) -> designer.Score:
     """Measure any probes as `design` does its own: the pairs of clones that they leave, and which can be calibrated."""
     with refusals():
         at_least = whole("at_least", at_least)
         library, oligos = both(clones, probes, progress)
-        return designer.score(_library(library, insert_length, complete), _oligos(oligos), at_least, progress)
+        judged = _library(library, insert_length, complete)
+        return designer.score(judged, _oligos(oligos), at_least, progress, near or "")
 
 
 def _library(clones: list[Record], insert_length: int | None, complete: bool) -> designer.Clones:

@@ -11,6 +11,7 @@ from scipy import sparse
 from design.designer.budget import GRACE, Budget
 from design.designer.groups import Counts
 from design.designer.request import Options
+from design.designer.scoring import sure_misses
 from design.designer.words import Codes, firsts, scramble, sites, spell
 from sequences.alphabet import reverse_complement
 from sequences.matching import Bits, match
@@ -23,6 +24,7 @@ _PLENTY = 5_000
 # The share of the work that screening may take, once it has found enough; and the seconds that it always may.
 _SCREENING, _LEAST_SCREENING = 0.25, 0.2
 _BLOCK = 512
+_NEAR_WORK = {"": 1, "end": 2, "any": 3}
 _WITHOUT_PLAIN = str.maketrans("", "", "ACGT")
 
 
@@ -48,14 +50,14 @@ class Candidates:
     rejected: Counter[str]
 
 
-def matching_work(bases: int, probes: int, length: int) -> int:
+def matching_work(bases: int, probes: int, options: Options) -> int:
     """In nanoseconds."""
-    return 8 * bases + probes * length * (3_000 + bases // 100)
+    return 8 * bases + probes * options.length * (3_000 + bases // 100) * _NEAR_WORK[options.near]
 
 
 def find_candidates(sample: Sample, options: Options, budget: Budget) -> Candidates:
     words, holders = sites(sample.sequences, options.length)
-    budget.spend(60 * len(words))
+    budget.spend(90 * len(words))
     starts = np.flatnonzero(firsts(words))
     words, ends = words[starts], np.append(starts, len(holders)).astype(np.int32)
     shape = len(sample.sequences), len(words)
@@ -70,13 +72,16 @@ def find_candidates(sample: Sample, options: Options, budget: Budget) -> Candida
 
 
 class _Screen:
-    """The sample's plain clones vouch for most words. For the rest, `match` judges the other clones."""
+    """The sample's plain clones vouch for most words. For the rest, `match` judges the other clones.
+
+    A word does not tell which clones come near it, so where that counts, `match` judges them all.
+    """
 
     def __init__(
         self, sample: Sample, words: Codes, columns: sparse.csc_array, options: Options, budget: Budget
     ) -> None:
         self._words, self._options, self._budget, self._sampled = words, options, budget, bool(sample.others)
-        plain = np.array([not clone.translate(_WITHOUT_PLAIN) for clone in sample.sequences])
+        plain = np.array([not (options.near or clone.translate(_WITHOUT_PLAIN)) for clone in sample.sequences])
         self._judges = [sample.sequences[row] for row in np.flatnonzero(sample.available & ~plain)] + [*sample.others]
         self._sure_sides = _sides(columns, sample.available & plain)
         self._balance = _sides(columns, sample.available).min(axis=0)
@@ -87,7 +92,8 @@ class _Screen:
     def run(self) -> tuple[Places, bool]:
         """The words that passed, and whether all were tried."""
         options, budget, passed = self._options, self._budget, list[int]()
-        kept = {strand for probe in options.keep for strand in (probe.sequence, reverse_complement(probe.sequence))}
+        old = {probe.sequence for probe in (*options.keep, *options.avoid)}
+        old |= {reverse_complement(sequence) for sequence in old}
         # The most even come first, so a screening that ends early has seen the most promising.
         order = np.flatnonzero(self._balance >= self._least)
         order = order[np.argsort(-self._balance[order], kind="stable")]
@@ -102,13 +108,14 @@ class _Screen:
             faults = [options.bounds.broken_by(probe) for probe in probes]
             budget.spend(options.bounds.work * len(places))
             self.rejected.update(filter(None, faults))
-            places = places[[not fault and probe not in kept for probe, fault in zip(probes, faults, strict=True)]]
-            passed += places[self._calibratable(places, self._sampled and len(passed) >= _PLENTY)].tolist()
+            places = places[[not fault and probe not in old for probe, fault in zip(probes, faults, strict=True)]]
+            briefly = self._sampled and not options.near and len(passed) >= _PLENTY
+            passed += places[self._calibratable(places, briefly)].tolist()
         return np.array(passed, dtype=np.intp), not (self._sampled or budget.interrupted)
 
     def _calibratable(self, places: Places, briefly: bool) -> Bits:
         """The judges are heard in growing batches, since a few of them settle most words."""
-        length, at_least = self._options.length, self._options.at_least
+        length, at_least, near = self._options.length, self._options.at_least, self._options.near
         sides, heard, judges = self._sure_sides[:, places], 0, 0 if briefly else len(self._judges)
         while heard < judges:
             short = at_least - sides.min(axis=0)
@@ -116,9 +123,9 @@ class _Screen:
             if not len(unsure) or (heard and self._budget.late(GRACE)):
                 break
             batch = self._judges[heard : heard + min(max(4 * at_least, 3 * heard, 64), 2000)]
-            matrix = match(batch, spell(self._words[places[unsure]], length))
-            self._budget.spend(2 * matching_work(sum(map(len, batch)), len(unsure), length))
-            sides[:, unsure] += [matrix.binds.sum(axis=0), (~(matrix.binds | matrix.uncertain)).sum(axis=0)]
+            matrix = match(batch, spell(self._words[places[unsure]], length), near=near)
+            self._budget.spend(2 * matching_work(sum(map(len, batch)), len(unsure), self._options))
+            sides[:, unsure] += [matrix.binds.sum(axis=0), sure_misses(matrix, near).sum(axis=0)]
             heard += len(batch)
         return sides.min(axis=0) >= at_least
 

@@ -20,6 +20,7 @@ BOUND_TITLES = {
     "max_run": "longest run of one base",
 }
 _MOST_READINGS = 256
+_LONGEST_RUN = 100
 
 
 def gc_percent(sequence: str) -> float:
@@ -76,15 +77,26 @@ class Bounds:
                 f"No probe of {length} bases has a GC share from {low:g}% to {high:g}%. "
                 f"The share is in per cent, and goes in steps of {100 / length:.3g}.",
             )
-        if self.max_run is not None and self.max_run < 1:
-            raise RequestError("max_run", f"The longest run of one base must be at least 1, not {self.max_run}.")
+        if self.max_run is not None and not 1 <= self.max_run <= _LONGEST_RUN:
+            raise RequestError(
+                "max_run", f"The longest run of one base must be from 1 to {_LONGEST_RUN}, not {self.max_run}."
+            )
+
+    def in_words(self) -> dict[str, str]:
+        """Those that are set, by their titles."""
+        units = {"gc": "%", "tm": " °C", "run": ""}
+        return {
+            title: f"{value:g}{units[name[4:]]}"
+            for name, title in BOUND_TITLES.items()
+            if (value := getattr(self, name)) is not None
+        }
 
     @property
     def work(self) -> int:
         """The nanoseconds that `broken_by` takes."""
         if (self.min_tm, self.max_tm) != (None, None):
-            return 30_000
-        return 1_000 if (self.min_gc, self.max_gc) == (None, None) else 5_000
+            return 50_000
+        return 1_500 if (self.min_gc, self.max_gc) == (None, None) else 8_000
 
     def broken_by(self, sequence: str) -> str | None:
         """The first bound that a probe of plain bases breaks."""

@@ -65,13 +65,13 @@ def design(clones: Clones, options: Options, progress: Progress = silent, stop: 
     limit = options.time_limit
     whole = Budget(0, limit, stop)
     _check_clones(clones, options.at_least)
-    old = Matched.to(clones, options.keep)
+    old = Matched.to(clones, options.keep, options.near)
     kept = _to_keep(old, options)
     sequences = [clones.sequences[row] for row in np.flatnonzero(clones.complete)]
     problem = _Problem(sequences, clones.available[clones.complete], kept, np.random.default_rng(options.seed))
     seen, unseen = _sample(problem, _SEARCH_WORK * limit)
 
-    closing = 3 * matching_work(sum(map(len, clones.sequences)), options.count, options.length) / 1e9
+    closing = 3 * matching_work(sum(map(len, clones.sequences)), options.count, options) / 1e9
     budget = Budget(_SEARCH_WORK * limit, max(whole.left() - _RESERVE * limit - closing, whole.left() / 3, 1e-3), stop)
     found, bound = list[str](), 0
     if options.count > len(kept.probes):
@@ -79,9 +79,9 @@ def design(clones: Clones, options: Options, progress: Progress = silent, stop: 
     cut_short = "" if not budget.interrupted else "A stop" if stop() else f"The time limit of {limit:g} s"
 
     progress("Matching probes to clones", 0)
-    new = Matched.to(clones, [Oligo("", sequence) for sequence in found])
+    new = Matched.to(clones, [Oligo("", sequence) for sequence in found], options.near)
     new = new.take(best_first(new.binds[seen], fingerprints(kept.binds[seen])))
-    chosen = kept + replace(new, probes=_named(new.probes, options.keep))
+    chosen = kept + replace(new, probes=_named(new.probes, [*options.keep, *options.avoid]))
     words = word_sets(clones, chosen, options.length, progress, partial(whole.late, GRACE))
     score = measure(clones, chosen, options.at_least, options.length, words)
 

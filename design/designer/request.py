@@ -11,6 +11,7 @@ import numpy as np
 from design.designer.chemistry import Bounds
 from labkit.refusals import RequestError
 from labkit.wording import count, listing
+from selection.solver.request import check_near
 from sequences.inserts import Inserts, judge_lengths
 from sequences.matching import Bits
 
@@ -21,6 +22,7 @@ DEFAULT_TIME_LIMIT = 30.0
 MAX_COUNT = 500
 MAX_TIME_LIMIT = 3600.0
 MAX_SEED = 2**53 - 1  # The largest integer that every JSON reader keeps exact.
+_MOST_AT_LEAST = 10**9
 
 
 def new_seed() -> int:
@@ -70,10 +72,14 @@ class Options:
     length: int = DEFAULT_LENGTH
     # How many clones each new probe must bind, and how many it must surely miss.
     at_least: int = DEFAULT_AT_LEAST
+    # A near match is no sure miss: at a probe's "end" bases, or at "any". Empty for neither.
+    near: str = ""
     bounds: Bounds = field(default_factory=Bounds)
     keep: Sequence[Oligo] = ()
     # Of `keep`, replace those that fall short of `at_least`, and compare the new set with the old.
     improve: bool = False
+    # Probes that are out of use. No new probe gets the name or the sequence of one.
+    avoid: Sequence[Oligo] = ()
     seed: int = field(default_factory=new_seed)
     time_limit: float = DEFAULT_TIME_LIMIT
 
@@ -87,7 +93,7 @@ def check_options(options: Options) -> None:
     ):
         if not low <= value <= high:
             raise RequestError(name, f"The {title} must be from {low} to {high:,}, not {value}.")
-    check_at_least(options.at_least)
+    check_sides(options.at_least, options.near)
     if not 0 < options.time_limit <= MAX_TIME_LIMIT:
         raise RequestError("time_limit", f"The time limit must be above 0 and at most {MAX_TIME_LIMIT:,.0f} seconds.")
     if twice := [name for name, times in Counter(probe.name for probe in options.keep).items() if times > 1]:
@@ -99,9 +105,12 @@ def check_options(options: Options) -> None:
     options.bounds.check(options.length)
 
 
-def check_at_least(at_least: int) -> None:
+def check_sides(at_least: int, near: str) -> None:
+    check_near(near)
     if at_least < 1:
         raise RequestError("at_least", f"A probe needs at least 1 clone on each side, not {at_least}.")
+    if at_least > _MOST_AT_LEAST:
+        raise RequestError("at_least", f"No library has {at_least:,} clones for each side of a probe.")
 
 
 def check_room(probes: int, kept: int) -> None:

@@ -9,12 +9,13 @@ import numpy as np
 from design.designer.budget import Stop, never
 from design.designer.chemistry import gc_percent, longest_run, melting_temperature
 from design.designer.groups import Counts, Groups, best_first, curve, fingerprints
-from design.designer.request import DEFAULT_AT_LEAST, LONGEST, Clones, Oligo, check_at_least
+from design.designer.request import DEFAULT_AT_LEAST, LONGEST, Clones, Oligo, check_sides
 from design.designer.words import Codes, batches, contents
 from labkit.progress import Progress, silent
 from labkit.refusals import RequestError
 from labkit.wording import count
-from sequences.matching import Bits, match
+from sequences.doubt import doubtful_pairs
+from sequences.matching import Bits, Matrix, match
 
 
 @dataclass(frozen=True)
@@ -60,11 +61,11 @@ class Matched:
     non_binding: Counts
 
     @classmethod
-    def to(cls, clones: Clones, probes: Sequence[Oligo]) -> "Matched":
+    def to(cls, clones: Clones, probes: Sequence[Oligo], near: str) -> "Matched":
         if not probes:
             return cls([], np.zeros((clones.complete.sum(), 0), bool), np.zeros(0, int), np.zeros(0, int))
-        matrix = match(clones.sequences, [probe.sequence for probe in probes])
-        misses = ~(matrix.binds | matrix.uncertain)[clones.available & clones.complete]
+        matrix = match(clones.sequences, [probe.sequence for probe in probes], near=near)
+        misses = sure_misses(matrix, near)[clones.available & clones.complete]
         return cls(probes, matrix.binds[clones.complete], matrix.binds[clones.available].sum(0), misses.sum(0))
 
     @property
@@ -93,19 +94,32 @@ class Matched:
         }
 
 
+def sure_misses(matrix: Matrix, near: str) -> Bits:
+    """For complete clones."""
+    return ~(matrix.binds | doubtful_pairs(matrix, near=near))
+
+
 def score(
-    clones: Clones, probes: Sequence[Oligo], at_least: int = DEFAULT_AT_LEAST, progress: Progress = silent
+    clones: Clones,
+    probes: Sequence[Oligo],
+    at_least: int = DEFAULT_AT_LEAST,
+    progress: Progress = silent,
+    near: str = "",
 ) -> Score:
     """The probes come back best first: each splits the most of the pairs that those before it leave."""
-    check_at_least(at_least)
+    check_sides(at_least, near)
     if not probes:
         raise RequestError("probe_set", "The probe set has no probes.")
     check_complete(clones)
     progress("Matching probes to clones", 0)
-    matched = Matched.to(clones, probes)
+    matched = Matched.to(clones, probes, near)
     matched = matched.take(best_first(matched.binds, np.zeros(len(matched.binds), np.uint64)))
-    length = Counter(len(probe.sequence) for probe in probes).most_common(1)[0][0]
+    length = usual_length([probe.sequence for probe in probes])
     return measure(clones, matched, at_least, length, word_sets(clones, matched, length, progress))
+
+
+def usual_length(sequences: Sequence[str]) -> int:
+    return Counter(map(len, sequences)).most_common(1)[0][0]
 
 
 def check_complete(clones: Clones) -> None:

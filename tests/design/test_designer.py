@@ -161,6 +161,29 @@ def test_unavailable_clones_are_told_apart_but_calibrate_nothing():
     assert result.pairs_left == len(alike(clones, sequences(result)))
 
 
+@pytest.mark.parametrize(("near", "places"), [("end", [0, 6]), ("any", range(7))])
+def test_a_near_match_is_no_sure_miss_if_asked(near, places):
+    def sure_sides(probe):
+        loose = [f"{probe[:at]}N{probe[at + 1 :]}" for at in places]
+        return sides(clones, probe)[0], sum(not any(binds(clone, each) for each in loose) for clone in clones)
+
+    clones = family(3, 30, 20)
+    allowed = [word for word in words(clones, 7) if min(sure_sides(word)) >= 7]
+    assert set(allowed) < {word for word in words(clones, 7) if min(sides(clones, word)) >= 7}
+    result = designed(clones, 2, length=7, at_least=7, near=near, time_limit=3)
+    assert set(sequences(result)) <= set(allowed)
+    assert all((probe.binding, probe.non_binding) == sure_sides(probe.sequence) for probe in result.probes)
+    assert result.pairs_left == min(len(alike(clones, choice)) for choice in combinations(allowed, 2))
+
+
+def test_a_probe_that_is_out_of_use_does_not_come_back():
+    clones = family(6, 30, 60)
+    (best,) = designed(clones, 1, at_least=3).probes
+    (other,) = designed(clones, 1, at_least=3, avoid=[Oligo(best.name, strands(best.sequence)[1])]).probes
+    assert other.name != best.name
+    assert other.sequence not in strands(best.sequence)
+
+
 def test_improving_keeps_the_good_and_counts_gains_and_losses():
     clones = family(3, 40, 80)
     ranked = sorted(
@@ -246,7 +269,7 @@ def test_the_clock_ends_a_search_and_the_result_says_so(monkeypatch):
         ({"bounds": Bounds(min_gc=0.4, max_gc=0.6)}, "min_gc", "in per cent"),
         ({"bounds": Bounds(min_tm=40, max_tm=30)}, "min_tm", "above the highest"),
         ({"bounds": Bounds(max_tm=float("nan"))}, "max_tm", "must be from"),
-        ({"bounds": Bounds(max_run=0)}, "max_run", "at least 1"),
+        ({"bounds": Bounds(max_run=0)}, "max_run", "from 1 to"),
     ],
 )
 def test_bad_options_are_refused_without_a_library(changes, field, words):
