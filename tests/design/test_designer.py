@@ -4,7 +4,7 @@ import json
 import random
 from dataclasses import asdict, replace
 from functools import cache
-from itertools import combinations, product
+from itertools import combinations
 
 import pytest
 from Bio.SeqUtils.MeltingTemp import DNA_NN4, Tm_NN
@@ -12,52 +12,8 @@ from Bio.SeqUtils.MeltingTemp import DNA_NN4, Tm_NN
 from design.designer import Bounds, Clones, Oligo, Options, check_options, design, designing, score
 from labkit.refusals import RequestError
 from sequences.readers import read_clones
-from tests.samples import IUPAC, data, read
-
-COMPLEMENT = str.maketrans("ACGT", "TGCA")
-
-
-def strands(probe):
-    readings = ["".join(bases) for bases in product(*(IUPAC[code] for code in probe))]
-    return readings + [reading.translate(COMPLEMENT)[::-1] for reading in readings]
-
-
-def binds(clone, probe):
-    return any(strand in clone for strand in strands(probe))
-
-
-def may_bind(clone, probe):
-    return any(
-        all(base in IUPAC[code] for base, code in zip(strand, clone[at:], strict=False))
-        for strand in strands(probe)
-        for at in range(len(clone) - len(probe) + 1)
-    )
-
-
-def sides(clones, probe):
-    return sum(binds(clone, probe) for clone in clones), sum(not may_bind(clone, probe) for clone in clones)
-
-
-def alike(clones, probes):
-    prints = [[binds(clone, probe) for probe in probes] for clone in clones]
-    return {(a, b) for a, b in combinations(range(len(clones)), 2) if prints[a] == prints[b]}
-
-
-def words(clones, length):
-    found = {clone[at : at + length] for clone in clones for at in range(len(clone) - length + 1)}
-    return sorted({min(strands(word)) for word in found if not word.strip("ACGT")})
-
-
-def family(seed, size, bases, codes="ACGT"):
-    """Each clone is an earlier one, with up to three bases changed, on either strand."""
-    rng = random.Random(seed)
-    clones = ["".join(rng.choices("ACGT", k=bases))]
-    while len(clones) < size:
-        clone = list(rng.choice(clones))
-        for _ in range(rng.randrange(4)):
-            clone[rng.randrange(bases)] = rng.choice(codes)
-        clones.append("".join(clone))
-    return [c.translate(COMPLEMENT)[::-1] if rng.random() < 0.3 and not c.strip("ACGT") else c for c in clones]
+from tests.design.libraries import alike, binds, family, sides, strands, words
+from tests.samples import data, read
 
 
 @cache
@@ -70,15 +26,7 @@ def sequences(result):
 
 
 def designed(clones, count, **options):
-    """The limit plans little work, and the clock (see `no_hurry`) does not end it."""
     return design(Clones.of(clones), Options(count, **{"seed": 1, "time_limit": 0.3} | options))
-
-
-@pytest.fixture(autouse=True)
-def no_hurry(monkeypatch, request):
-    if "clock" not in request.node.name:
-        budget = designing.Budget
-        monkeypatch.setattr(designing, "Budget", lambda work, seconds, stop: budget(work, 1000, stop))
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -167,7 +115,7 @@ def test_a_near_match_is_no_sure_miss_if_asked(near, places):
         loose = [f"{probe[:at]}N{probe[at + 1 :]}" for at in places]
         return sides(clones, probe)[0], sum(not any(binds(clone, each) for each in loose) for clone in clones)
 
-    clones = family(3, 30, 20)
+    clones = family(6, 30, 20)
     allowed = [word for word in words(clones, 7) if min(sure_sides(word)) >= 7]
     assert set(allowed) < {word for word in words(clones, 7) if min(sides(clones, word)) >= 7}
     result = designed(clones, 2, length=7, at_least=7, near=near, time_limit=3)
