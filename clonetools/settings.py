@@ -118,6 +118,8 @@ JOBS = {
     "sequences.Import": "sequences.work.imports.perform_import",
     "selection.Run": "selection.work.runs.perform_run",
     "selection.SizePlan": "selection.work.runs.perform_size_plan",
+    "design.Design": "design.work.perform_design",
+    "design.Score": "design.work.perform_score",
 }
 # A job's row has its own limits and attempts (labkit/jobs), so django-q2's must never act first.
 Q_CLUSTER = {

@@ -1,3 +1,3 @@
-from rest_framework.viewsets import GenericViewSet
+from design.api import views
 
-ROUTES: dict[str, type[GenericViewSet]] = {}
+ROUTES = {"designs": views.DesignViewSet, "scores": views.ScoreViewSet}

@@ -1,0 +1,3 @@
+from design.models.jobs import Design, ProbeJob, Score
+
+__all__ = ["Design", "ProbeJob", "Score"]
