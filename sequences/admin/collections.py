@@ -52,6 +52,7 @@ class CollectionAdmin(RecordAdmin):
         return {
             "experiments": record.experiments.all()[:10],
             "imports": record.imports.filter(dry_run=False).defer("report").select_related("created_by")[:5],
+            "parent": record.members.model.PARENT,
             "may_archive": user_of(request).has_perm(record.archive_permission),
         }
 
@@ -110,4 +111,7 @@ class ProbeSetAdmin(CollectionAdmin):
     change_form_template = "sequences/probe_set.html"
 
     def overview(self, request: HttpRequest, record: ProbeSet) -> dict[str, Any]:
-        return super().overview(request, record) | {"probes": record.probes.all()[:100]}
+        return super().overview(request, record) | {
+            "probes": record.probes.all()[:100],
+            "retired": record.probes.exclude(retired_reason="").count(),
+        }

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.contrib import admin
+from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.forms import Form
 from django.http import HttpRequest, HttpResponse
@@ -10,7 +11,10 @@ from django.shortcuts import redirect
 from django.urls import URLPattern, reverse
 
 from labkit.admin.base import JobAdmin, page_url, user_of
+from labkit.admin.forms import WhyForm
 from labkit.refusals import RefusedError
+from labkit.wording import count
+from sequences.actions import undoing
 from sequences.actions.imports import confirm, look_again
 from sequences.admin.choices import ChoicesForm
 from sequences.admin.forms import ConfirmForm, InsertsForm
@@ -19,8 +23,8 @@ from sequences.models import Import
 
 
 class ImportAdmin(JobAdmin):
-    list_display = ["file_name", "kind", "name", "is_preview", "status", "created_by", "created_at"]
-    list_filter = ["status", "kind"]
+    list_display = ["file_name", "kind", "name", "is_preview", "outcome", "created_by", "created_at"]
+    list_filter = ["status", "kind", "created_by"]
     search_fields = ["file_name", "name"]
 
     def has_add_permission(self, request: HttpRequest) -> bool:
@@ -33,12 +37,17 @@ class ImportAdmin(JobAdmin):
         return [
             self.route("confirm", self._confirm, ["sequences.add_import"], ["POST"]),
             self.route("again", self._look_again, ["sequences.add_import"], ["POST"]),
+            self.route("undo", self._undo, ["sequences.add_import"]),
             *super().get_urls(),
         ]
 
     @admin.display(description="preview only")
     def is_preview(self, job: Import) -> str:
         return "Yes" if job.dry_run else ""
+
+    @admin.display(description="status", ordering="status")
+    def outcome(self, job: Import) -> str:
+        return "Undone" if job.undone_id else job.get_status_display()
 
     def show(self, request: HttpRequest, job: Import, **refused: Form) -> HttpResponse:
         title = f"{'Preview' if job.dry_run else 'Import'} of {job.file_name}"
@@ -60,6 +69,7 @@ class ImportAdmin(JobAdmin):
             again=again,
             report=job.report,
             confirmation=confirmation,
+            may_undo=undoing.may_undo(user_of(request), job) and not (job.target and job.target.archived),
             lengths=histogram((job.report or {}).get("lengths")),
             fixed=not (may_import and job.upload_id and not confirmation and (job.dry_run or not job.succeeded)),
             **forms | refused,
@@ -73,6 +83,22 @@ class ImportAdmin(JobAdmin):
         if not form.is_valid():
             return self.show(request, job, **{name: form})
         return redirect(page_url(look_again(user_of(request), job, **form.cleaned_data)))
+
+    def _undo(self, request: HttpRequest, job: Import) -> HttpResponse:
+        if not undoing.may_undo(user_of(request), job):
+            raise PermissionDenied(undoing.NOT_YOURS)
+        if (form := WhyForm(request.POST or None)).is_valid():
+            undoing.undo(user_of(request), job, form.cleaned_data["reason"])
+            return redirect(page_url(job))
+        outcome, noun = undoing.foresee(job), job.target_model.NOUN
+        effects = [
+            f"The {count(outcome.withdrawn, noun)} that {job.file_name} added will be withdrawn from “{job.target}”. "
+            "Earlier runs and the history keep what they name." * bool(outcome.withdrawn),
+            f"What {job.file_name} changed in {count(outcome.restored, noun)} will be changed back."
+            * bool(outcome.restored),
+        ]
+        effects = [effect for effect in effects if effect] or [f"No {noun} will change."]
+        return self.ask_why(request, job, form, "Undo this import", effects + outcome.notes)
 
     def _confirm(self, request: HttpRequest, preview: Import) -> HttpResponse:
         if not (form := ConfirmForm(request.POST)).is_valid():

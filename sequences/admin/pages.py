@@ -1,8 +1,9 @@
 from django.contrib import admin
 
+from sequences.admin.clones import CloneAdmin
 from sequences.admin.collections import LibraryAdmin, ProbeSetAdmin
 from sequences.admin.imports import ImportAdmin
-from sequences.admin.members import CloneAdmin, ProbeAdmin
+from sequences.admin.probes import ProbeAdmin
 from sequences.models import Clone, Import, Library, Probe, ProbeSet
 
 admin.site.register(Library, LibraryAdmin)

@@ -1,7 +1,11 @@
 """Lays out the pages' small pictures. Places are percentages, so they fit any screen with legible text."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import accumulate
 from typing import Any
+
+from sequences.figures import Share
+from sequences.sites import Site
 
 # Of the picture's height: where the bars stand, and how tall the tallest is.
 _FLOOR, _TALLEST, _LEAST = 84, 70, 1.5
@@ -33,3 +37,27 @@ def histogram(lengths: Mapping[str, Any] | None) -> dict[str, Any] | None:
         "cut": _percent(100 * lengths["threshold"] / end) if lengths["threshold"] else "",
         "ticks": [(_percent(20 * at), end * at // 5) for at in range(6)],
     }
+
+
+def bands(share: Share) -> list[tuple[str, str, str]]:
+    """Each side's kind, start and width."""
+    sizes = {"sure": share.binding, "ambiguous": share.doubtful, "none": share.non_binding}
+    starts = accumulate(sizes.values(), initial=0)
+    return [
+        (side, _percent(100 * start / share.clones), _percent(100 * size / share.clones))
+        for (side, size), start in zip(sizes.items(), starts, strict=False)
+        if size
+    ]
+
+
+def marks(sites: Iterable[Site], length: int) -> Iterator[tuple[str, str, str]]:
+    """Each site's kind, start and width. The sure ones come last, to lie on top."""
+    for site in sorted(sites, key=lambda site: site.kind == "sure"):
+        width = max(100 * (site.end - site.start + 1) / length, _LEAST)
+        yield site.kind, _percent(min(100 * (site.start - 1) / length, 100 - width)), _percent(width)
+
+
+def in_percent(part: int, whole: int) -> str:
+    """Only none is 0%, and only all is 100%."""
+    rounded = round(100 * part / whole) if whole else 0
+    return "under 1%" if part and not rounded else "over 99%" if part < whole and rounded == 100 else f"{rounded}%"

@@ -2,9 +2,11 @@ from typing import Any
 
 from rest_framework import serializers
 
-from labkit.api.fields import Line, Username, choice_of, names, note
+from labkit.api.fields import Line, Reference, Username, choice_of, names, note
 from labkit.api.serializers import JOB_FIELDS, RecordSerializer
+from labkit.api.shapes import shape_of
 from labkit.text import LONGEST_NOTE
+from sequences.actions.undoing import Outcome
 from sequences.api.choices import ChoicesSerializer
 from sequences.exports import COLLECTION_FORMATS
 from sequences.models import Clone, Import, Library, Probe, ProbeSet
@@ -67,7 +69,15 @@ class ProbeSerializer(RecordSerializer):
         fields = ["id", "probe_set", "name", "description", "sequence", "retired_reason", "withdrawn"]
 
 
+class UndoneSerializer(serializers.Serializer[Any]):
+    at = serializers.DateTimeField()
+    user = Username(read_only=True)
+    reason = serializers.CharField()
+
+
 class ImportSerializer(RecordSerializer):
+    undone = UndoneSerializer(read_only=True, allow_null=True)
+    undo_report = shape_of(Outcome)(read_only=True, allow_null=True)
     created_by = Username(read_only=True, allow_null=True)
 
     class Meta:
@@ -87,6 +97,8 @@ class ImportSerializer(RecordSerializer):
             "complete",
             "preview",
             "report",
+            "undone",
+            "undo_report",
         ]
 
 
@@ -136,6 +148,14 @@ class MoreMembersSerializer(FileSerializer, ConflictSerializer):
 class AvailabilitySerializer(serializers.Serializer[Any]):
     clones = names(min_length=1)
     unavailable_reason = Line(LONGEST_NOTE, allow_blank=True, help_text="Empty makes them available again.")
+
+
+class InLibrarySerializer(serializers.Serializer[Any]):
+    library = Reference(queryset=Library.objects.all())
+
+
+class OfProbeSetSerializer(serializers.Serializer[Any]):
+    probe_set = Reference(queryset=ProbeSet.objects.all())
 
 
 class ChangedSerializer(serializers.Serializer[Any]):

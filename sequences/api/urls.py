@@ -1,9 +1,9 @@
-from sequences.api import views
+from sequences.api import collections, imports, members
 
 ROUTES = {
-    "libraries": views.LibraryViewSet,
-    "clones": views.CloneViewSet,
-    "probe-sets": views.ProbeSetViewSet,
-    "probes": views.ProbeViewSet,
-    "imports": views.ImportViewSet,
+    "libraries": collections.LibraryViewSet,
+    "clones": members.CloneViewSet,
+    "probe-sets": collections.ProbeSetViewSet,
+    "probes": members.ProbeViewSet,
+    "imports": imports.ImportViewSet,
 }

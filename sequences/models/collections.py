@@ -153,6 +153,9 @@ class Library(Collection):
         permissions = [("archive_library", "Can archive library")]
         constraints = [models.CheckConstraint(name="an_insert_has_bases", condition=~models.Q(insert_length=0))]
 
+    def why_unusable(self) -> str:
+        return super().why_unusable() or ("" if self.size else f"The library “{self.name}” has no clones.")
+
     def inserts(self) -> Inserts:
         """Which clones count as partial reads, in the order of `clones.all()`."""
         return self._judged()[1]

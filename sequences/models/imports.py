@@ -1,10 +1,11 @@
 from datetime import timedelta
 
 from django.contrib.auth.models import User
+from django.contrib.postgres.fields import ArrayField
 from django.db import models, transaction
 from django.db.models.functions import Now
 
-from labkit.models import Job, Upload
+from labkit.models import Change, Job, Upload
 from labkit.text import LONGEST_NAME
 from sequences.models.collections import Collection, Library, ProbeSet
 
@@ -42,6 +43,9 @@ class Import(Job):
     insert_length = models.PositiveIntegerField(null=True)
     complete = models.BooleanField(default=False, db_default=False)
     report = models.JSONField(null=True)
+    # Who undid it, when and why; and what that did.
+    undone = models.OneToOneField(Change, models.PROTECT, null=True, related_name="+")
+    undo_report = models.JSONField(null=True)
 
     @property
     def target(self) -> Collection | None:
@@ -89,3 +93,19 @@ class Import(Job):
             others = upload.imports.exclude(pk=self.pk)
             if not (others.filter(status__in=self.ACTIVE) if self.succeeded else others).exists():
                 upload.delete()
+
+
+class Claim(models.Model):
+    """The clones or probes that an import's file named, for undoing it or an earlier one."""
+
+    job = models.OneToOneField(Import, models.CASCADE, primary_key=True, related_name="+")
+    # None if it changed nothing.
+    event = models.ForeignKey(Change, models.PROTECT, null=True, related_name="+")
+    # Once it is undone, only those that a later import still holds.
+    members = ArrayField(models.BigIntegerField())
+
+    class Meta:
+        default_permissions = []
+
+    def __str__(self) -> str:
+        return f"Claim of import {self.job_id}"

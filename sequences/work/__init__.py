@@ -1,5 +1,5 @@
 """What workers do for this app's jobs.
 
-An import is all or nothing: `imports` reads the file, `merge` compares it with what is stored, and
-`storage` stores the difference.
+An import is all or nothing: `imports` reads the file, `sequences.merge` compares it with what is stored,
+`actions.storage` stores the difference, and `reports` describes it.
 """

@@ -8,12 +8,12 @@ from labkit.disk import require_room
 from labkit.models import Change
 from labkit.progress import Progress
 from labkit.wording import count, listing
-from sequences.models import Import
+from sequences.actions import storage
+from sequences.merge import Merge, check_wells, merge_positions, merge_records
+from sequences.models import Claim, Collection, Import
 from sequences.readers import Choices, Limits, ReadError, Record, Report, read_clones, read_positions, read_probes
 from sequences.readers.limits import variable
 from sequences.readers.report import MOST_LISTED
-from sequences.work import storage
-from sequences.work.merge import Merge, check_wells, merge_positions, merge_records
 from sequences.work.reports import describe
 
 _READERS = {"clones": read_clones, "probes": read_probes, "positions": read_positions}
@@ -33,14 +33,23 @@ def perform_import(job: Import, progress: Progress) -> None:
         if report.problem_count:
             job.finish(Import.Status.FAILED, error=report.refusal(), report=described)
             return
-        if job.target and not job.dry_run and (merge.new or merge.updated):
-            # The table, its indexes and the write-ahead log.
-            require_room(3 * sum(len(record.sequence) + 100 for record in [*merge.new, *merge.updated.values()]))
-            change = Change.of(job.target, job.created_by, _summary(job, merge), {"import": [None, job.pk]})
-            change.save()
-            storage.update(job.target, merge.updated, change, f"Changed by the import of {job.file_name}.")
-            storage.add(job.target, merge.new, change, progress)
+        if job.target and not job.dry_run:
+            _store(job, job.target, merge, progress)
         job.finish(report=described)
+
+
+def _store(job: Import, into: Collection, merge: Merge, progress: Progress) -> None:
+    claim = Claim(job=job, members=merge.named)
+    if merge.new or merge.updated:
+        # The table, its indexes and the write-ahead log.
+        require_room(3 * sum(len(record.sequence) + 100 for record in [*merge.new, *merge.updated.values()]))
+        event = Change.of(into, job.created_by, _summary(job, merge), {"import": [None, job.pk]})
+        event.save()
+        storage.update(into, merge.updated, event, f"Changed by the import of {job.file_name}.")
+        storage.add(into, merge.new, event, progress)
+        claim.event = event
+        claim.members = [*merge.named, *into.members.filter(source=event).order_by().values_list("id", flat=True)]
+    claim.save()
 
 
 def _merge(job: Import, records: list[Record], report: Report, progress: Progress) -> Merge:

@@ -7,10 +7,10 @@ from typing import Any
 from labkit.wording import count
 from sequences.inserts import judge_lengths
 from sequences.lengths import Lengths, describe_lengths
+from sequences.merge import Merge
 from sequences.models import Import
 from sequences.readers import Record, Report
 from sequences.readers.report import MOST_LISTED
-from sequences.work.merge import Merge
 
 
 def describe(job: Import, records: list[Record], merge: Merge, report: Report) -> dict[str, Any]:

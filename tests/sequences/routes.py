@@ -8,7 +8,8 @@ RULES = [
     (r"\w+ /admin/sequences/import/\d+/delete/", NOBODY),
     (r"POST /admin/sequences/import/\d+/change/", NOBODY),
     (r"\w+ /admin/sequences/.*/archive/", MANAGERS),
-    (r"GET /admin/sequences/.*/\d+/(import|positions|confirm|again)/", TECHNICIANS),
+    (r"\w+ /(admin/sequences/import|api/v1/imports)/\d+/undo/", MANAGERS),  # The import is the manager's.
+    (r"GET /admin/sequences/.*/\d+/(import|positions|confirm|again|retire|reinstate)/", TECHNICIANS),
 ]
 
 

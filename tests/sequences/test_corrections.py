@@ -78,3 +78,15 @@ def test_a_clones_history_has_what_a_file_changed(api, pages, manager, library):
         {"plate": ["", "P"], "well": ["", "A01"]},
     ]
     assert "Well: “A01” → “B02”" in pages.get(page_url(clone)).text
+
+
+def test_a_probe_is_retired_and_put_to_use_again(api, pages, manager, experiment):
+    probe = experiment.probe_set.probes.first()
+    assert "required" in pages.post(page_url(probe, "retire"), {"reason": " "}).text
+    assert "Why: Too dim" in pages.post(page_url(probe, "retire"), {"reason": "Too dim"}, follow=True).text
+    assert "already retired" in pages.post(page_url(probe, "retire"), {"reason": "Dim"}, follow=True).text
+    assert [found["name"] for found in api.get("/api/v1/probes/?retired=true").data["results"]] == [probe.name]
+    copy = lab.imported(manager, "probes", lab.body(api.get(f"/api/v1/probe-sets/{probe.probe_set_id}/export/")))
+    assert (copy.probe_set.size, copy.probe_set.in_use().count()) == (7, 6)
+    pages.post(page_url(probe, "reinstate"), {"reason": "A new batch"})
+    assert experiment.probe_set.in_use().count() == 7

@@ -1,15 +1,15 @@
 """Reads and writes a collection's members in bulk. COPY is several times as fast as INSERT."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from django.db import connection
 from django.db.models import Func, TextField
 
 from labkit.models import Change
 from labkit.progress import Progress
+from sequences.merge import Stored
 from sequences.models import Collection, Library
 from sequences.readers import Record
-from sequences.work.merge import Stored
 
 # Each row's own change, as a part of the event's.
 _LOG = """
@@ -83,6 +83,12 @@ def update(collection: Collection, records: Mapping[int, Record], event: Change,
             "FROM incoming i WHERE t.id = i.id"
         )
         cursor.execute("DROP TABLE incoming")
+
+
+def withdraw(collection: Collection, members: Iterable[int], event: Change, summary: str) -> None:
+    if ids := list(members):
+        _log(collection, event, summary, "'{}'", "WHERE t.id = ANY(%(ids)s::bigint[])", ids=ids)
+        collection.members.filter(pk__in=event.parts.values("record")).update(withdrawn=True)
 
 
 def _log(collection: Collection, event: Change, summary: str, values: str, rows: str, **more: list[int]) -> None:

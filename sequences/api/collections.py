@@ -1,9 +1,8 @@
 from dataclasses import asdict
 from typing import Any
 
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import OuterRef, Subquery
 from django.http import StreamingHttpResponse
-from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework.decorators import action
 from rest_framework.exceptions import ValidationError
@@ -13,20 +12,15 @@ from rest_framework.response import Response
 
 from labkit.api.schema import FILE
 from labkit.api.shapes import schema_of
-from labkit.api.viewsets import Deletable, Editable, Jobs
+from labkit.api.viewsets import Deletable, Editable
 from labkit.wording import listing
 from sequences.actions import imports
 from sequences.actions.clones import set_availability
 from sequences.api import serializers
+from sequences.api.imports import QUEUED, queued
 from sequences.exports import COLLECTION_FORMATS
 from sequences.lengths import Lengths
-from sequences.models import Clone, Import, Library, Probe, ProbeSet
-
-_QUEUED = {202: serializers.ImportSerializer}
-
-
-def _queued(job: Import) -> Response:
-    return Response(serializers.ImportSerializer(job).data, 202)
+from sequences.models import Import, Library, ProbeSet
 
 
 def _last_import(field: str) -> Subquery:
@@ -34,7 +28,7 @@ def _last_import(field: str) -> Subquery:
 
 
 def _creation(view: Any) -> Any:
-    body, answers = {"multipart/form-data": view.new_serializer}, {201: view.serializer_class, **_QUEUED}
+    body, answers = {"multipart/form-data": view.new_serializer}, {201: view.serializer_class, **QUEUED}
     return extend_schema_view(create=extend_schema(request=body, responses=answers))(view)
 
 
@@ -48,13 +42,13 @@ class CollectionViewSet(Editable, Deletable):
     def create(self, request: Request) -> Response:
         """Import a file as a new one. A dry run answers with the import alone."""
         job = imports.start_import(self.user, self.kind, **self.valid(self.new_serializer))
-        return self.answer(job.target.pk, 201) if job.target else _queued(job)
+        return self.answer(job.target.pk, 201) if job.target else queued(job)
 
-    @extend_schema(request=serializers.MoreMembersSerializer, responses=_QUEUED)
+    @extend_schema(request=serializers.MoreMembersSerializer, responses=QUEUED)
     @action(["POST"], detail=True, url_path="import", parser_classes=[MultiPartParser])
     def add_file(self, request: Request, pk: str) -> Response:
         """Add a file's records. Those that are already stored change nothing."""
-        return _queued(
+        return queued(
             imports.start_import(
                 self.user, self.kind, into=self.get_object(), **self.valid(serializers.MoreMembersSerializer)
             )
@@ -80,11 +74,11 @@ class LibraryViewSet(CollectionViewSet):
         "availability": ["sequences.change_clone"],
     }
 
-    @extend_schema(request=serializers.FileSerializer, responses=_QUEUED)
+    @extend_schema(request=serializers.FileSerializer, responses=QUEUED)
     @action(["POST"], detail=True, parser_classes=[MultiPartParser])
     def positions(self, request: Request, pk: str) -> Response:
         """Give stored clones their positions, from a table of clone, plate and well."""
-        return _queued(
+        return queued(
             imports.start_import(
                 self.user, Import.Kind.POSITIONS, into=self.get_object(), **self.valid(serializers.FileSerializer)
             )
@@ -113,65 +107,3 @@ class ProbeSetViewSet(CollectionViewSet):
     queryset = ProbeSet.objects.select_related("created_by").annotate(last_import=_last_import("probe_set"))
     serializer_class = serializers.ProbeSetSerializer
     rights = {"add_file": ["sequences.add_import"]}
-
-
-class CloneFilter(filters.FilterSet):
-    search = filters.CharFilter(method="_search", help_text="Part of a name, description, plate or sequence.")
-    available = filters.BooleanFilter(method="_available")
-    partial = filters.BooleanFilter(method="_partial", help_text="Whether it counts as a partial read.")
-
-    class Meta:
-        model = Clone
-        fields = ["library", "name", "plate", "well", "complete"]
-
-    def _partial(self, clones: Any, name: str, wanted: bool) -> Any:
-        return clones.partial(wanted)
-
-    def _search(self, clones: Any, name: str, text: str) -> Any:
-        return clones.search(text)
-
-    def _available(self, clones: QuerySet[Clone], name: str, wanted: bool) -> QuerySet[Clone]:
-        return (clones.filter if wanted else clones.exclude)(unavailable_reason="")
-
-
-class MemberViewSet(Editable, Deletable):
-    def get_queryset(self) -> QuerySet[Any]:
-        """Old runs and the history still lead to what was withdrawn."""
-        members = super().get_queryset()
-        model: Any = members.model
-        return model.everything.all() if self.detail else members
-
-
-class CloneViewSet(MemberViewSet):
-    queryset = Clone.objects.all()
-    serializer_class = serializers.CloneSerializer
-    filterset_class = CloneFilter
-    ordering_fields = ["id", "name", "length", "plate", "well"]
-
-
-class ProbeViewSet(MemberViewSet):
-    queryset = Probe.objects.all()
-    serializer_class = serializers.ProbeSerializer
-    filterset_fields = ["probe_set", "name"]
-    search_fields = ["name", "description", "sequence"]
-    ordering_fields = ["id", "name"]
-
-
-class ImportViewSet(Jobs):
-    queryset = Import.objects.select_related("created_by")
-    serializer_class = serializers.ImportSerializer
-    filterset_fields = ["library", "probe_set", "status", "dry_run", "kind"]
-    search_fields = ["file_name", "name", "created_by__username"]
-    rights = {name: ["sequences.add_import"] for name in ("cancel", "confirm", "again")}
-
-    @extend_schema(request=serializers.AgainSerializer, responses=_QUEUED)
-    @action(["POST"], detail=True)
-    def again(self, request: Request, pk: str) -> Response:
-        """Read the file of this dry run, or of this refused import, with other choices. It makes a new dry run."""
-        return _queued(imports.look_again(self.user, self.get_object(), **self.valid(serializers.AgainSerializer)))
-
-    @extend_schema(request=serializers.ConflictSerializer, responses=_QUEUED)
-    @action(["POST"], detail=True)
-    def confirm(self, request: Request, pk: str) -> Response:
-        """Import the file that this dry run has read."""
-        return _queued(imports.confirm(self.user, self.get_object(), **self.valid(serializers.ConflictSerializer)))

@@ -31,6 +31,8 @@ class Merge:
     # By id. An empty sequence stands for the stored one.
     updated: dict[int, Record] = field(default_factory=dict)
     conflicts: list[Record] = field(default_factory=list)
+    # The ids of the stored members that the file names, and agrees with once it is imported.
+    named: list[int] = field(default_factory=list)
 
 
 def digest(sequence: str) -> str:
@@ -55,12 +57,14 @@ def merge_records(
         if old.digest != digest(record.sequence):
             merge.conflicts.append(record)
             if overwrite:
+                merge.named.append(old.id)
                 where = record if placed else kept
                 # That the old sequence was complete says nothing of the new one.
                 merge.updated[old.id] = replace(
                     record, plate=where.plate, well=where.well, description=record.description or old.description
                 )
             continue
+        merge.named.append(old.id)
         filled = replace(
             kept,
             description=old.description or record.description,
@@ -84,7 +88,9 @@ def merge_positions(records: Iterable[Record], stored: Mapping[str, Stored], rep
     for record in records:
         if not (old := stored.get(record.name)):
             report.problem(f"{record.place} ({record.name})", "this library has no clone of that name.")
-        elif (old.plate, old.well) != (record.plate, record.well):
+            continue
+        merge.named.append(old.id)
+        if (old.plate, old.well) != (record.plate, record.well):
             merge.updated[old.id] = replace(old.as_record(record.place), plate=record.plate, well=record.well)
             if old.well:
                 report.warn(
