@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import IO, TypeVar
 
 from labkit.progress import Progress, silent
+from sequences.readers import foreign
 from sequences.readers.choices import Choices
 from sequences.readers.containers import Unpacker, stem
 from sequences.readers.limits import Limits
@@ -34,7 +35,8 @@ def walk(
 ) -> Iterator[T]:
     """What the files hold. Their problems go to the report."""
     report, read, workbooks = context.report, 0, 0
-    absent: list[NoTableError] = []
+    # Files that are skipped if another is read, and why.
+    absent: list[tuple[UnreadableError, str]] = []
     try:
         for file in Unpacker(context).files(source):
             try:
@@ -42,21 +44,25 @@ def walk(
                     workbooks += 1
                     yield from read_sheets(file, context, read_sheet)
                 elif (text := Text(file, context)).head:
+                    foreign.check_text(file.name, text.opening)
                     yield from read_text(text)
                 else:
                     raise UnreadableError(file.name, "this file is empty.")
                 read += 1
             except NoTableError as error:
-                absent.append(error)
+                absent.append((error.with_traceback(None), f"has no {context.kind.noun}s"))
             except OverLimitError:
                 raise
             except UnreadableError as error:
-                report.problem(error.place, error.cause, asks=error.asks)
+                if isinstance(error, foreign.ForeignError) and error.is_extra:
+                    absent.append((error.with_traceback(None), f"is {error.what}"))
+                else:
+                    report.problem(error.place, error.cause, asks=error.asks)
     except UnreadableError as error:
         report.problem(error.place, error.cause)
-    for lack in absent:
+    for lack, why in absent:
         if read:
-            report.warn(f"{lack.place}: skipped, because it has no {context.kind.noun}s.")
+            report.warn(f"{lack.place}: skipped, because it {why}.")
         else:
             report.problem(lack.place, lack.cause, asks=lack.asks or "columns" * bool(report.tables))
     if context.choices.sheet and not workbooks:

@@ -30,16 +30,16 @@ class Text:
         self._context = context
         self._code_page = ""
         self._rest = self._read()
-        self._first = next(self._rest, "")
+        self.opening = next(self._rest, "")
         # The first lines, numbered and not blank, for telling the format.
-        numbered = enumerate(self._first.split("\n", 5000)[:5000], 1)
+        numbered = enumerate(self.opening.split("\n", 5000)[:5000], 1)
         self.head = [(number, line) for number, line in numbered if line.strip()][:200]
 
     def place(self, line: int) -> str:
         return f"{self.source.name}, line {line}"
 
     def blocks(self) -> Iterator[str]:
-        return chain([self._first], self._rest)
+        return chain([self.opening], self._rest)
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """The lines that are not blank, numbered, without their ends."""
@@ -93,6 +93,9 @@ class Text:
             for at, line in enumerate(lines)
             if _UNDECODED.search(line)
         }
+        # GenePix always writes this code page, and a ² in a title.
+        if start == 1 and block.startswith("ATF\t"):
+            self._code_page = "cp1252"
         first = not self._code_page
         self._code_page = self._code_page or _guess_code_page(b"\n".join(legacy.values())[:100_000])
         for at, raw in legacy.items():

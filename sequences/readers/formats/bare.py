@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from sequences.readers.records import Record
 from sequences.readers.report import UnreadableError
 from sequences.readers.source import Context
-from sequences.readers.tables.looks import is_sequence
+from sequences.readers.tables.looks import is_sequence, resembles_sequence
 from sequences.readers.text import Text, too_long
 
 
@@ -21,7 +21,13 @@ def fits(text: Text, context: Context) -> bool:
     if not context.kind.needs_names:
         return text.source.in_archive and len(lines) == 1 and is_sequence(lines[0], context)
     if text.source.in_archive:
-        return " " not in lines[0] or is_sequence(lines[0], context)
+        # A typo in it is then refused. Words are left for a table, or for a note beside the sequences.
+        words = lines[0].split()
+        return (
+            is_sequence(lines[0], context)
+            or (resembles_sequence(words[0]) and len(words[0]) >= max(map(len, words)))
+            or (len(words) == 1 and len(words[0]) >= 20 and words[0].isalpha())
+        )
     return len(lines) == 1 and is_sequence(lines[0], context)
 
 

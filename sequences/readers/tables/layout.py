@@ -104,6 +104,12 @@ def _sequence_column(table: Table, rows: Rows, context: Context) -> tuple[int | 
         for column, cell in enumerate(cells):
             if cell and is_sequence(cell, context) and column + 1 not in table.choices.columns.values():
                 bases.setdefault(column, []).append(len(cell))
+    # Beside an archive's clones, a sheet of samples lists their barcodes.
+    if table.in_archive and context.kind.needs_names:
+        tags = {
+            at for cells in rows[:3] for at, cell in enumerate(cells) if titles.TAGS.fullmatch(titles.simplified(cell))
+        }
+        bases = {at: lengths for at, lengths in bases.items() if at not in tags or max(lengths) > 60}
     if not bases:
         return None, ""
     column, *others = sorted(bases, key=lambda column: -sum(bases[column]))

@@ -64,6 +64,7 @@ CONTROLS = {
     "row": _joined(f"{_DESTINATION} - well plate", "row"),
     "column": _joined(f"{_DESTINATION} - well plate", "column col"),
 }
+TAGS = re.compile(r"[a-z0-9]*(barcode|index|primer|adapter)(sequence|seq|2)?")
 # Whatever stands under these is no name.
 MEASURES = re.compile(
     r"well|plate|count|abund|reads|freq|total|length|size$|depth|coverage|conc|yield|percent|scale"

@@ -1,6 +1,7 @@
 """Workbooks. Each format's library is slow to import, so it is imported when a file needs it."""
 
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from functools import partial
 from importlib import import_module
 from typing import TypeVar
@@ -17,8 +18,13 @@ T = TypeVar("T")
 
 def read_sheets(source: Source, context: Context, read: Callable[[Table], Iterator[T]]) -> Iterator[T]:
     """Reads the chosen sheet, or every visible one that holds a table of the kind."""
-    with intact(source.name):
-        sheets: list[Sheet] = import_module(f"{__name__}.{source.workbook}").sheets(source, context)
+    with ExitStack() as stack:
+        with intact(source.name):
+            sheets = import_module(f"{__name__}.{source.workbook}").sheets(source, context, stack)
+        yield from _read(sheets, source, context, read)
+
+
+def _read(sheets: list[Sheet], source: Source, context: Context, read: Callable[[Table], Iterator[T]]) -> Iterator[T]:
     names, chosen = [sheet.name for sheet in sheets], context.choices.sheet
 
     def table(sheet: Sheet) -> Table:

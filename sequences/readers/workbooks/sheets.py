@@ -63,4 +63,5 @@ def intact(name: str) -> Iterator[None]:
     except (UnreadableError, MemoryError, ImportError):
         raise
     except Exception as error:  # On a broken workbook, the libraries raise errors of many sorts.
-        raise UnreadableError(name, f"this workbook is damaged ({error}). Open it and save it again.") from error
+        detail = f" ({error})" if str(error) else ""
+        raise UnreadableError(name, f"this workbook is damaged{detail}. Open it and save it again.") from error

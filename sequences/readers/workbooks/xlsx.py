@@ -4,6 +4,7 @@ import datetime
 import re
 import zipfile
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from functools import cache, partial
 from itertools import repeat
 from typing import Any
@@ -25,7 +26,7 @@ _MERGE = re.compile(rb"""mergeCell ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})
 _UNCALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 
 
-def sheets(source: Source, context: Context) -> list[Sheet]:
+def sheets(source: Source, context: Context, stack: ExitStack) -> list[Sheet]:
     archive = zipfile.ZipFile(source.stream)
     for member in archive.infolist():
         if member.file_size > _LARGEST_PART and not _STREAMED.fullmatch(member.filename):

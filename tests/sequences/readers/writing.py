@@ -1,6 +1,7 @@
 """Writes the files that the readers' tests read."""
 
 import io
+import tarfile
 import zipfile
 
 import openpyxl
@@ -39,6 +40,15 @@ def zipped(files):
     with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         for name, text in files.items():
             archive.writestr(name, text)
+    return content.getvalue()
+
+
+def tarred(files, form=tarfile.PAX_FORMAT):
+    with tarfile.open(fileobj=(content := io.BytesIO()), mode="w", format=form) as archive:
+        for name, text in files.items():
+            member, data = tarfile.TarInfo(name), text.encode() if isinstance(text, str) else text
+            member.size = len(data)
+            archive.addfile(member, io.BytesIO(data))
     return content.getvalue()
 
 

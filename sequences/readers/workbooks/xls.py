@@ -1,0 +1,94 @@
+"""Excel's format until 2003, which xlrd reads a sheet at a time."""
+
+import io
+import re
+from collections.abc import Iterator
+from contextlib import ExitStack
+from functools import partial
+from typing import Any
+
+import xlrd
+from xlrd.compdoc import CompDoc
+
+from sequences.readers import foreign
+from sequences.readers.report import UnreadableError
+from sequences.readers.source import Context, Source
+from sequences.readers.tables.cells import MANGLED, UNSAVED, Cell, Row
+from sequences.readers.workbooks.numbers import formatted_text, number_cell
+from sequences.readers.workbooks.sheets import Merges, Sheet, text_cell
+
+# xlrd holds the file whole, and its text once more.
+_LARGEST = 2**27
+# The format has no mark for a formula that was never calculated. xlwt, which Python's tools write it with, saves empty
+# text for each. It is known by its record of the author, which lacks the name's length.
+_BY_XLWT = re.compile(rb"\x5c\x00\x70\x00[^\x00]{112}")
+
+
+class _Document(CompDoc):
+    def _get_stream(self, mem: bytes, base: int, chain: Any, size: int, start: int, *args: Any, **options: Any) -> Any:
+        """xlrd would follow a damaged chain of short sectors round and round, until memory ran out."""
+        sector = start
+        for _ in range(len(chain) + 1):
+            if sector < 0:
+                return super()._get_stream(mem, base, chain, size, start, *args, **options)
+            sector = chain[sector]
+        raise ValueError("its sectors form a loop")
+
+
+def sheets(source: Source, context: Context, stack: ExitStack) -> list[Sheet]:
+    if source.size() > _LARGEST:
+        raise UnreadableError(source.name, f"an .xls file can have {_LARGEST >> 20} MiB. Save it as XLSX or CSV.")
+    content = _workbook(source)
+    try:
+        book = xlrd.open_workbook(
+            file_contents=content,
+            logfile=io.StringIO(),
+            formatting_info=True,
+            on_demand=True,
+            ragged_rows=True,
+        )
+    except xlrd.XLRDError as error:
+        if "encrypted" in str(error):
+            raise UnreadableError(source.name, foreign.PASSWORD) from error
+        raise
+    stack.enter_context(book)
+    empty = Cell("=", doubt=UNSAVED) if _BY_XLWT.search(content[:200]) else ""
+    # Only this list says what is hidden without loading each sheet.
+    hidden = book._sheet_visibility
+    return [
+        Sheet(name, bool(hidden[at]), partial(_rows, book, at, empty)) for at, name in enumerate(book.sheet_names())
+    ]
+
+
+def _workbook(source: Source) -> bytes:
+    """Word and Outlook use the same container."""
+    document = _Document(source.stream.read(), logfile=io.StringIO())
+    if not (content := document.get_named_stream("Workbook") or document.get_named_stream("Book")):
+        raise UnreadableError(source.name, foreign.by_streams([entry.name for entry in document.dirlist]))
+    return content
+
+
+def _rows(book: Any, index: int, empty: str, merges: Merges) -> Iterator[Row]:
+    sheet = book.sheet_by_index(index)
+    book.unload_sheet(index)
+    for first, last, column, _ in sheet.merged_cells:
+        merges.setdefault(first + 1, {})[column] = last
+    for at in range(sheet.nrows):
+        yield Row(at + 1, [_text(cell, book, empty) for cell in sheet.row(at)])
+
+
+def _text(cell: Any, book: Any, empty: str) -> str:
+    """What the cell shows."""
+    if cell.ctype in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
+        return ""
+    if cell.ctype == xlrd.XL_CELL_ERROR:
+        return Cell(xlrd.error_text_from_code[cell.value], doubt=MANGLED)
+    if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+        return "TRUE" if cell.value else "FALSE"
+    if cell.ctype == xlrd.XL_CELL_DATE:
+        date = xlrd.xldate_as_datetime(cell.value, book.datemode) if 0 <= cell.value < 2e6 else cell.value
+        return Cell(str(date).removesuffix(" 00:00:00"), doubt=MANGLED)
+    form = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or "General"
+    if cell.ctype == xlrd.XL_CELL_NUMBER:
+        return number_cell(cell.value, form)
+    return text_cell(formatted_text(cell.value, form)) if cell.value else empty
