@@ -49,8 +49,13 @@ def plain(text: str) -> str:
     return text if text.isascii() else _DASHES.sub("-", unicodedata.normalize("NFKC", visible(text)))
 
 
+def ascii_bytes(text: str) -> bytes:
+    """Any other character becomes a !, since the usual ? is an unknown base."""
+    return (text if text.isascii() else re.sub(r"[^\x00-\x7f]", "!", text)).encode()
+
+
 def clean_clone(text: str, limits: Limits, note: Note) -> str:
-    raw = text.encode(errors="replace").replace(b"\n", b"")
+    raw = ascii_bytes(text).replace(b"\n", b"")
     if raw.translate(None, _CODES) or "\n\n" in text:
         _check_lines(text)
         raw = _tidy(plain(text), note)
@@ -82,7 +87,7 @@ def _tidy(text: str, note: Note) -> bytes:
     text = text.strip()
     if text.startswith(("5'", "5’", "5′")) and text.endswith(("3'", "3’", "3′")):
         text = text[2:-2]
-    raw = text.encode(errors="replace").upper()
+    raw = ascii_bytes(text).upper()
     if len(gapless := raw.translate(None, b"-.~")) < len(raw):
         note("Removed alignment gaps")
     if len(gapless.translate(None, b"0123456789")) < len(gapless):
@@ -92,14 +97,18 @@ def _tidy(text: str, note: Note) -> bytes:
     if b"U" in bases:
         bases = bases.replace(b"U", b"T")
         note("Read U as T")
+    if b"X" in bases or b"?" in bases:
+        if len(bases) < 20 and not bases.strip(b"X?"):
+            raise ValueError(f"there is no sequence, only the placeholder “{bases.decode()}”.")
+        bases = bases.replace(b"X", b"N").replace(b"?", b"N")
+        note("Read ? and X as N")
     if wrong := bases.translate(None, _CODES):
         amino = len(wrong) - len(wrong.translate(None, _AMINO_ACIDS))
         if amino >= max(3, len(bases) / 10) and bases.rstrip(b"*").isalpha():
             raise ValueError("this is protein or plain words, not DNA or RNA.")
         at = bases.index(wrong[:1])
-        letter = re.search(r"[^\s\d.~\-" + CODES + CODES.lower() + "Uu]", text)
-        hint = " Write a masked base as N." if wrong[:1] == b"X" else ""
-        raise ValueError(f"“{letter[0] if letter else text[:20]}” at base {at + 1:,} is not a nucleotide code.{hint}")
+        letter = re.search(r"[^\s\d.~\-" + CODES + CODES.lower() + "UuXx?]", text)
+        raise ValueError(f"“{letter[0] if letter else text[:20]}” at base {at + 1:,} is not a nucleotide code.")
     return bases
 
 

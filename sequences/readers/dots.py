@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from sequences.readers.cleaning import ascii_bytes, plain
 from sequences.readers.records import Record
 from sequences.readers.report import UnreadableError
 from sequences.readers.source import Context
@@ -40,8 +41,7 @@ class Dots:
                 asks="dots",
             )
         self._context.report.cleaned(f"Read dots as the bases of the first sequence, {self._first.name[:80]}")
-        bases = re.sub(rb"\.+", lambda dots: first[dots.start() : dots.end()], columns)
-        return replace(record, sequence=bases.decode())
+        return replace(record, sequence=as_in_first(columns.decode("latin-1"), first.decode("latin-1")))
 
     def _means_same(self, columns: bytes, first: bytes, record: Record) -> bool:
         """Where dots are the equal bases, every letter differs from the first sequence's. Among gaps, many agree."""
@@ -49,7 +49,7 @@ class Dots:
 
         length = min(len(columns), len(first))
         ours, theirs = (np.frombuffer(row.translate(_AS_DNA), np.uint8, length) for row in (columns, first))
-        letters = (ours >= ord("A")) & (ours <= ord("Z")) & (ours != ord("N"))
+        letters = (ours >= ord("A")) & (ours <= ord("Z")) & (ours != ord("N")) & (ours != ord("X"))
         written, equal, dots = int(letters.sum()), int((letters & (ours == theirs)).sum()), columns.count(b".")
         if (
             not equal
@@ -68,5 +68,9 @@ class Dots:
         return False
 
 
+def as_in_first(columns: str, first: str) -> str:
+    return re.sub(r"\.+", lambda dots: first[dots.start() : dots.end()], columns)
+
+
 def _columns(sequence: str) -> bytes:
-    return sequence.encode(errors="replace").upper().translate(None, _NO_COLUMN)
+    return ascii_bytes(plain(sequence)).upper().translate(None, _NO_COLUMN)

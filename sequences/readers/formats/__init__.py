@@ -2,16 +2,21 @@
 
 from collections.abc import Iterator
 
-from sequences.readers.formats import bare, delimited, fasta, fastq, flatfile
+from sequences.readers.formats import bare, clustal, delimited, fasta, fastq, flatfile, nexus, phylip, pir, stockholm
 from sequences.readers.records import Record
 from sequences.readers.source import Context
 from sequences.readers.text import Text
 
 # How each format's first line is told, and its reader.
 _FORMATS = (
+    (pir.starts, pir.read),
     (fasta.starts, fasta.read),
     (flatfile.starts, flatfile.read),
     (fastq.starts, fastq.read),
+    (clustal.starts, clustal.read),
+    (nexus.starts, nexus.read),
+    (phylip.starts, phylip.read),
+    (stockholm.starts, stockholm.read),
     (delimited.starts, delimited.read),
 )
 

@@ -27,13 +27,17 @@ def starts(text: Text, at: int, context: Context) -> bool:
 def read(text: Text, first: int, context: Context) -> Iterator[Record]:
     skip_title(text, first, context)
     in_annotation = False
-    for line, piece in _pieces(text, first, context):
+    for line, piece in pieces(text, first, context):
         header, _, body = piece.partition("\n")
         # A line of a structure drawn with < and > is no header.
         if in_annotation and not any(map(str.isalnum, piece)):
             continue
         if ";" in body or "#" in body:
             body = _COMMENT.sub("", body)
+        # NCBI joins the headers of equal sequences with Ctrl-A.
+        if "\x01" in header:
+            header = header.partition("\x01")[0]
+            context.report.cleaned("Kept the first of several headers for one sequence")
         record = _record(text.place(line), header, body)
         in_annotation = (
             bool(_ANNOTATIONS.fullmatch(record.name))
@@ -46,16 +50,15 @@ def read(text: Text, first: int, context: Context) -> Iterator[Record]:
             yield record
 
 
-def _pieces(text: Text, first: int, context: Context) -> Iterator[tuple[int, str]]:
+def pieces(text: Text, first: int, context: Context) -> Iterator[tuple[int, str]]:
     """Each record without its ">", and the line on which it starts."""
     line, pending = 0, ""
     for block in text.blocks():
         if not line:
             # The title goes, and the first header may be indented.
             line, block = first, block.split("\n", first - 1)[-1].lstrip()[1:]
-        pieces = (pending + block).split("\n>")
-        pending = pieces.pop()
-        for piece in pieces:
+        *complete, pending = (pending + block).split("\n>")
+        for piece in complete:
             yield from _unstuck(line, piece)
             line += piece.count("\n") + 1
         if len(pending) > context.limits.record_characters:

@@ -11,14 +11,18 @@ from sequences.readers.report import UnreadableError
 from sequences.readers.source import Context
 from sequences.readers.text import Text, too_long
 
-_FIRST_LINE = re.compile(r"LOCUS\s.*\d\s+(bp|aa)\b|LOCUS {7}|ID {3}.*;")
+_FIRST_LINE = re.compile(r"LOCUS\s.*\d\s*(bp|aa)\b|LOCUS {7}|ID {3}.*;")
 _DECLARED = re.compile(r"\s(\d{1,12})\s+(bp|aa)\b", re.IGNORECASE)
-_NO_ACCESSION = {"", ".", "unknown", "<unknown", "<unknown id>", "xxx", "xxx.xxx"}
+_LOCUS = re.compile(r"LOCUS\s+(.*?)(\s*)(\d+)\s*(bp|aa)\b(?!.*\d\s+(?:bp|aa)\b)", re.IGNORECASE)
+# What editors write where a record has no accession or no name.
+_NO_NAME = re.compile(
+    r"(?i)[.;-]*|<?unknown([ _](id|name))?>?|xxx(\.xxx)?|urn[.:].*|exported([ _]file)?|untitled|unnamed|new_dna|none"
+)
 _CUT_OFF = "this record is cut off: it does not end with //."
 
 
 def starts(text: Text, at: int, context: Context) -> bool:
-    return bool(_FIRST_LINE.match(text.head[at][1][:500]))
+    return bool(_FIRST_LINE.match(text.head[at][1][:1500]))
 
 
 def read(text: Text, first: int, context: Context) -> Iterator[Record]:
@@ -29,11 +33,11 @@ def read(text: Text, first: int, context: Context) -> Iterator[Record]:
         # Joined files can lack the line end after //.
         if line.startswith("//") and lines:
             try:
-                yield _parse(text.place(start), lines)
+                yield _parse(text.place(start), lines, text.source.stem, context)
             except UnreadableError as error:
                 context.report.problem(error.place, error.cause)
             lines, line = [], line[2:]
-        if _FIRST_LINE.match(line[:500]):
+        if _FIRST_LINE.match(line[:1500]):
             if lines:
                 context.report.problem(text.place(start), _CUT_OFF)
             lines, start, characters = [line], number, 0
@@ -50,29 +54,48 @@ def read(text: Text, first: int, context: Context) -> Iterator[Record]:
         context.report.problem(text.place(start), _CUT_OFF)
 
 
-def _parse(place: str, lines: list[str]) -> Record:
+def _parse(place: str, lines: list[str], stem: str, context: Context) -> Record:
     from Bio.GenBank.Scanner import EmblScanner, GenBankScanner  # Slow to import.
 
-    declared = _DECLARED.search(lines[0][:500])
-    named = f"{place} ({[*lines[0].split(), ''][1].rstrip(';')})"
-    if declared and declared[2].lower() == "aa":
-        raise UnreadableError(named, "this is protein, not DNA or RNA.")
-    if genbank := lines[0].startswith("LOCUS"):
-        # Editors write this line in many ways that Biopython refuses, and only the name matters.
-        lines = [f"LOCUS       {[*lines[0].split(), ''][1]}", *lines[1:]]
     # Biopython cuts bases off lines that are not in its columns, so it gets the annotation only.
-    end = next((at for at, line in enumerate(lines) if line.startswith(("ORIGIN", "SQ "))), None)
-    if end is None:
+    end = next((at for at, line in enumerate(lines) if line.startswith(("ORIGIN", "SQ "))), len(lines))
+    sequence = "\n".join(lines[end + 1 :])
+    bases = len(re.sub(r"[\s\d]+", "", sequence))
+    genbank = lines[0].startswith("LOCUS")
+    label, declared, unit = _first_line(lines[0][:1500], bases)
+    named = f"{place} ({label[:80]})" if label else place
+    if unit.lower() == "aa":
+        raise UnreadableError(named, "this is protein, not DNA or RNA.")
+    if end == len(lines):
         raise UnreadableError(named, "there is no sequence.")
+    if declared and bases and int(declared) != bases:
+        raise UnreadableError(named, f"this record should have {int(declared):,} bases, but has {bases:,}.")
+    # Editors write the first line in many ways that Biopython refuses, and ENA has XXX for what it will fill in.
+    first = "LOCUS       unknown" if genbank else lines[0].replace("; XXX; XXX; XXX;", "; DNA; XXX; XXX;")
+    annotation = [first, *lines[1 : end + 1], "//\n"]
     try:
         with warnings.catch_warnings(action="ignore"):
             scanner = GenBankScanner() if genbank else EmblScanner()
-            record = scanner.parse(io.StringIO("\n".join([*lines[: end + 1], "//\n"])), do_features=False)
-            name = record.name if record.id.lower() in _NO_ACCESSION else record.id
+            record = scanner.parse(io.StringIO("\n".join(annotation)), do_features=False)
     except Exception as error:  # On a broken record, the scanner raises errors of many sorts.
         raise UnreadableError(named, f"this record is broken: {error}") from error
-    sequence = "\n".join(lines[end + 1 :])
-    bases = len(re.sub(r"[\s\d]+", "", sequence))
-    if declared and bases and int(declared[1]) != bases:
-        raise UnreadableError(named, f"this record should have {int(declared[1]):,} bases, but has {bases:,}.")
-    return Record(place, name, sequence, record.description.strip("."))
+    # Some editors repeat the name as the accession, which then ends at its first space.
+    accession = "" if record.id == label.partition(" ")[0] else record.id
+    submitted = [line[5:].strip().removeprefix("_") for line in lines[:end] if line.startswith("AC * ")]
+    name = next((name for name in (*submitted, accession, label) if not _NO_NAME.fullmatch(name)), "")
+    if not name:
+        context.report.cleaned("Named after its file")
+    return Record(place, name or stem, sequence, record.description.strip("."))
+
+
+def _first_line(line: str, bases: int) -> tuple[str, str, str]:
+    """The name, and the length with its unit."""
+    if not (found := _LOCUS.match(line)):
+        declared = _DECLARED.search(line)
+        words = re.split(r"\s{2,}", line[5:].strip()) if line.startswith("LOCUS") else [*line.split()[1:], ""]
+        return words[0].rstrip(";"), declared[1] if declared else "", declared[2] if declared else ""
+    name, space, digits, unit = found.groups()
+    # A long name runs into the length.
+    if name and not space and digits.endswith(str(bases)):
+        return name + digits.removesuffix(str(bases)), str(bases), unit
+    return name, digits, unit

@@ -22,6 +22,9 @@ def is_sequence(cell: str, context: Context, shortest: int = 4) -> bool:
         sequence = context.kind.clean_sequence(cell, context.limits, lambda _: None)
     except ValueError:
         return False
+    # “Taxa” is no sequence with an unknown base.
+    if len(sequence) < 10 and re.search("[Xx?]", cell):
+        return False
     return len(sequence) >= shortest and 2 * sum(map(sequence.count, "ACGTN")) > len(sequence)
 
 

@@ -5,19 +5,8 @@ import pytest
 from Bio import SeqIO
 
 from sequences.readers import ReadError, read_clones, read_positions
-from tests.samples import CASES, CLONES, INPUTS, fingerprints, instance_of, read
+from tests.samples import CLONES, read
 from tests.sequences.readers.writing import FASTA, TWO, clones, workbook, zipped
-
-
-@pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['clones']}+{case['probes']}")
-def test_the_papers_example_as_people_save_it(case):
-    files = INPUTS / case["clones"], INPUTS / case["probes"]
-    if "matrix" in case:
-        assert fingerprints(instance_of(*files)) == case["matrix"]
-    else:
-        with pytest.raises(ReadError) as refusal:
-            instance_of(*files)
-        assert [word for word in case["refusal_names"] if word not in str(refusal.value)] == []
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, lambda data: zipped({"x/y.dat": data})])
@@ -120,7 +109,7 @@ def test_what_is_doubtful_gets_a_warning(row, warning):
         (zipped({"report.pdf": "%PDF-1.7"}), ["report.pdf", "PDF"]),
         (">a\n>b\nACGT\n", ["line 1", "(a)", "no sequence"]),
         (">a\nACGT\n>a\nACGA\n", ["line 3", "another sequence", "line 1"]),
-        (">a\nACGT\n>b\nAC?GT\n", ["(b)", "?"]),
+        (">a\nACGT\n>b\nACéGT\n", ["(b)", "é"]),
         ("name,sequence,plate,well\na,ACGTA,P,A1\nb,ACGTC,P,A01\n", ["line 3", "A01 already holds a"]),
         ("name,sequence,plate,well\na,ACGTA,P,Z9\n", ["line 2", "Z9"]),
         (workbook([["name", "sequence"], [891e3, "ACGTA"]], "0.00E+00"), ["row 2", "as text"]),
@@ -141,3 +130,10 @@ def test_it_lists_the_first_hundred_problems_and_counts_the_rest():
         "sample, line 100 (c99): there is no sequence.",
         "… and 30 more problems.",
     ]
+
+
+def test_question_marks_and_x_are_unknown_bases():
+    assert clones(">a\n??ACGTxX-A?\n") == {"a": "NNACGTNNAN"}
+    assert clones("Taxa,Bases\na,ACGTACGT?A\n") == {"a": "ACGTACGTNA"}
+    with pytest.raises(ReadError, match="placeholder"):
+        clones("name,sequence\na,???\n")

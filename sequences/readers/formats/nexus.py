@@ -1,0 +1,109 @@
+"""NEXUS. Biopython finds the blocks and their commands.
+
+Its reading of a matrix is not used: it ends a name at a hyphen, renames a repeated one, and takes time that grows
+with the square of the rows.
+"""
+
+import io
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from sequences.alphabet import BASES
+from sequences.readers.dots import as_in_first
+from sequences.readers.formats.alignments import lines_of, parsing, place
+from sequences.readers.records import Record
+from sequences.readers.report import UnreadableError
+from sequences.readers.source import Context
+from sequences.readers.text import Text
+
+Options = Mapping[str, Any]
+
+_ROW = re.compile(r"""\s*(?:'((?:[^']|'')*)'|"([^"]*)"|(\S+))(.*)""")
+_MIXTURE = re.compile(r"[({]([ACGTU,/]+)[)}]", re.IGNORECASE)
+_CODES = {frozenset(bases): code for code, bases in BASES.items()}
+
+
+def starts(text: Text, at: int, context: Context) -> bool:
+    return text.head[at][1].lstrip()[:6].upper() == "#NEXUS"
+
+
+def read(text: Text, first: int, context: Context) -> Iterator[Record]:
+    name, rows = text.source.name, []
+    with parsing(name, "NEXUS"):
+        for options, matrix in _matrices("\n".join(line for _, line in lines_of(text, first, context))):
+            if (datatype := str(options.get("datatype", "dna")).lower()) not in ("dna", "rna", "nucleotide"):
+                context.report.warn(f"{name}: skipped a matrix of the type “{datatype[:40]}”.")
+            elif {"transpose", "nolabels"} & options.keys():
+                raise UnreadableError(name, "this NEXUS matrix is transposed, or has no names. Export it as FASTA.")
+            else:
+                rows += _plain(_rows(matrix, options), options)
+    if not rows:
+        cause = "this NEXUS file has no matrix of DNA or RNA. It may hold protein or only trees, or be cut off."
+        raise UnreadableError(name, cause)
+    return (Record(place(text, number), *row) for number, row in enumerate(rows, 1))
+
+
+def _matrices(content: str) -> list[tuple[Options, str]]:
+    """Each matrix, with the dimensions and the format that hold for it."""
+    from Bio.Nexus.Nexus import Commandline, Nexus, NexusError  # Slow to import.
+
+    found: list[tuple[Options, str]] = []
+    taxa: dict[str, Any] = {}
+
+    class Blocks(Nexus):
+        def _parse_nexus_block(self, title: str, commands: list[str]) -> None:
+            options = taxa if title == "taxa" else dict(taxa)
+            for command in commands if title in ("taxa", "data", "characters") else ():
+                if command[:6].lower() == "matrix":
+                    found.append((options, command[6:]))
+                elif command.lower().startswith(("dimensions", "format")):
+                    options |= Commandline(command, title).options
+
+    try:
+        Blocks(io.StringIO(content))
+    except NexusError as error:
+        raise ValueError(error) from error
+    if len(found) < len(re.findall(r"(?im)^ *matrix *$", content)):
+        raise ValueError("a matrix has no end")
+    return found
+
+
+def _rows(matrix: str, options: Options) -> list[tuple[str, str]]:
+    if not (options.get("ntax") and options.get("nchar")):
+        raise ValueError("NTAX or NCHAR is missing")
+    height, width = int(options["ntax"]), int(options["nchar"])
+    interleaved = str(options.get("interleave", "no")).lower() != "no"
+    rows: list[tuple[str, list[str]]] = []
+    missing = 0
+    for at, line in enumerate(filter(str.strip, matrix.split("\n"))):
+        if not interleaved and missing > 0:
+            pieces = rows[-1][1]
+        elif found := _ROW.match(line):
+            name, line, missing = (found[1] or "").replace("''", "'") or found[2] or found[3] or "", found[4], width
+            if not interleaved or at < height:
+                rows.append((name, pieces := []))
+            elif rows[at % height][0] == name:
+                pieces = rows[at % height][1]
+            else:
+                raise ValueError(f"“{name}” stands where “{rows[at % height][0]}” should")
+        pieces.append(_MIXTURE.sub(_code, "".join(line.split())))
+        missing -= len(pieces[-1])
+    for name, pieces in rows:
+        if (columns := sum(map(len, pieces))) != width:
+            raise ValueError(f"“{name}” has {columns:,} columns, and NCHAR is {width:,}")
+    if len(rows) != height:
+        raise ValueError(f"it has {len(rows):,} sequences, and NTAX is {height:,}")
+    return [(name, "".join(pieces)) for name, pieces in rows]
+
+
+def _code(mixture: re.Match[str]) -> str:
+    return _CODES.get(frozenset(mixture[1].upper().replace("U", "T")) - {",", "/"}, mixture[0])
+
+
+def _plain(rows: list[tuple[str, str]], options: Options) -> list[tuple[str, str]]:
+    """A file chooses its own signs for a gap, an unknown base, and the base of the first sequence."""
+    meanings = {"gap": "-", "missing": "?", "matchchar": "."}
+    signs = {ord(str(options[key]).strip("'\"")[0]): sign for key, sign in meanings.items() if options.get(key)}
+    rows = [(name, bases.translate(signs)) for name, bases in rows]
+    return [(name, as_in_first(bases, rows[0][1])) for name, bases in rows] if options.get("matchchar") else rows
