@@ -13,7 +13,7 @@ from sequences.readers.dots import Dots
 from sequences.readers.files import begin, walk
 from sequences.readers.formats import read_format
 from sequences.readers.limits import Limits
-from sequences.readers.oligos import clean_probe
+from sequences.readers.oligos import clean_probe, pair_warning
 from sequences.readers.records import Record
 from sequences.readers.report import ReadError, Report, UnreadableError
 from sequences.readers.source import Context, Kind, Source
@@ -155,6 +155,8 @@ def _clean(raw: Record, number: int, context: Context) -> Record:
     sequence = kind.clean_sequence(raw.sequence, context.limits, context.report.cleaned) if kind.clean_sequence else ""
     description = clean_text(raw.description, "description", LONGEST_NOTE)
     if kind is PROBES:
+        if warning := pair_warning(raw.sequence):
+            context.report.warn(f"{raw.place} ({name}): {warning}")
         reason = clean_text(raw.retired_reason, "reason", LONGEST_NOTE)
         return Record(raw.place, name, sequence, description, retired_reason=reason)
     if not (raw.plate or raw.well or raw.unavailable_reason or raw.complete):

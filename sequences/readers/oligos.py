@@ -20,6 +20,9 @@ _MODIFIED_BASES = {
 _BETWEEN_BASES = {"zen", "tao"}
 _MIXTURES = {frozenset(bases): code for code, bases in BASES.items()}
 
+# People space bases in groups of up to ten.
+_LONGEST_GROUP, _SHORTEST_PROBE = 10, 5
+
 _PRIME = "['’‘′`´ʹ\u0301]"
 _TOKEN = re.compile(r"(\[[^\[\]]*\]|\([^()]*\)|/[^/]+/)")
 # Some of these, such as DIG and MGB, would otherwise pass for bases.
@@ -32,8 +35,15 @@ _LABEL = (
 def clean_probe(text: str, limits: Limits, note: Note) -> str:
     if len(text) > 100 * limits.probe_bases:
         raise ValueError(f"this is far longer than the limit of {limits.probe_bases} bases for a probe.")
+    if sum(length > _LONGEST_GROUP for length in _groups(text.replace("\n", ""))) > 1:
+        raise ValueError(
+            "this looks like two oligos, such as a forward and a reverse primer. Give each its own row and name, "
+            "or if they are one probe, write it without the break."
+        )
     text, backwards = _without_ends(" ".join(plain(text).split()), note)
     parts = _TOKEN.split(text)
+    if re.search(r"[A-Za-z] ?\.\.\. ?[A-Za-z]", text):
+        raise ValueError(f"“{text[:60]}” joins two oligos, or leaves bases out. Give each probe whole, by itself.")
     parts[::2] = [_bases(part, note) for part in parts[::2]]
     known = {at: _stands_for(parts[at]) for at in range(1, len(parts), 2)}
     filled = [at for at, part in enumerate(parts) if known.get(at, part)]
@@ -55,6 +65,23 @@ def clean_probe(text: str, limits: Limits, note: Note) -> str:
         note("Read U as T")
     sequence = sequence.replace("I", "N").replace("U", "T")
     return checked_length(sequence[::-1] if backwards else sequence, limits.probe_bases, "probe_bases")
+
+
+def pair_warning(text: str) -> str:
+    """Short probes and groups of bases look alike. Three or more groups are a habit of spacing."""
+    groups = _groups(text)
+    if sum(length >= _SHORTEST_PROBE for length in groups) < 2 or (len(groups) > 2 and len(set(groups[:-1])) == 1):
+        return ""
+    written = " ".join(text.split())[:60]
+    return f"“{written}” is read as one probe. If these are a forward and a reverse primer, give each its own row."
+
+
+def _groups(text: str) -> list[int]:
+    """The lengths of the runs of bases that spaces or dashes part. FASTA's lines are no such runs."""
+    lines = plain(text).strip().split("\n")
+    wrapped = len(lines[0].strip()) >= 40
+    text = re.sub(r"/[^/]+/|\[[^\]]*\]|\([^()]*\)|\*|\+(?=\S)", "", ("" if wrapped else " ").join(lines))
+    return [len(run) for run in re.findall("[A-Za-z]+", text) if not re.fullmatch(_LABEL, run, re.IGNORECASE)]
 
 
 def _without_ends(text: str, note: Note) -> tuple[str, bool]:

@@ -13,7 +13,7 @@ from sequences.readers.tables import grids, headers, titles
 from sequences.readers.tables.cells import cell_at, distrust, filled, suspicion
 from sequences.readers.tables.headers import Header
 from sequences.readers.tables.layout import find_layout
-from sequences.readers.tables.looks import holds_bases, is_remark, is_sequence
+from sequences.readers.tables.looks import holds_bases, is_remark, is_sequence, resembles_sequence
 from sequences.readers.tables.plates import on_the_array, plate_of_list
 from sequences.readers.tables.table import Table
 from sequences.readers.wells import is_well, position
@@ -57,6 +57,7 @@ def read(table: Table, context: Context) -> Iterator[Record]:
         report.warn(f"{table.name}: {layout.warning}")
     report.notice(f"{table.name}: {_describe(table, header)}")
     _skip_titles(table, header, context)
+    _warn_of_other_sequences(table, header, context)
     plate, sequence = plate_of_list(table, header, context), header.columns.get("sequence", -1)
     backwards = titles.runs_backwards(cell_at(header.titles, sequence))
     for row in headers.body(table, header, lambda cells: is_remark(cells, sequence, context)):
@@ -71,6 +72,8 @@ def read(table: Table, context: Context) -> Iterator[Record]:
             continue
         try:
             _check_quotes(table, cells, sequence)
+            if sequence >= 0 and (table.separator == "spaces" or not header.titles):
+                _check_name(table, values.get("name", ""))
             record = _record(place, values, plate, context)
         except ValueError as error:
             report.problem(f"{place} ({values['name'][:80]})" if values.get("name") else place, str(error))
@@ -123,6 +126,18 @@ def _skip_titles(table: Table, header: Header, context: Context) -> None:
             table.report.notice(f"{place}: skipped the title “{text[:80]}”.")
 
 
+def _warn_of_other_sequences(table: Table, header: Header, context: Context) -> None:
+    rows = [] if "sequence" in table.choices.columns else table.head[header.start :][:20]
+    others = {
+        at
+        for _, cells in rows
+        for at, cell in enumerate(cells)
+        if at not in header.columns.values() and len(cell) >= 8 and is_sequence(cell, context, shortest=8)
+    }
+    for at in sorted(others):
+        table.report.warn(f"{table.name}: {header.title(at)} also holds sequences, which are not read.")
+
+
 def _retyped(cells: list[str], context: Context) -> list[str]:
     """A line that was added by hand, with a space for the tab."""
     words = cells[0].split(maxsplit=1)
@@ -140,6 +155,14 @@ def _check_quotes(table: Table, cells: list[str], sequence: int) -> None:
                 for line in cell.split("\n")[1:]
             ):
                 raise ValueError("a quote in this row takes in the rows below it. Remove it, or close it.")
+
+
+def _check_name(table: Table, name: str) -> None:
+    """In “V4 GTGCCAGC, GGACTACC”, the first primer would become part of the name."""
+    if " " in name and "name" not in table.choices.columns and not table.sheet:
+        for word in name.split()[1:]:
+            if (word.isalpha() and holds_bases(word)) or (len(word) >= 12 and resembles_sequence(word)):
+                raise ValueError("this line seems to hold two sequences. Give each its own row, or add a header.")
 
 
 def _record(place: str, values: dict[str, str], plate: str, context: Context) -> Record:

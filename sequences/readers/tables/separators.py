@@ -45,8 +45,7 @@ def split(text: Text, context: Context, fit: Fit | None = None) -> Table:
     quoted = 2 * sum(line.startswith('"') for _, line in sample) > len(sample)
 
     def table(way: str, lines: Iterable[tuple[int, str]], strict: bool = False) -> Table:
-        rows = _rows(text, lines, way, strict)
-        rows = _without_markup(rows) if markdown and way == "|" else rows
+        rows = _markdown_rows(lines) if markdown and way == "|" else _rows(text, lines, way, strict)
         return Table(
             text.source, context, rows, separator=_NAMES.get(way, way if len(way) == 1 else "spaces"), quoted=quoted
         )
@@ -177,16 +176,11 @@ def _rows(text: Text, lines: Iterable[tuple[int, str]], way: str, strict: bool) 
             ) from error
 
 
-def _without_markup(rows: Iterable[Row]) -> Iterator[Row]:
-    """Markdown's outer bars, escapes, bold and code."""
-    for number, parts in rows:
-        cells: list[str] = []
-        for part in parts:
-            if cells and cells[-1].endswith("\\"):
-                cells[-1] = f"{cells[-1][:-1]}|{part}"
-            else:
-                cells.append(part)
-        if not cells[0] and not cells[-1]:
-            cells = cells[1:-1]
-        cells = [found[2] if (found := _MARKUP.fullmatch(cell)) else cell for cell in cells]
-        yield Row(number, [re.sub(r"\\([_*#\[\]])", r"\1", cell) for cell in cells])
+def _markdown_rows(lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
+    """Without the outer bars, escapes, bold and code. Quotes are just text."""
+    for number, line in lines:
+        if not _RULE.fullmatch(line[:10_000]):
+            cells = [cell.strip() for cell in re.split(r"(?<!\\)\|", line.strip().removeprefix("|").removesuffix("|"))]
+            cells = [found[2] if (found := _MARKUP.fullmatch(cell)) else cell for cell in cells]
+            if any(cells):
+                yield Row(number, [re.sub(r"\\([_*#|\[\]])", r"\1", cell) for cell in cells])

@@ -63,3 +63,29 @@ def test_reverse_complements_get_a_warning():
 
 def test_a_number_before_a_probe_is_its_name():
     assert probes("27 GCTGCC\n338 GTG CTC\n") == {"27": "GCTGCC", "338": "GTGCTC"}
+
+
+@pytest.mark.parametrize("between", [" ", "   ", "-", " + ", "...", "…", " / ", ", "])
+@pytest.mark.parametrize("layout", ["V4 {}\n", "name\tsequence\nV4\t{}\n", ">V4\n{}\n"])
+def test_a_pair_of_primers_is_never_one_probe(layout, between):
+    with pytest.raises(ReadError):
+        probes(layout.format(f"GTGYCAGCMGCCGCGGTAA{between}GGACTACNVGGGTWTCTAAT"))
+
+
+@pytest.mark.parametrize(
+    ("written", "warned"),
+    [
+        ("CTGGCA GCTGGT", True),
+        ("CTGGCAGCTGGTAA\nGCTGGTCCATGA", True),
+        ("CTG GCA GC", False),
+        ("CTGGC AGCTG GTAAC", False),
+    ],
+)
+def test_what_may_be_a_pair_gets_a_warning(written, warned):
+    warnings = read(read_probes, f">x\n{written}\n").report.warnings
+    assert ["(x)" in warning and "reverse primer" in warning for warning in warnings] == [True] * warned
+
+
+def test_a_second_column_of_sequences_is_not_dropped_in_silence():
+    (warning,) = read(read_probes, "name,sequence,reverse\nx,ACGTACGTAA,GGCCTTAAGC\n").report.warnings
+    assert "“reverse” also holds sequences" in warning

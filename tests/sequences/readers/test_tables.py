@@ -1,0 +1,91 @@
+"""One table gives the same records, however it is written."""
+
+import csv
+import io
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from sequences.readers import read_clones, read_probes
+from tests.sequences.readers.writing import TWO, chosen, clones, positions, probes, refusal
+
+TITLES = {
+    "name": ["name", "Name", "ID", "Sample ID", "Sequence Name"],
+    "sequence": ["sequence", "Seq", "DNA sequence", "Sequence (5′ → 3′)"],
+    "description": ["notes", "Description"],
+    "plate": ["plate", "Source Plate", "Plate ID"],
+    "well": ["well", "Well Position"],
+    "other": ["Yield", "% FA", "Target group", "Ordered by"],
+}
+NAMES = ["c1", "clone 2", "007", "a,b", "x;y", "gi|5|x", 'the "best"', "Prøve µ", "1.10", "Plate 3", "#12", "A01", "NA"]
+TEXTS = ["", "soil", "E. coli, K-12", "a; b; c", "1,5", "see name", "x | y", "5' end"]
+ROWS = st.lists(
+    st.fixed_dictionaries(
+        {
+            "name": st.sampled_from(NAMES),
+            "sequence": st.text("ACGT", min_size=8, max_size=40),
+            "description": st.sampled_from(TEXTS),
+            "plate": st.sampled_from(["Plate 1", "Plate 2", "P3", "4"]),
+            "well": st.sampled_from([f"{row}{column:02}" for row in "ABH" for column in (1, 2, 12)]),
+            "other": st.sampled_from(TEXTS),
+        }
+    ),
+    min_size=1,
+    max_size=5,
+    unique_by=(lambda row: row["name"], lambda row: row["well"]),
+)
+
+
+@st.composite
+def written(draw, rows, roles):
+    roles, group = draw(st.permutations(roles)), draw(st.sampled_from([3, 10, 100]))
+    lines = [[draw(st.sampled_from(TITLES[role])) for role in roles]]
+    for row in rows:
+        spaced = " ".join(row["sequence"][at : at + group] for at in range(0, len(row["sequence"]), group))
+        lines.append([spaced if role == "sequence" else row[role] for role in roles])
+    mark, pad = draw(st.sampled_from([*"\t,;|", "Markdown"])), draw(st.sampled_from(["", " "]))
+    text = io.StringIO()
+    text.write(draw(st.sampled_from(["", "Our clones\n", "May 2020, by Ann\n\n", "# made by hand\n"])))
+    if mark == "Markdown":
+        lines.insert(1, ["---"] * len(roles))
+        text.writelines("|" + "|".join(pad + c.replace("|", "\\|") + pad for c in cells) + "|\n" for cells in lines)
+    else:
+        quoting, empty = draw(st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])), draw(st.integers(0, 2))
+        writer = csv.writer(text, delimiter=mark, quoting=quoting, lineterminator=draw(st.sampled_from(["\n", "\r\n"])))
+        writer.writerows([pad + cell + pad for cell in cells] + [""] * empty for cells in lines)
+    return text.getvalue().encode(draw(st.sampled_from(["utf-8", "utf-8-sig", "utf-16"])))
+
+
+@settings(max_examples=200)
+@given(ROWS, st.sampled_from([[], ["description"], ["plate", "well"], ["description", "plate", "well"]]), st.data())
+def test_any_separator_titles_quoting_and_spacing_give_the_same_records(rows, more, data):
+    roles = ["name", "sequence", *more]
+    content = data.draw(written(rows, roles + ["other"] * data.draw(st.booleans())))
+    for reader in (read_clones, read_probes)[: 2 - ("well" in roles)]:
+        found = [[getattr(record, role) for role in roles] for record in chosen(reader, content).records]
+        assert found == [[row[role] for role in roles] for row in rows]
+    if "well" in roles:
+        assert positions(content) == {row["name"]: (row["plate"], row["well"]) for row in rows}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '"sequence"\n"a" "ACGTACGTAA"\n"b" "GGCCTTAAGC"\n',
+        "sequence\tcount\na\tACGTACGTAA\t5\nb\tGGCCTTAAGC\t3\n",
+        '"name","sequence"\n"1","a","ACGTACGTAA"\n"2","b","GGCCTTAAGC"\n',
+        "| **Clone** | Sequence |\n|:--|:-:|\n| a | `ACGTACGTAA` |\n| b | `GGCCTTAAGC` |\n",
+        "OTU ID\tRepresentative sequence\na\tACGTACGTAA\nb\tGGCCTTAAGC\n",
+    ],
+)
+def test_tables_of_r_markdown_and_qiime(content):
+    assert clones(content) == TWO
+
+
+def test_a_tab_is_never_given_up_for_spaces():
+    assert probes("Probe\tSequence used\nx\tGTGCCAGCAG CCGCGGTA\n") == {"x": "GTGCCAGCAGCCGCGGTA"}
+
+
+def test_a_stray_quote_swallows_no_rows():
+    assert "quote" in str(refusal(read_probes, 'name,sequence,note\na,ACGTA,"\nb,ACGTC,x\nc,ACGTG,"\n'))
