@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from selection.models import Adoption, Control, Experiment, LayoutRecord, Run
 from selection.plates import Layout, Place
@@ -26,6 +27,15 @@ class Array:
     spots: list[Spot]
 
 
+@dataclass(frozen=True)
+class Before:
+    """The array that a run changes."""
+
+    run_id: int
+    adopted: bool
+    spots: dict[Place, Spot]
+
+
 def array_of(experiment: Experiment) -> Array | None:
     """The controls that are on it now."""
     if not (adoption := experiment.adoptions.filter(is_current=True).select_related("run", "adopted_by").first()):
@@ -40,66 +50,86 @@ def spots(run: Run, layout: Layout) -> list[Spot]:
     return [Spot(clone, name, *places[slot]) for clone, name, slot in run.controls.values_list("clone", "name", "slot")]
 
 
-def lineage(run: Run) -> Iterator[int]:
-    """The run, then those that it repeats or replaces, back to the one that was chosen afresh."""
-    links = Run.objects.filter(experiment=run.experiment_id).values_list("pk", "repeat_of", "replaces")
-    parents, pk = {pk: repeated or replaced for pk, repeated, replaced in links}, run.pk
-    while pk:
-        yield pk
-        pk = parents[pk]
-
-
 def layout_of(run: Run) -> Layout | None:
-    """Its own; else that of the run whose wells it keeps; else, until it is adopted, that of the array."""
-    records = LayoutRecord.objects.filter(run__experiment=run.experiment_id, adoption__withdrawal=None)
-    known = {record.run_id: record.layout for record in records.order_by("id")}
-    standing = _standing(run)
-    if layout := next((known[pk] for pk in lineage(run) if pk in known), None):
-        return layout
-    if standing and run.pk not in standing and standing[0] in known:
-        return replace(known[standing[0]], wells=())
-    return None
+    return Kin(run).layout()
 
 
-def _standing(run: Run) -> list[int]:
-    """The runs that were adopted for its array and not withdrawn, the latest first."""
-    return list(Adoption.objects.filter(experiment=run.experiment_id, withdrawal=None).values_list("run", flat=True))
+class Kin:
+    """A run among the other runs and the adoptions of its experiment."""
 
+    def __init__(self, run: Run) -> None:
+        self._pk, self._experiment = run.pk, run.experiment_id
+        rows = Run.objects.filter(experiment=self._experiment).order_by("id")
+        fields = ("id", "status", "repeat_of_id", "replaces_id", "failed")
+        self._runs = {row.id: row for row in rows.values_list(*fields, named=True)}
 
-@dataclass(frozen=True)
-class Before:
-    """The array that a run changes."""
+    def lineage(self, start: int | None = None) -> Iterator[int]:
+        """The run, then those that it repeats or replaces, back to the one that began it."""
+        pk: int | None = start or self._pk
+        while pk:
+            yield pk
+            pk = self._runs[pk].repeat_of_id or self._runs[pk].replaces_id
 
-    run: Run
-    adopted: bool
-    spots: dict[Place, Spot]
-
-
-def before(run: Run, layout: Layout) -> Before | None:
-    """The array as adopted before this run; failing that, the run that its replacements began with.
-
-    `layout` stands in for one that was not recorded.
-    """
-    standing = _standing(run)
-    earlier = [pk for pk in standing[standing.index(run.pk) if run.pk in standing else 0 :] if pk != run.pk]
-    if not earlier and not run.replaces_id:
+    def layout(self, pk: int | None = None) -> Layout | None:
+        """Its own; else that of the run whose wells it keeps; else, until it is adopted, that of the array."""
+        known, standing = self._layouts, self._standing
+        if layout := next((known[each] for each in self.lineage(pk) if each in known), None):
+            return layout
+        if standing and (pk or self._pk) not in standing and standing[0] in known:
+            return replace(known[standing[0]], wells=())
         return None
-    former = Run.objects.only("size", "experiment").get(pk=earlier[0] if earlier else [*lineage(run)][-1])
-    laid = layout_of(former) or (layout if former.size == run.size else replace(layout, wells=()))
-    return Before(former, bool(earlier), {(spot.plate, spot.well): spot for spot in spots(former, laid)})
 
+    def before(self, layout: Layout) -> Before | None:
+        """The array as adopted before this run; failing that, the run that its replacements began with.
 
-def failures(experiment_id: int) -> dict[int, int]:
-    """The clones that were replaced on this array, each with the latest run that replaced it."""
-    runs = Run.objects.filter(experiment=experiment_id, status__in=[*Run.ACTIVE, Run.Status.SUCCEEDED])
-    replacing = list(runs.exclude(replaces=None).order_by("id").values_list("pk", "replaces", "failed"))
-    involved = Control.objects.filter(run__in={pk for row in replacing for pk in row[:2]})
-    controls: dict[int, dict[int, str]] = defaultdict(dict)
-    for pk, clone, name in involved.values_list("run", "clone", "name") if replacing else ():
-        controls[pk][clone] = name
-    return {
-        clone: pk
-        for pk, replaced, failed in replacing
-        for clone, name in controls[replaced].items()
-        if (clone not in controls[pk] if controls[pk] else name in failed)
-    }
+        `layout` stands in for one that was not recorded.
+        """
+        if not (pk := self._former) or not (held := self._controls[pk]):
+            return None
+        fits = len(held) == len(layout.wells)
+        places = (self.layout(pk) or (layout if fits else replace(layout, wells=()))).places(len(held))
+        found = {place: Spot(*control, *place) for place, control in zip(places, held.items(), strict=True)}
+        return Before(pk, pk in self._standing, found)
+
+    def failures(self) -> dict[int, int]:
+        """The clones that were replaced on this array, each with the latest run that replaced it."""
+        controls = self._controls
+        return {
+            clone: pk
+            for pk, replaced in self._replacements.items()
+            for clone, name in controls[replaced].items()
+            if (clone not in controls[pk] if controls[pk] else name in self._runs[pk].failed)
+        }
+
+    @cached_property
+    def _layouts(self) -> dict[int, Layout]:
+        records = LayoutRecord.objects.filter(run__experiment=self._experiment, adoption__withdrawal=None)
+        return {record.run_id: record.layout for record in records.order_by("id")}
+
+    @cached_property
+    def _standing(self) -> list[int]:
+        """The runs that were adopted and not withdrawn, the latest first."""
+        return list(Adoption.objects.filter(experiment=self._experiment, withdrawal=None).values_list("run", flat=True))
+
+    @cached_property
+    def _former(self) -> int | None:
+        since = self._standing.index(self._pk) if self._pk in self._standing else 0
+        earlier = [pk for pk in self._standing[since:] if pk != self._pk]
+        if earlier or not self._runs[self._pk].replaces_id:
+            return next(iter(earlier), None)
+        return next(pk for pk in self.lineage() if not self._runs[pk].replaces_id)
+
+    @cached_property
+    def _replacements(self) -> dict[int, int]:
+        """Each with the run that it replaces. A repeat says nothing new, unless what it repeats came to nothing."""
+        live = {pk: run for pk, run in self._runs.items() if run.status in (*Run.ACTIVE, Run.Status.SUCCEEDED)}
+        return {pk: run.replaces_id for pk, run in live.items() if run.replaces_id and run.repeat_of_id not in live}
+
+    @cached_property
+    def _controls(self) -> dict[int, dict[int, str]]:
+        """For the runs that matter here: their clones' ids and names, in the order of filling."""
+        runs = {self._former or self._pk, *self._replacements, *self._replacements.values()}
+        found: dict[int, dict[int, str]] = defaultdict(dict)
+        for pk, clone, name in Control.objects.filter(run__in=runs).values_list("run", "clone", "name"):
+            found[pk][clone] = name
+        return found

@@ -12,6 +12,8 @@ from labkit.wording import listing
 PLATES = {96: (8, 12), 384: (16, 24)}
 ROWS = "ABCDEFGHIJKLMNOP"
 FILLS = {"rows": "row by row", "columns": "column by column"}
+# The fields of a `Layout` that people choose.
+LAYOUT_CHOICES = ("destination", "plate", "first_well", "fill")
 
 # A plate's name, and a well such as A01.
 Place = tuple[str, str]

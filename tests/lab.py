@@ -1,5 +1,7 @@
 """Makes records as the service does, but with this process as the worker."""
 
+import csv
+
 from django.core.files.base import ContentFile
 
 from labkit import editing
@@ -55,3 +57,9 @@ def edit(user, record, **values):
 def body(response):
     assert response.status_code == 200, response.content
     return response.getvalue()
+
+
+def wells(api, run, query=""):
+    """Where the pick list puts each clone."""
+    rows = csv.DictReader(body(api.get(f"/api/v1/runs/{run.pk}/export/?{query}")).decode("utf-8-sig").splitlines())
+    return {row["Clone"]: f"{row['Destination Plate']} {row['Destination Well']}" for row in rows}

@@ -4,6 +4,17 @@ A bad parameter raises `RequestError`, and a bad moment `RefusedError`.
 """
 
 from selection.actions.adoptions import adopt, lay_out, set_archived, withdraw
+from selection.actions.recording import record
 from selection.actions.runs import repeat, replace, start_run, start_size_plan
 
-__all__ = ["adopt", "lay_out", "repeat", "replace", "set_archived", "start_run", "start_size_plan", "withdraw"]
+__all__ = [
+    "adopt",
+    "lay_out",
+    "record",
+    "repeat",
+    "replace",
+    "set_archived",
+    "start_run",
+    "start_size_plan",
+    "withdraw",
+]

@@ -10,12 +10,15 @@ from labkit.jobs import queue
 from labkit.refusals import RefusedError, RequestError
 from labkit.wording import listing
 from selection import solver
-from selection.arrays import failures
+from selection.arrays import Kin
 from selection.models import Experiment, Run, SizePlan, SolverJob
 from selection.solver.request import DEFAULT_ALGORITHM, check_inputs, check_size
 from sequences.actions.clones import set_availability
 from sequences.matching import match
 from sequences.models import Clone
+
+# Where a run's controls come from, which is also true of its repeat.
+_ORIGIN = ("replaces_id", "failed", "reason", "reuses_id", "file_name", "date", "notices")
 
 
 def start_run(user: User | None, experiment: Experiment, **parameters: Any) -> Run:
@@ -90,7 +93,7 @@ def _names_today(run: Run, names: Sequence[str]) -> list[str]:
 def repeat(user: User, run: Run, current: bool = False) -> Run:
     """The same question with the same seed: on the run's own inputs, or on the `current` ones."""
     experiment = run.experiment
-    origin = {field: getattr(run, field) for field in ("replaces_id", "failed", "reason", "reuses_id", "date")}
+    origin = {field: getattr(run, field) for field in _ORIGIN}
     again = Run(created_by=user, experiment=experiment, repeat_of=run, **origin, **_parameters(run))
     if current or not run.snapshot_id:
         again.library, again.probe_set = experiment.library, experiment.probe_set
@@ -131,7 +134,7 @@ def replace(
     gone = {kept.pop(name).pk for name in failed}
     if lost := [name for name, clone in kept.items() if clone.unavailable_reason or clone.withdrawn]:
         raise RequestError("failed", f"Marked unavailable since, so replace them too: {listing(lost, 100)}.")
-    known = failures(run.experiment_id)
+    known = Kin(run).failures()
     back = [f"{name} (by run {known[clone.pk]})" for name, clone in kept.items() if known.get(clone.pk, 0) > run.pk]
     if back and not keep_failed:
         raise RequestError(

@@ -14,15 +14,18 @@ from selection.models import Experiment, Run
 from selection.plates import FILLS, PLATES
 from selection.solver import ALGORITHMS
 from selection.solver.request import MAX_REPEATS, MAX_SEED, MAX_TIME_LIMIT
+from sequences.api.choices import ChoicesSerializer
 from sequences.matching import NEAR
 from sequences.readers.cleaning import clean_well
-
-LAYOUT = ("destination", "plate", "first_well", "fill")
 
 
 def _near() -> serializers.ChoiceField:
     text = "Makes near matches doubtful: those at a probe's end bases, or at any base."
     return serializers.ChoiceField(NEAR, required=False, allow_null=True, allow_blank=True, help_text=text)
+
+
+def _time_limit() -> serializers.FloatField:
+    return serializers.FloatField(required=False, allow_null=True, min_value=0, max_value=MAX_TIME_LIMIT)
 
 
 class Strict(serializers.Serializer[Any]):
@@ -37,7 +40,7 @@ class Strict(serializers.Serializer[Any]):
 
 class QuestionSerializer(Strict):
     experiment = Reference(queryset=Experiment.objects.select_related("library", "probe_set"))
-    time_limit = serializers.FloatField(required=False, allow_null=True, min_value=0, max_value=MAX_TIME_LIMIT)
+    time_limit = _time_limit()
     include = names(required=False)
     exclude = names(required=False)
     exclude_uncertain = serializers.BooleanField(required=False)
@@ -89,6 +92,20 @@ class AdoptSerializer(LayoutSerializer):
 
 class LayOutSerializer(Strict, AdoptSerializer):
     """A reason is needed to correct a layout that is recorded."""
+
+
+class RecordControlsSerializer(Strict, LayoutSerializer, ChoicesSerializer):
+    file = serializers.FileField(
+        required=False, allow_empty_file=True, help_text="Clones, each with its plate and well on the array if known."
+    )
+    from_run = Reference(queryset=Run.objects.all(), required=False, help_text="In place of a file.")
+    date = serializers.DateField(required=False, allow_null=True, help_text="When the array was built.")
+    reason = note()
+    near = _near()
+    time_limit = _time_limit()
+
+    def validate(self, attrs: Mapping[str, Any]) -> dict[str, Any]:
+        return ChoicesSerializer.validate(self, super().validate(attrs))
 
 
 class ReasonSerializer(serializers.Serializer[Any]):

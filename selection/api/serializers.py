@@ -56,7 +56,7 @@ class RunSerializer(RecordSerializer):
         fields = [
             *_SOLVER_JOB,
             *("size", "algorithm", "repeats", "seed", "repeat_of", "replaces", "library_changed", "probe_set_changed"),
-            *("failed", "reason", "reuses", "date", "adopted"),
+            *("failed", "reason", "reuses", "file_name", "notices", "date", "adopted"),
             *("probes", "dependencies", "timings", "result", "free_choice"),
         ]
 

@@ -16,6 +16,7 @@ from selection.api import filters, requests, serializers
 from selection.exports import images, lists
 from selection.exports.picks import Bench, pick_list
 from selection.models import Adoption, Experiment, Run, SizePlan
+from selection.plates import LAYOUT_CHOICES
 from selection.results import result_of
 
 _QUEUED = {202: serializers.RunSerializer}
@@ -38,7 +39,11 @@ class ExperimentViewSet(Editable, Deletable):
     filterset_class = filters.ExperimentFilter
     search_fields = ["name", "array_id", "notes", "owner__username"]
     ordering_fields = ["id", "name", "date", "created_at"]
-    rights = {"archive": ["selection.archive_experiment"], "restore": ["selection.archive_experiment"]}
+    rights = {
+        "record": ["selection.add_run"],
+        "archive": ["selection.archive_experiment"],
+        "restore": ["selection.archive_experiment"],
+    }
 
     def create(self, request: Request) -> Response:
         experiment = Experiment(**{"owner": self.user} | self.valid(serializers.ExperimentSerializer))
@@ -50,6 +55,13 @@ class ExperimentViewSet(Editable, Deletable):
     def controls(self, request: Request, pk: str) -> Response:
         """The controls that are on its array now, with their wells."""
         return _controls(self, Run.objects.filter(pk=self.get_object().adopted_run).first())
+
+    @extend_schema(request=requests.RecordControlsSerializer, responses=_QUEUED)
+    @controls.mapping.post
+    def record(self, request: Request, pk: str) -> Response:
+        """Queue a run that scores controls chosen elsewhere, or those of another run. Adopt it like any other."""
+        run = actions.record(self.user, self.get_object(), **self.valid(requests.RecordControlsSerializer))
+        return Response(serializers.RunSerializer(Run.objects.with_adopted().get(pk=run.pk)).data, 202)
 
     @extend_schema(parameters=[requests.MatrixSerializer], responses=FILE)
     @action(["GET"], detail=True)
@@ -137,7 +149,7 @@ class RunViewSet(Jobs):
     def export(self, request: Request, pk: str) -> StreamingHttpResponse:
         """A pick list, the controls' sequences or fingerprints, or the printable report."""
         run, bench = self._finished(), self.valid(requests.ExportSerializer, request.query_params)
-        chosen, layout = bench.pop("as"), {key: bench.pop(key) for key in requests.LAYOUT if key in bench}
+        chosen, layout = bench.pop("as"), {key: bench.pop(key) for key in LAYOUT_CHOICES if key in bench}
         name = ("controls" if chosen in ("csv", "xlsx", "fasta") else chosen) + "-changed" * bench["changed_only"]
         return exports.FORMATS[chosen](run, Bench(layout, **bench)).response(f"run-{run.pk}-{name}")
 

@@ -80,10 +80,11 @@ class PickList:
 
 def pick_list(run: Run, bench: Bench) -> PickList:
     """The sources are today's, since that is where the tubes are now."""
-    recorded = arrays.layout_of(run)
+    kin = arrays.Kin(run)
+    recorded = kin.layout()
     layout = (recorded or Layout()).but(**bench.layout)
-    places, failures, found = layout.places(run.size), arrays.failures(run.experiment_id), []
-    before = arrays.before(run, layout)
+    places, failures, found = layout.places(run.size), kin.failures(), []
+    before = kin.before(layout)
     former = {spot.clone_id for spot in before.spots.values()} if before else set()
     controls = run.controls.select_related("clone").defer("sequence", "clone__sequence")
     for control in controls.annotate(same_sequence=Exact(F("sequence"), F("clone__sequence"))):

@@ -47,16 +47,16 @@ class Experiment(Edited):
     def __str__(self) -> str:
         return self.name
 
+    def why_fixed(self) -> str:
+        return f"The experiment “{self}” is archived. A manager can take it out of the archive." * self.archived
+
     def require_open(self) -> None:
-        if self.archived:
-            raise RefusedError(f"The experiment “{self}” is archived. A manager can restore it.")
+        if why := self.why_fixed():
+            raise RefusedError(why)
 
     def check_edit(self, user: User, fields: Collection[str]) -> None:
-        if "archived" in fields:
-            if not user.has_perm("selection.archive_experiment"):
-                raise PermissionDenied("Only a manager can archive.")
-        elif fields:
-            Experiment.objects.get(pk=self.pk).require_open()
+        if "archived" in fields and not user.has_perm("selection.archive_experiment"):
+            raise PermissionDenied("Only a manager can archive.")
 
     def namesakes(self) -> "models.QuerySet[Experiment]":
         """The other experiments with this array identifier."""

@@ -12,7 +12,7 @@ from django.db import transaction
 
 from labkit.progress import Progress
 from selection import solver
-from selection.arrays import lineage
+from selection.arrays import Kin
 from selection.models import Control, Run, SizePlan, Snapshot
 from selection.plates import freezer_order
 from selection.results import FreeChoice
@@ -102,7 +102,7 @@ def _controls(run: Run, snapshot: Snapshot, instance: solver.Instance, result: s
 
 def _earlier_slots(run: Run, clones: Collection[int]) -> dict[int, int]:
     """Controls that the run before had stay in their wells. A run that has failed has none, and is passed over."""
-    for pk in islice(lineage(run), 1, None):
+    for pk in islice(Kin(run).lineage(), 1, None):
         if slots := dict(Control.objects.filter(run=pk).values_list("clone", "slot")):
             return {clone: slot for clone, slot in slots.items() if clone in clones}
     return {}
