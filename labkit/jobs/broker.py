@@ -8,11 +8,13 @@ import logging
 import os
 import time
 from multiprocessing.sharedctypes import RawValue
+from typing import Any
 
 from django import db
 from django.db.models.functions import Now
 from django_q.brokers.orm import ORM
 from django_q.conf import Conf
+from django_q.models import OrmQ
 
 from labkit.jobs import queue
 from labkit.models import Worker
@@ -34,6 +36,13 @@ def busy_for(seconds: float) -> None:
 
 class Broker(ORM):
     _next_chores = _next_sweep = 0.0
+
+    @staticmethod
+    def get_connection(list_key: str | None = None) -> Any:
+        """The stock one connects, so a worker that started while the database was away would die."""
+        if not db.connection.in_atomic_block:
+            db.close_old_connections()
+        return OrmQ.objects.all()
 
     def dequeue(self) -> list[tuple[int, str]] | None:
         try:
