@@ -1,90 +1,25 @@
-"""200 runs from 10 clients, with 20 kills at random moments; then recovery times and a full disk."""
+"""Latency under load, the time to get over a kill, and a full disk."""
 
-import random
 import statistics
 import subprocess
 import tempfile
 import threading
 import time
-from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from pathlib import Path
 
 import psutil
-import requests
 
+from benchmarks.kills import strike
 from benchmarks.measure import row, seconds, table
-from tests.harness import Service, alive, kill, wait_for
-from tests.samples import EXPECTED, balances, data, hard_files, large_fasta
+from tests.harness import Service, alive, wait_for
+from tests.samples import data, hard_files, large_fasta
 
-CLIENTS, RUNS, KILLS = 10, 200, 20
-KNOWN = {known["size"]: known for known in EXPECTED if known["probes"] == "soil-30.csv"}
-VICTIMS = {
-    "a job": lambda service: service.job_processes()[:1],
-    "a worker": lambda service: service.children("worker")[:1],
-    "the web server": lambda service: service.children("web"),
-    "PostgreSQL": lambda service: [service.postgres()],
-    "everything": lambda service: service.processes(),
-}
-
-
-def strike(service: Service, victim: str) -> None:
-    def find() -> list[psutil.Process] | None:
-        with suppress(psutil.Error, OSError, IndexError):
-            return alive(VICTIMS[victim](service))
-
-    kill(wait_for(find))
-    if victim == "everything":
-        service.start("--workers", "2")
-
-
-def submit(service: Service, experiment: int, seed: int) -> int:
-    """Tries until it is accepted. An answer that a kill swallows may leave a second run."""
-    question = {"experiment": experiment, "size": list(KNOWN)[seed % len(KNOWN)], "seed": seed, "time_limit": 600}
-
-    def attempt() -> int | None:
-        with suppress(requests.RequestException):
-            answer = service.request("POST", "runs/", json=question)
-            assert answer.status_code in (202, 503), answer.text
-            return answer.json().get("id")
-
-    return wait_for(attempt)
-
-
-def storm(service: Service, experiment: int) -> None:
-    rng, struck = random.Random(1), Counter()
-
-    def killer() -> None:
-        for victim in rng.sample(list(VICTIMS) * (KILLS // len(VICTIMS)), KILLS):
-            time.sleep(rng.uniform(0.3, 4))
-            strike(service, victim)
-            struck[victim] += 1
-
-    with ThreadPoolExecutor(1) as killing, ThreadPoolExecutor(CLIENTS) as clients:
-        kills = killing.submit(killer)
-        accepted = list(clients.map(lambda seed: submit(service, experiment, seed), range(RUNS)))
-        kills.result()
-    left = service.until("runs/?status=queued&page_size=1", bool)["count"]
-    for status in ("queued", "running", "queued"):
-        wait_for(lambda status=status: not service.until(f"runs/?status={status}&page_size=1", bool)["count"], 1800)
-    runs = service.get(f"runs/?experiment={experiment}&page_size=1000")["results"]
-    correct = [
-        run["id"]
-        for run in runs
-        if run["result"]
-        and balances(run["result"]) == KNOWN[run["size"]]["best_sorted_balance"]
-        and sorted(control["name"] for control in service.get(f"runs/{run['id']}/controls/")["results"])
-        == sorted(run["result"]["selected"])
-    ]
-    table("Kills", "Still queued after the last", "Accepted", "Stored", "Started more than once", "Correct")
-    row(struck.total(), left, len(set(accepted)), len(runs), sum(run["attempts"] > 1 for run in runs), len(correct))
-    assert set(accepted) <= set(correct) == {run["id"] for run in runs}
+CLIENTS = 10
 
 
 def start_long_run(service: Service, experiment: int) -> dict:
-    run = service.post("runs/", experiment=experiment, size=40, time_limit=3600)
-    return service.until(f"runs/{run['id']}/", lambda run: "so far" in run["stage"])
+    return service.solving(service.post("runs/", experiment=experiment, size=40, time_limit=3600))
 
 
 def latency(service: Service, hard: int) -> None:
@@ -160,8 +95,10 @@ def full_disk(folder: Path) -> None:
 
 
 def main(scratch: Path) -> None:
-    with Service(scratch / "home", CLONETOOLS_MAX_QUEUED="1000").start("--workers", "2") as service:
-        storm(service, service.experiment(data("soil-500.fasta.gz"), data("soil-30.csv")))
+    with Service(scratch / "home").start("--workers", "2") as service:
+        example = service.experiment(data("soil-500.fasta.gz"), data("soil-30.csv"))
+        for _ in range(CLIENTS):
+            service.ended(service.post("runs/", experiment=example, size=48))
         hard = service.experiment(*hard_files())
         latency(service, hard)
         recovery(service, hard)

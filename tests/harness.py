@@ -25,12 +25,12 @@ from tests.samples import CLONES, PROBES
 COMMAND = [sys.executable, "-P", "-m", "clonetools"]
 
 
-def wait_for(condition, seconds=90):
+def wait_for(condition, seconds=90, pause=0.05):
     """The limit only keeps a broken test from hanging."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, f"Still waiting after {seconds} s."
-        time.sleep(0.05)
+        time.sleep(pause)
     return value
 
 
@@ -167,7 +167,8 @@ class Service:
                     psutil.Process(self.process.pid),
                     *psutil.Process(self.process.pid).children(recursive=True),
                 }
-        return alive(self._seen)
+        self._seen = set(alive(self._seen))
+        return list(self._seen)
 
     def children(self, module):
         found = []
