@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
 from django.urls import reverse
 
+from design.models import Design, Score
 from labkit.admin.base import page_url, user_of
 from labkit.models import Job
 from selection.models import Experiment, Run, SizePlan
@@ -69,6 +70,14 @@ def dashboard(request: HttpRequest) -> HttpResponse:
                 for model in (Run, SizePlan)
                 for job in model._default_manager.filter(status__in=Job.ACTIVE)
                 .select_related("experiment")
+                .order_by("id")[:10]
+            ],
+            "probe_jobs": [
+                job
+                for model in (Design, Score)
+                if user.has_perm(f"design.view_{model._meta.model_name}")
+                for job in model._default_manager.filter(status__in=Job.ACTIVE)
+                .select_related("library")
                 .order_by("id")[:10]
             ],
         }

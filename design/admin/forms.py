@@ -10,7 +10,7 @@ from selection.models import Run
 from sequences.models import Collection, Library, ProbeSet
 
 _NEAR_MATCHES = {
-    "": "Count as missing",
+    "": "Count as sure misses",
     "end": "Are doubtful at a probe's first or last base",
     "any": "Are doubtful at any base",
 }

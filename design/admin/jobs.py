@@ -71,7 +71,7 @@ class DesignAdmin(ProbeJobAdmin):
             form = DesignForm(request.POST or None, initial=initial)
             return self.ask(request, form, actions.start_design, "design/ask_design.html", self.add_label)
         run = admin.site.get_model_admin(Run).find(request, initial["run"])  # type: ignore[attr-defined]
-        options = actions.like(run.probe_set) | actions.suggestion(run)
+        options, supply = actions.like(run.probe_set) | actions.suggestion(run), actions.supply(run)
         return self.ask(
             request,
             SuggestionForm(request.POST or None, initial=options | initial),
@@ -80,7 +80,9 @@ class DesignAdmin(ProbeJobAdmin):
             "Suggest better probes",
             run=run,
             at_least=options["at_least"],
-            thin=[f"{probe} ({n:,})" for probe, n in actions.supply(run).items() if n < options["at_least"]],
+            thin=[f"{probe} ({n:,})" for probe, n in supply.items() if n < options["at_least"]],
+            half=run.size // 2,
+            limited=sum(n < run.size // 2 for n in supply.values()),
         )
 
     def _stop(self, request: HttpRequest, design: Design) -> HttpResponse:

@@ -176,7 +176,7 @@ def measure(clones: Clones, matched: Matched, at_least: int, length: int, words:
         f"{left:,} of their {count(pairs, 'pair')} {'is' if left == 1 else 'are'} not told apart."
     )
     if unsplittable:
-        verdict += f" No probe of {length} bases could split {count(unsplittable, 'pair')}."
+        verdict += f" {count(unsplittable, 'pair')} cannot be split by any probe of {length} bases."
     elif unsplittable == 0:
         verdict += f" Every pair could be split by some probe of {length} bases."
     warnings = [f"{why}; calibrating it takes {at_least:,}." for why in matched.shortfalls(at_least).values()]

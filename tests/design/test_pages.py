@@ -6,6 +6,7 @@ from design.models import Design
 from labkit import editing
 from labkit.admin.base import page_url
 from tests import lab
+from tests.design.libraries import fasta
 
 FORM = {"count": 3, "length": 8, "at_least": 10, "time_limit": 0.2}
 
@@ -27,6 +28,16 @@ def test_better_probes_are_offered_only_where_they_help(pages, run, manager, per
     pages.force_login(person("viewers"), "django.contrib.auth.backends.ModelBackend")
     assert "Suggest better" not in text(pages, page_url(run))
     assert "Design probes" not in text(pages, page_url(run.library))
+
+
+def test_the_home_page_offers_design_only_to_a_lab_without_probes(pages, manager):
+    library = lab.imported(manager, "clones", fasta()).library
+    url = link(text(pages, "/admin/"), "Design some for your library")
+    assert pages.get(url).context["form"]["library"].value() == library.pk
+    pages.post(url, FORM | {"library": library.pk})
+    assert f"{Design.objects.get()}</a> for clones" in text(pages, "/admin/")
+    lab.work()
+    assert "Design" not in text(pages, "/admin/")
 
 
 def test_a_refusal_stands_by_its_field_and_the_choices_stay(pages, experiment):

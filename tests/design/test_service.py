@@ -76,5 +76,6 @@ def test_designs_and_scores_come_back_from_a_backup(running, service, tmp_path):
     assert score["result"]["pairs_left"] == design["result"]["pairs_left"]
     running.command("backup", tmp_path / "lab.zip")
     service.command("restore", tmp_path / "lab.zip")
-    service.start()
-    assert (service.get(f"designs/{design['id']}/"), service.get(f"scores/{score['id']}/")) == (design, score)
+    both = "SELECT d::text, s::text FROM design_design d JOIN design_score s USING (probe_set_id) ORDER BY s.id"
+    assert design["result"]["verdict"] in str(restored := service.sql(both))
+    assert restored == running.sql(both)
