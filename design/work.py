@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from itertools import count as numbers
+from typing import Any
 
 from django.conf import settings
 from django.db import connection, transaction
@@ -110,7 +111,7 @@ def _free_name(wanted: str) -> str:
     return next(name for n in numbers(1) if (name := f"{stem} ({n})" if n > 1 else wanted) not in taken)
 
 
-def _outcome(result: designer.Score, library: Library, probe_set: ProbeSet) -> dict[str, object]:
+def _outcome(result: designer.Score, library: Library, probe_set: ProbeSet) -> dict[str, Any]:
     return {
         "result": asdict(result),
         "library_revision": library.revision,

@@ -123,7 +123,7 @@ class ScoreAdmin(ProbeJobAdmin):
         own = Design.objects.filter(probe_set=job.probe_set, library=job.library).first()
         context: dict[str, Any] = {"own_design": own}
         if job.result and not all(probe["calibratable"] for probe in job.result["probes"]):
-            same = {"library": job.library_id, "at_least": job.at_least, "near": job.near}
+            same: dict[str, Any] = {"library": job.library_id, "at_least": job.at_least, "near": job.near}
             context["improvable"] = urlencode(
                 same | {"keep": job.probe_set_id, "improve": True} | actions.like(job.probe_set)
             )

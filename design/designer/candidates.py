@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -82,7 +83,7 @@ class _Screen:
     ) -> None:
         self._words, self._options, self._budget, self._sampled = words, options, budget, bool(sample.others)
         plain = np.array([not (options.near or clone.translate(_WITHOUT_PLAIN)) for clone in sample.sequences])
-        self._judges = [sample.sequences[row] for row in np.flatnonzero(sample.available & ~plain)] + [*sample.others]
+        self._judges = [*compress(sample.sequences, sample.available & ~plain), *sample.others]
         self._sure_sides = _sides(columns, sample.available & plain)
         self._balance = _sides(columns, sample.available).min(axis=0)
         seen = int(sample.available.sum())

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import compress
 from itertools import count as numbers
 
 import numpy as np
@@ -56,7 +57,7 @@ class _Problem:
         return [candidates.probes[column] for column in columns], search.bound if candidates.exhaustive else 0
 
     def take(self, rows: Places) -> list[str]:
-        return [self.sequences[row] for row in rows]
+        return [self.sequences[row] for row in rows.tolist()]
 
 
 def design(clones: Clones, options: Options, progress: Progress = silent, stop: Stop = never) -> Design:
@@ -67,7 +68,7 @@ def design(clones: Clones, options: Options, progress: Progress = silent, stop: 
     _check_clones(clones, options.at_least)
     old = Matched.to(clones, options.keep, options.near)
     kept = _to_keep(old, options)
-    sequences = [clones.sequences[row] for row in np.flatnonzero(clones.complete)]
+    sequences = list(compress(clones.sequences, clones.complete))
     problem = _Problem(sequences, clones.available[clones.complete], kept, np.random.default_rng(options.seed))
     seen, unseen = _sample(problem, _SEARCH_WORK * limit)
 
@@ -99,8 +100,9 @@ def design(clones: Clones, options: Options, progress: Progress = silent, stop: 
         comparison = compare_unseen(own, others, False, len(kept.probes))
     else:
         comparison = _trial(problem, options, Budget(_TRIAL_WORK * limit, 0.9 * whole.left(), stop), progress)
+    warnings = score.warnings + remarks(score, len(kept.probes), cut_short, comparison)
     return Design(
-        **vars(score) | {"warnings": score.warnings + remarks(score, len(kept.probes), cut_short, comparison)},
+        **vars(replace(score, warnings=warnings)),
         kept=[probe.name for probe in kept.probes],
         seed=options.seed,
         bound=bound,

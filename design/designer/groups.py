@@ -78,7 +78,8 @@ class Groups:
 
 def best_first(binds: Bits, start: Codes, most: int | None = None) -> list[int]:
     """The columns in order, each splitting the most of the pairs that `start` and those before it leave."""
-    numbers = np.ascontiguousarray(binds, dtype=np.int16 if len(binds) < 2**15 else np.int32)
+    kind: type[np.signedinteger] = np.int16 if len(binds) < 2**15 else np.int32
+    numbers = np.ascontiguousarray(binds, dtype=kind)
     prints, order, waiting = scramble(start), list[int](), list(range(binds.shape[1]))
     marks = scramble(np.arange(binds.shape[1]))
     while waiting and len(order) != most and (splits := Groups(prints).splits(numbers)[waiting]).any():
