@@ -52,11 +52,6 @@ def probe_rows(run: Run, result: dict[str, Any] | None = None) -> list[ProbeRow]
     return sorted(rows, key=lambda row: row.balance)
 
 
-def limits(rows: list[ProbeRow]) -> list[str]:
-    """Why no choice can balance some probes, worst first."""
-    return [row.limit for row in rows if row.limit]
-
-
 @dataclass(frozen=True)
 class Difference:
     name: str

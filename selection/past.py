@@ -20,7 +20,11 @@ def _why(reason: str) -> str:
 def origin(run: Run) -> Iterator[str]:
     """Where its controls come from."""
     if run.recorded:
-        source = f"taken from run {run.reuses_id}, of “{run.reuses.experiment}”," if run.reuses else "recorded"
+        source = (
+            f"taken from run {run.reuses_id}, of “{run.reuses.experiment}”,"
+            if run.reuses
+            else f"recorded from “{run.file_name}”"
+        )
         built = f" The array was built on {formats.date_format(run.date)}." if run.date else ""
         yield f"These controls were {source} by {run.created_by}, {_when(run.created_at)}{_why(run.reason)}.{built}"
     if run.replaces_id:
@@ -78,12 +82,16 @@ def as_adopted(run: Run, adoptions: list[Adoption]) -> Adoption | None:
     return next((a for a in reversed(adoptions) if a.run_id == run.pk and not a.withdrawn), None)
 
 
-def edits(adoption: Adoption, experiment: Experiment) -> Iterator[str]:
+def changes_since(run: Run, adoption: Adoption | None) -> Iterator[str]:
     def shown(value: str | datetime.date | None) -> str:
         return formats.date_format(value) if isinstance(value, datetime.date) else f"“{value}”" if value else "none"
 
+    if run.library_changed:
+        yield "The library has changed since this run. The result is for the library as it was."
+    if run.probe_set_changed:
+        yield "The probe set has changed since this run. The result is for the probes as they were."
     for field, label in (("array_id", "array identifier"), ("date", "array's date")):
-        if (then := getattr(adoption, field)) != (now := getattr(experiment, field)):
+        if adoption and (then := getattr(adoption, field)) != (now := getattr(run.experiment, field)):
             yield f"The {label} has been edited since the adoption: it was {shown(then)}, and is now {shown(now)}."
 
 

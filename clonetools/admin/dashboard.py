@@ -55,7 +55,7 @@ def dashboard(request: HttpRequest) -> HttpResponse:
         newer = results.filter(
             experiment__adoptions__is_current=True, experiment__adoptions__adopted_at__lt=F("created_at")
         )
-        experiments = experiments.annotate(
+        experiments = experiments.filter(archived=False).annotate(
             last_result=Subquery(results.values("id")[:1]), adoption_outdated=Exists(newer)
         )
         mine = experiments.filter(owner=user, library__archived=False, probe_set__archived=False).first()

@@ -1,14 +1,24 @@
 from typing import Any
 
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.contrib.auth.models import User
 from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import URLPattern
+from django.utils.http import urlencode
 
-from labkit.admin.base import RecordAdmin, paged, user_of
+from labkit.admin.base import RecordAdmin, page_url, paged, user_of
+from labkit.admin.forms import WhyForm
+from labkit.admin.lists import ArchivedFilter
+from selection import actions, past
+from selection.admin import filters
+from selection.admin.array_forms import ListForm, ReuseForm
 from selection.admin.forms import ExperimentForm, RunForm, SizePlanForm
+from selection.exports.maps import array_maps
+from selection.exports.picks import Bench, pick_list
 from selection.models import Experiment, Run
-from selection.results import show_results
+from selection.results import result_of, show_results
 from sequences.models import Collection, Library, ProbeSet
 
 _COLLECTIONS: dict[str, type[Collection]] = {"library": Library, "probe_set": ProbeSet}
@@ -21,12 +31,19 @@ class ExperimentAdmin(RecordAdmin):
     fields = ["name", "library", "probe_set", "array_id", "date", "owner", "notes"]
     list_display = ["name", "array_id", "date", "owner", "library", "probe_set", "run_count", "adopted"]
     list_select_related = ["owner", "library", "probe_set"]
-    list_filter = ["library", "probe_set", ("owner", admin.RelatedOnlyFieldListFilter)]
-    search_fields = ["name", "array_id", "notes"]
+    list_filter = [*filters.EXPERIMENTS, "library", "probe_set", ArchivedFilter]
+    search_fields = ["name", "array_id", "notes", "owner__username"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Experiment]:
         runs = Run.objects.filter(experiment=OuterRef("pk")).values("experiment").annotate(runs=Count("id"))
         return Experiment.objects.with_adopted_run().annotate(run_count=Subquery(runs.values("runs")))
+
+    def get_urls(self) -> list[URLPattern]:
+        return [
+            self.route("controls", self._record, ["selection.add_run"]),
+            self.route("archive", self._archive, ["selection.archive_experiment"]),
+            *super().get_urls(),
+        ]
 
     @admin.display(description="runs")
     def run_count(self, experiment: Any) -> int:
@@ -63,15 +80,47 @@ class ExperimentAdmin(RecordAdmin):
             return field
         return super().formfield_for_dbfield(db_field, request, **kwargs)
 
-    def overview(self, request: HttpRequest, record: Experiment) -> dict[str, Any]:
+    def response_add(self, request: HttpRequest, obj: Any, post_url_continue: str | None = None) -> HttpResponse:
+        if source := request.GET.get("from_run"):
+            return redirect(f"{page_url(obj, 'controls')}?{urlencode({'from_run': source})}")
+        return super().response_add(request, obj, post_url_continue)
+
+    def overview(self, request: HttpRequest, record: Any) -> dict[str, Any]:
         last = record.runs.values_list("size", flat=True).first()
         show_results(runs := paged(request, Run.objects.filter(experiment=record).summaries()))
+        picks = record.adopted_run and pick_list(Run.objects.summaries().get(pk=record.adopted_run), Bench())
+        plans = record.sizeplans.select_related("library")[:5]
         return {
-            "unusable": record.library.why_unusable() or record.probe_set.why_unusable(),
+            "unusable": record.why_fixed() or record.library.why_unusable() or record.probe_set.why_unusable(),
+            "warnings": past.repeated_identifier(record),
             "run_form": RunForm(initial={"size": last or min(48, record.library.size)}),
             "plan_form": SizePlanForm(auto_id="plan_%s"),
             "runs": runs,
             "finished": list(record.runs.filter(status=Run.Status.SUCCEEDED).values_list("id", "size", "algorithm")),
-            "plans": record.sizeplans.all()[:5],
-            "adoptions": record.adoptions.select_related("adopted_by"),
+            "plans": [(plan, plan.succeeded and result_of(plan)) for plan in plans],
+            "adoptions": past.adoptions_of(record)[::-1],
+            "picks": picks,
+            "plates": picks and array_maps(picks),
         }
+
+    def _record(self, request: HttpRequest, experiment: Experiment) -> HttpResponse:
+        experiment.require_open()
+        sent, reusing = (request.POST, request.FILES) if request.method == "POST" else (), "from_run" in request.POST
+        reuse = ReuseForm(*sent * reusing, experiment=experiment, asked=request.GET.get("from_run", ""))
+        listed = ListForm(*sent * (not reusing), experiment=experiment)
+        if run := (reuse if reusing else listed).attempt(actions.record, user_of(request), experiment):
+            return redirect(page_url(run))
+        title = "Record controls that you have already"
+        return self.page(request, "selection/record.html", title, record=experiment, listed=listed, reuse=reuse)
+
+    def _archive(self, request: HttpRequest, experiment: Experiment) -> HttpResponse:
+        restoring = "restore" in request.GET
+        if (form := WhyForm(request.POST or None)).is_valid():
+            actions.set_archived(user_of(request), experiment, not restoring, form.cleaned_data["reason"])
+            messages.success(request, "It is in use again." if restoring else "Archived. Its history is kept.")
+            return redirect(page_url(experiment))
+        if restoring:
+            verb, effect = "Take it out of the archive", "will be in use again"
+        else:
+            verb, effect = "Archive this experiment", "keeps its history, but takes no new runs, adoptions or edits"
+        return self.ask_why(request, experiment, form, verb, [f"“{experiment}” {effect}."])

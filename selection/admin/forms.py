@@ -3,9 +3,7 @@ from typing import Any, TypeVar
 
 from django import forms
 
-from labkit.admin.forms import LineField
 from labkit.refusals import RefusedError
-from labkit.text import LONGEST_NOTE
 from selection.models import Experiment
 from selection.solver import ALGORITHMS, RequestError
 from selection.solver.request import DEFAULT_ALGORITHM, DEFAULT_REPEATS, DEFAULT_TIME_LIMIT, split_names
@@ -22,10 +20,14 @@ class ActionForm(forms.Form):
                     *arguments, **{name: value for name, value in self.cleaned_data.items() if value is not None}
                 )
             except RequestError as error:
-                self.add_error(error.field if error.field in self.fields else None, str(error))
+                self.add_error(error.field if error.field in self.fields else None, str(error).splitlines())
             except RefusedError as error:
                 self.add_error(None, str(error))
         return None
+
+    def refusal(self) -> RefusedError:
+        """For a form that has no page of its own."""
+        return RefusedError(" ".join(str(text) for texts in self.errors.values() for text in texts))
 
 
 def _names(label: str) -> forms.CharField:
@@ -34,6 +36,15 @@ def _names(label: str) -> forms.CharField:
         required=False,
         widget=forms.Textarea({"rows": 2}),
         help_text="Clone names, one to a line or between commas.",
+    )
+
+
+def algorithm_field() -> forms.CharField:
+    return forms.CharField(
+        initial=DEFAULT_ALGORITHM,
+        required=False,
+        empty_value=None,
+        widget=forms.Select(choices=[(name, f"{name}: {algorithm.title}") for name, algorithm in ALGORITHMS.items()]),
     )
 
 
@@ -47,6 +58,15 @@ class QuestionForm(ActionForm):
     exclude = _names("Must not be chosen")
     exclude_uncertain = forms.BooleanField(
         label="Leave out clones whose ambiguous bases could hide a site", required=False
+    )
+    near = forms.ChoiceField(
+        label="A clone that is one base from a site",
+        choices=[
+            ("", "counts as non-binding"),
+            ("end", "is doubtful, if that is the probe's first or last base"),
+            ("any", "is doubtful, wherever that base is"),
+        ],
+        required=False,
     )
     time_limit = forms.FloatField(
         initial=DEFAULT_TIME_LIMIT, required=False, help_text="In seconds. After that you get the best so far."
@@ -79,12 +99,7 @@ class RunForm(QuestionForm):
     field_order = ["algorithm"]
 
     size = forms.IntegerField(label="How many controls?", initial=48)
-    algorithm = forms.CharField(
-        initial=DEFAULT_ALGORITHM,
-        required=False,
-        empty_value=None,
-        widget=forms.Select(choices=[(name, f"{name}: {algorithm.title}") for name, algorithm in ALGORITHMS.items()]),
-    )
+    algorithm = algorithm_field()
     repeats = forms.IntegerField(
         initial=DEFAULT_REPEATS, required=False, help_text="How many roundings to take the best of."
     )
@@ -104,20 +119,6 @@ class SizePlanForm(QuestionForm):
 
     def clean_sizes(self) -> list[int]:
         return [forms.IntegerField().clean(word) for word in self.cleaned_data["sizes"].replace(",", " ").split()]
-
-
-class ReplaceForm(ActionForm):
-    failed = forms.MultipleChoiceField(label="Which controls failed?", widget=forms.CheckboxSelectMultiple)
-    unavailable_reason = LineField(
-        label="Also mark them unavailable, because",
-        max_length=LONGEST_NOTE,
-        required=False,
-        help_text="With a reason here, later runs on this library leave them out too.",
-    )
-
-
-class AdoptForm(ActionForm):
-    reason = forms.CharField(label="Why this run?", max_length=LONGEST_NOTE, required=False)
 
 
 class ExperimentForm(forms.ModelForm):

@@ -1,9 +1,12 @@
 from django.contrib import admin
 
+from selection.admin.adoptions import AdoptionAdmin
 from selection.admin.experiments import ExperimentAdmin
-from selection.admin.runs import RunAdmin, SizePlanAdmin
-from selection.models import Experiment, Run, SizePlan
+from selection.admin.runs import RunAdmin
+from selection.admin.size_plans import SizePlanAdmin
+from selection.models import Adoption, Experiment, Run, SizePlan
 
 admin.site.register(Experiment, ExperimentAdmin)
 admin.site.register(Run, RunAdmin)
 admin.site.register(SizePlan, SizePlanAdmin)
+admin.site.register(Adoption, AdoptionAdmin)

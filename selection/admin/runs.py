@@ -1,25 +1,31 @@
-"""Runs and size plans: the form that starts one, and the page that follows it."""
+"""Runs: the form that starts one, the page that follows it, and what can be done from there."""
 
 from collections.abc import Callable
 from typing import Any
 
-from django import forms
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.db.models.functions import Coalesce
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import URLPattern, path
+from django.urls import URLPattern, path, reverse
 from django.utils.http import urlencode
 
 from labkit.admin.base import JobAdmin, page_url, user_of
 from labkit.refusals import RefusedError
-from selection import actions, figures
-from selection.admin.forms import AdoptForm, QuestionForm, ReplaceForm, RunForm, SizePlanForm
+from selection import actions, figures, past
+from selection.admin import filters
+from selection.admin.array_forms import AdoptForm, LayoutForm, ReplaceForm
+from selection.admin.forms import QuestionForm, RunForm
+from selection.arrays import layout_of
+from selection.exports.echo import formulas
+from selection.exports.maps import array_maps
 from selection.exports.picks import Bench, pick_list
-from selection.models import Run, SizePlan, SolverJob
-from selection.results import result_of, show_results
+from selection.exports.summary import summary
+from selection.models import Run, SolverJob
+from selection.plates import Layout
+from selection.results import show_results
 from selection.solver import ALGORITHMS, RequestError
 
 _MOST_SHOWN = 384
@@ -39,8 +45,18 @@ class QuestionAdmin(JobAdmin):
 
 class RunAdmin(QuestionAdmin):
     add_label = "New run"
-    list_display = ["number", "experiment", "size", "algorithm", "status", "worst", "created_by", "created_at"]
-    list_filter = ["status", "algorithm", "library"]
+    list_display = [
+        "number",
+        "experiment",
+        "size",
+        "algorithm",
+        "status",
+        "worst",
+        "on_array",
+        "created_by",
+        "created_at",
+    ]
+    list_filter = [*filters.RUNS, "status", "algorithm", "library"]
     search_fields = ["experiment__name", "experiment__array_id", "created_by__username"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Run]:
@@ -50,6 +66,7 @@ class RunAdmin(QuestionAdmin):
         return [
             path("compare/", self.admin_site.admin_view(self._compare), name="selection_run_compare"),
             self.route("adopt", self._adopt, ["selection.add_adoption"], ["POST"]),
+            self.route("export", self._export, [], ["GET"]),
             self.route("repeat", self._repeat, ["selection.add_run"], ["POST"]),
             self.route("replace", self._replace, ["selection.add_run", "sequences.change_clone"]),
             *super().get_urls(),
@@ -68,6 +85,10 @@ class RunAdmin(QuestionAdmin):
     def worst(self, run: Any) -> int | None:
         return run.shown and run.shown["sure_c_min"]
 
+    @admin.display(description="on the array")
+    def on_array(self, run: Any) -> str:
+        return "Adopted" * run.adopted
+
     def add_view(
         self, request: HttpRequest, form_url: str = "", extra_context: dict[str, Any] | None = None
     ) -> HttpResponse:
@@ -75,31 +96,30 @@ class RunAdmin(QuestionAdmin):
 
     def show(self, request: HttpRequest, job: Run) -> HttpResponse:
         job.refresh_from_db(fields=[*job.get_deferred_fields()])
-        context: dict[str, Any] = {
-            "job": job,
-            "result": result_of(job) if job.succeeded else None,
-            "algorithm": ALGORITHMS.get(job.algorithm),
-        }
+        context: dict[str, Any] = {"job": job, "algorithm": ALGORITHMS.get(job.algorithm), "most": _MOST_SHOWN}
         if job.succeeded:
-            controls, rows = pick_list(job, Bench()).picks, figures.probe_rows(job)
-            context |= {
-                "probes": rows,
-                "limits": figures.limits(rows),
-                "picks": controls[:_MOST_SHOWN],
-                "unplaced": [pick.name for pick in controls if not pick.placed],
-                "unavailable": [pick.name for pick in controls if pick.unavailable],
-                "adoption": job.experiment.adoptions.filter(is_current=True).select_related("adopted_by").first(),
-                "adopt_form": AdoptForm(),
-                "bench": Bench(),
-                "layout": pick_list(job, Bench()).layout,
-            }
+            try:
+                context |= summary(job, Bench(_tried_layout(request, job)))
+            except RefusedError as error:
+                messages.error(request, str(error))
+                return redirect(page_url(job))
+            picks = context["picks"]
+            form = AdoptForm(layout=picks.layout, initial={"reason": request.GET.get("reason", job.reason)})
+            context |= {"adopt_form": form, "bench": Bench(), "formulas": formulas(picks.picks)}
+        else:
+            context["origin"] = list(past.origin(job))
         return self.page(request, "selection/run.html", f"{job}: {job.size:,} controls", **context)
 
     def _adopt(self, request: HttpRequest, run: Run) -> HttpResponse:
         if not (form := AdoptForm(request.POST)).attempt(actions.adopt, user_of(request), run):
-            raise RefusedError(" ".join(str(text) for texts in form.errors.values() for text in texts))
+            raise form.refusal()
         messages.success(request, "Adopted. These are now the controls on this array.")
         return redirect(page_url(run))
+
+    def _export(self, request: HttpRequest, run: Run) -> HttpResponse:
+        """On to the API's download, unless the layout is one to tell the user about."""
+        asked = {key: value for key, value in request.GET.items() if value and key != "reason"}
+        return redirect(f"{reverse('run-export', args=[run.pk])}?{urlencode(asked | _tried_layout(request, run))}")
 
     def _repeat(self, request: HttpRequest, run: Run) -> HttpResponse:
         try:
@@ -109,24 +129,28 @@ class RunAdmin(QuestionAdmin):
 
     def _replace(self, request: HttpRequest, run: Run) -> HttpResponse:
         run.require_result()
-        controls = sorted(
-            pick_list(run, Bench()).picks,
-            key=lambda pick: (len(pick.destination_plate), pick.destination_plate, pick.destination_well),
-        )
-        form = ReplaceForm(
-            request.POST or None, initial={"failed": [pick.name for pick in controls if pick.unavailable]}
-        )
-        failed = form.fields["failed"]
-        assert isinstance(failed, forms.MultipleChoiceField)
-        failed.choices = [(pick.name, f"{pick.destination_well} · {pick.name}") for pick in controls]
+        run.experiment.require_open()
+        picks = pick_list(run, Bench())
+        asked = {"failed": request.GET.getlist("failed"), "reason": request.GET.get("reason")}
+        form = ReplaceForm(request.POST or None, run, picks.picks, asked)
         if new := form.attempt(actions.replace, user_of(request), run):
             return redirect(page_url(new))
-        return self.page(request, "selection/replace.html", f"Replace controls of run {run.pk}", form=form, run=run)
+        return self.page(
+            request,
+            "selection/replace.html",
+            f"Replace controls of run {run.pk}",
+            form=form,
+            run=run,
+            picks=picks,
+            plates=array_maps(picks),
+            current=run.experiment.adoptions.filter(is_current=True).first(),
+        )
 
     def _compare(self, request: HttpRequest) -> HttpResponse:
         first, second = (self.find(request, request.GET.get(which, "")) for which in ("first", "second"))
         comparison = figures.compare(first, second)
         objectives = [(figures.OBJECTIVES[row.name], row) for row in comparison.objectives]
+        show_results([first, second])
         return self.page(
             request,
             "selection/compare.html",
@@ -138,29 +162,12 @@ class RunAdmin(QuestionAdmin):
         )
 
 
-class SizePlanAdmin(QuestionAdmin):
-    add_label = "How many controls do I need?"
-    list_display = ["__str__", "experiment", "at_least", "status", "created_by", "created_at"]
-    list_select_related = ["experiment", "created_by"]
+def _tried_layout(request: HttpRequest, run: Run) -> dict[str, Any]:
+    """The choices in the address, if they fit a plate."""
 
-    def add_view(
-        self, request: HttpRequest, form_url: str = "", extra_context: dict[str, Any] | None = None
-    ) -> HttpResponse:
-        return self.ask(request, SizePlanForm, actions.start_size_plan, "Find out")
+    def check(**chosen: Any) -> Layout:
+        return (layout_of(run) or Layout()).but(**chosen)
 
-    def show(self, request: HttpRequest, job: SizePlan) -> HttpResponse:
-        same_choices = {
-            "experiment": job.experiment_id,
-            "size": (job.result or {}).get("smallest_size") or "",
-            "include": "\n".join(job.include),
-            "exclude": "\n".join(job.exclude),
-            "exclude_uncertain": "on" * job.exclude_uncertain,
-        }
-        return self.page(
-            request,
-            "selection/size_plan.html",
-            self.add_label,
-            job=job,
-            result=job.result,
-            same_choices=urlencode(same_choices),
-        )
+    if not (form := LayoutForm(request.GET)).attempt(check):
+        raise form.refusal()
+    return form.chosen

@@ -61,13 +61,25 @@ class PickList:
     listed: list[Pick]
 
     @property
+    def unplaced(self) -> list[str]:
+        return [pick.name for pick in self.picks if not pick.placed]
+
+    @property
+    def unavailable(self) -> list[str]:
+        return [pick.name for pick in self.picks if pick.unavailable]
+
+    @property
+    def failed(self) -> list[str]:
+        return [pick.name for pick in self.picks if pick.failed_in]
+
+    @property
     def changed(self) -> list[Pick]:
         return [pick for pick in self.picks if pick.changed]
 
     @property
     def is_update(self) -> bool:
         """Whether some wells stay as they were, so that it helps to mark the others."""
-        return len(self.changed) < len(self.picks)
+        return not all(pick.changed for pick in self.picks)
 
     @property
     def emptied(self) -> list[str]:
@@ -95,7 +107,7 @@ def pick_list(run: Run, bench: Bench) -> PickList:
         if run.replaces_id and clone.pk not in former and held and held.clone_id in failures:
             notes.insert(0, "Replaces a failed control.")
         if clone.pk in failures:
-            notes.append(f"Failed on this array, and was replaced by run {failures[clone.pk]}.")
+            notes.append(f"Failed on this array: see run {failures[clone.pk]}.")
         found.append(
             Pick(
                 clone.pk,

@@ -5,10 +5,11 @@ from tests import lab
 from tests.ladder import MANAGERS, NOBODY, TECHNICIANS, VIEWERS
 
 RULES = [
-    (r"\w+ /admin/selection/(run|sizeplan)/\d+/delete/", NOBODY),
-    (r"POST /admin/selection/(run|sizeplan)/\d+/change/", NOBODY),
-    (r"GET /admin/selection/.*/\d+/(adopt|repeat|replace)/", TECHNICIANS),
-    (r"POST /admin/selection/run/compare/", VIEWERS),
+    (r"\w+ /admin/selection/(run|sizeplan|adoption)/\d+/delete/", NOBODY),
+    (r"\w+ /admin/selection/adoption/add/", NOBODY),
+    (r"POST /admin/selection/(run|sizeplan|adoption)/\d+/change/", NOBODY),
+    (r"GET /admin/selection/.*/\d+/(adopt|repeat|replace|controls|layout|withdraw)/", TECHNICIANS),
+    (r"POST /admin/selection/run/(compare|\d+/export)/", VIEWERS),
     (r"\w+ /(api/v1/experiments|admin/selection/experiment)/\d+/(archive|restore)/", MANAGERS),
 ]
 

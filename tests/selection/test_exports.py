@@ -99,12 +99,12 @@ def test_the_report_is_whole_and_keeps_text_as_text(get):
     for part in (
         "Every probe has at least 1",
         "data:image/svg+xml",
-        "<th>24</th>",
+        ">24</th>",
         "&lt;b&gt;$x$",
         "10.1142/S0219720007002977",
     ):
         assert part in report
-    assert not [tag for tag in ("<b>", "<i>\n", "<script>", "@<i>") if tag in report]
+    assert not [tag for tag in ("<b>$", "<i>\n", "<script>", "@<i>") if tag in report]
 
 
 def test_plots_keep_text_as_text(get):
@@ -123,3 +123,23 @@ def test_a_bad_choice_gets_400(get, query):
 def test_destination_wells():
     assert [destination(slot, 96) for slot in (0, 12, 95, 96)] == [(1, "A01"), (1, "B01"), (1, "H12"), (2, "A01")]
     assert [destination(slot, 384) for slot in (23, 383)] == [(1, "A24"), (1, "P24")]
+
+
+@pytest.mark.parametrize("plate", ["#2", "-80 box 1", "+4C rack", "-20", 'it\'s, "old"'])
+def test_the_echo_list_has_a_plates_real_name(get, manager, plate):
+    lab.edit(manager, Clone.objects.get(name="007"), plate=plate)
+    assert plate in [row[0] for row in rows(get("export/?as=echo&skip_missing=true"))]
+
+
+@pytest.mark.parametrize("plate", ["=1+1", "@SUM(A1)", "-80+A1", "+cmd|' /c x'!A0", "-1 (A1)"])
+def test_a_plate_name_that_a_spreadsheet_would_run_needs_the_users_word(get, manager, plate):
+    lab.edit(manager, Clone.objects.get(name="007"), plate=plate)
+    assert "as a formula" in get("export/?as=echo&skip_missing=true").json()["detail"]
+    assert plate in [row[0] for row in rows(get("export/?as=echo&skip_missing=true&exact_names=true"))]
+
+
+def test_a_finished_runs_charts_are_drawn_once(get, monkeypatch):
+    paths = ["plot/?as=svg", "plot/?kind=heatmap&as=svg", "export/?as=report"]
+    first = [lab.body(get(path)) for path in paths]
+    monkeypatch.setattr("selection.plots.chart", None)
+    assert [lab.body(get(path)) for path in paths] == first

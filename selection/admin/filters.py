@@ -1,0 +1,97 @@
+"""Filters whose value is typed. They have the names that the API's have."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.http import HttpRequest
+
+from labkit.admin.lists import ChoiceFilter
+from labkit.refusals import BadQueryError
+from selection import queries
+from selection.models import Adoption
+
+
+class _Typed(admin.SimpleListFilter):
+    template = "selection/typed_filter.html"
+    input_type = "text"
+
+    def rows(self, value: str) -> Q:
+        raise NotImplementedError
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("", "")]
+
+    def choices(self, changelist: Any) -> Iterator[Any]:
+        """The list's other parameters, which its form must keep."""
+        for name, values in changelist.filter_params.items():
+            yield from ((name, value) for value in values if name != self.parameter_name)
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        return queryset.filter(self.rows(value)) if (value := (self.value() or "").strip()) else queryset
+
+
+def _dates(name: str, field: str, words: str) -> list[type[_Typed]]:
+    class After(_Typed):
+        title, parameter_name, input_type, lookup = f"{words} on or after", f"{name}_after", "date", "gte"
+
+        def rows(self, value: str) -> Q:
+            try:
+                return Q(**{f"{field}__{self.lookup}": forms.DateField(input_formats=["%Y-%m-%d"]).clean(value)})
+            except forms.ValidationError as error:
+                raise BadQueryError(f"{self.parameter_name} takes a date such as 2026-05-04, not “{value}”.") from error
+
+    class Before(After):
+        title, parameter_name, lookup = f"{words} before", f"{name}_before", "lt"
+
+    return [After, Before]
+
+
+class _RunsWithClone(_Typed):
+    title, parameter_name = "has the clone", "clone"
+
+    def rows(self, value: str) -> Q:
+        return queries.runs_with(queries.controls_named(value))
+
+
+class _ArraysWithClone(_Typed):
+    title, parameter_name = "has on its array the clone", "clone"
+
+    def rows(self, value: str) -> Q:
+        return queries.arrays_with(queries.controls_named(value))
+
+
+class _Array(_Typed):
+    title, parameter_name = "array identifier", "array_id"
+
+    def rows(self, value: str) -> Q:
+        return Q(array_id__iexact=value)
+
+
+class _Adopted(ChoiceFilter):
+    title, parameter_name = "adoption", "adopted"
+    options = {
+        None: ("All", Q()),
+        "true": ("On its array now", Q(adopted=True)),
+        "earlier": (
+            "Superseded",
+            Q(Exists(Adoption.objects.filter(run=OuterRef("pk"), withdrawal=None)), adopted=False),
+        ),
+        "false": ("Not on its array", Q(adopted=False)),
+    }
+
+
+RUNS: list[Any] = [
+    _Adopted,
+    _RunsWithClone,
+    *_dates("created", "created_at__date", "started"),
+    ("created_by", admin.RelatedOnlyFieldListFilter),
+]
+EXPERIMENTS: list[Any] = [
+    _Array,
+    _ArraysWithClone,
+    *_dates("date", "date", "dated"),
+    ("owner", admin.RelatedOnlyFieldListFilter),
+]
