@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from clonetools.interface.controls import select, sizes
     from clonetools.interface.files import File
+    from clonetools.interface.fingerprints import call, cluster
     from clonetools.interface.messages import Error, InputNote, InputWarning
     from clonetools.interface.pairs import Matrix, matrix
     from clonetools.interface.probes import design, score
@@ -20,6 +21,8 @@ __all__ = [
     "InputNote",
     "InputWarning",
     "Matrix",
+    "call",
+    "cluster",
     "design",
     "matrix",
     "score",
@@ -31,6 +34,7 @@ __all__ = [
 _MODULES = {
     "controls": ["select", "sizes"],
     "files": ["File"],
+    "fingerprints": ["call", "cluster"],
     "messages": ["Error", "InputNote", "InputWarning"],
     "pairs": ["Matrix", "matrix"],
     "probes": ["design", "score"],

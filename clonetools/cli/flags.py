@@ -53,6 +53,32 @@ def sizes(parser: ArgumentParser) -> None:
     _add_question(parser, "--at-least K")
 
 
+def call(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "signals", metavar="SIGNALS", nargs="+", help="clones × probes, a long table, or a GenePix file for each probe"
+    )
+    parser.add_argument("controls", metavar="CONTROLS", help="the controls' matrix of 1, 0 and ?")
+    parser.add_argument("--reference", metavar="PROBE", help="a probe that binds every clone, to divide by")
+    parser.add_argument("--channel", metavar="WAVELENGTH", help="which of GenePix's channels, such as 635")
+    parser.add_argument("--confidence", type=float, metavar="P", help="a less certain call is N (default: 0.95)")
+    _add_json(parser)
+    _add_choices(parser, "SIGNALS", "")
+    _add_choices(parser, "CONTROLS", "control_")
+
+
+def cluster(parser: ArgumentParser) -> None:
+    parser.add_argument("fingerprints", metavar="FINGERPRINTS", help="a matrix of 1, 0 and N; - for standard input")
+    parser.add_argument("--known", metavar="MATRIX", help="name each cluster after the nearest of these clones")
+    parser.add_argument(
+        "--table",
+        choices=("members", "clusters", "counts"),
+        help="a row for each clone (the default), or for each cluster, or an OTU table for R and QIIME",
+    )
+    _add_json(parser)
+    _add_choices(parser, "FINGERPRINTS", "")
+    _add_choices(parser, "the known clones", "known_")
+
+
 def design(parser: ArgumentParser) -> None:
     parser.add_argument("clones", metavar="CLONES", help=_CLONES)
     parser.add_argument("--count", type=int, required=True, metavar="N", help="how many probes, with those kept")

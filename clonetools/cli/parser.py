@@ -60,6 +60,8 @@ def build_parser() -> ArgumentParser:
     flags.matrix(command("matrix", "matrix", "Print which clones bind which probes, as CSV."))
     flags.select(command("select", "controls", "Choose control clones."))
     flags.sizes(command("sizes", "controls", "Find out how many controls an array needs."))
+    flags.call(command("call", "fingerprints", "Call fingerprints from an array's signals."))
+    flags.cluster(command("cluster", "fingerprints", "Group fingerprints that agree."))
     flags.design(command("design", "probes", "Design probes that tell a library's clones apart."))
     flags.score(command("score", "probes", "Measure how well probes tell a library's clones apart."))
     return parser

@@ -49,7 +49,7 @@ def listening() -> Iterator[Progress]:
                 usual(message, category, *place, **more)
 
         warnings.simplefilter("always", InputWarning)
-        warnings.showwarning = show  # type: ignore[assignment]
+        warnings.showwarning = show
         yield progress
 
 

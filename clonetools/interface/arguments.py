@@ -32,6 +32,6 @@ def several(value: Any) -> list[Any]:
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
-def seeded(seed: Any) -> dict[str, int]:
+def seeded(seed: Any) -> dict[str, Any]:
     """Without a seed, the cores draw one, and the result says which."""
     return {} if seed is None else {"seed": whole("seed", seed)}

@@ -4,12 +4,17 @@ import gzip
 import json
 import os
 import pty
+import re
 import subprocess
 from contextlib import suppress
 
 import pytest
 
 from clonetools.cli import main
+from fingerprints.simulation import Noise, draw_samples, simulate
+from fingerprints.tables import Fingerprints
+from labkit.spreadsheets import csv_lines
+from selection.solver import Options, select
 from sequences.readers import read_clones
 from tests.harness import COMMAND
 from tests.samples import CLONES, INPUTS, PAPER, PROBES, cut_to_reads, data, fingerprints, instance_of, sequences_of
@@ -162,3 +167,32 @@ def test_designed_probes_are_a_file_of_probes(capsys, tmp_path):
     assert min(min(probe["binding"], probe["non_binding"]) for probe in scored["probes"]) >= 2
     more = printed(capsys, *arguments, "--complete", "--count", 4, "--keep", probes)
     assert more["probes"][:3] == designed["probes"]
+
+
+def test_signals_become_fingerprints_and_then_clusters(capsys, tmp_path):
+    library = instance_of(data("soil-500.fasta.gz"), data("soil-30.csv"))
+    known = fingerprints(library)
+    controls = {name: known[name] for name in select(library, Options(24, "exact-min", seed=1)).selected}
+    samples = draw_samples(Fingerprints(library.probes, known), 40, kinds=3, seed=1).clones
+    failed = next(iter(controls))
+    signals = simulate(Fingerprints(library.probes, controls | samples), 1, Noise(contrast=30), failed=[failed])
+
+    def table(name, rows):
+        lines = [["clone", *library.probes], *([clone, *cells] for clone, cells in rows)]
+        return written(tmp_path / name, "".join(csv_lines(lines)))
+
+    measured = list(zip(signals.clones, signals.values.tolist(), strict=True))
+    files = table("signals.csv", measured), table("controls.csv", controls.items())
+    called = printed(capsys, "call", *files)
+    assert list(called["suspect_controls"]) == [failed]
+    assert all(re.fullmatch(called["fingerprints"][name].replace("N", "."), bits) for name, bits in samples.items())
+    halves = table("a.csv", measured[:30]), table("b.csv", measured[30:])
+    assert printed(capsys, "call", *halves, files[1]) == called
+    assert printed(capsys, "call", files[0], "--confidence", 0.9, files[1])["confidence"] == 0.9
+    assert main(["call", *files]) == 0
+    calls = written(tmp_path / "calls.csv", capsys.readouterr().out)
+    clusters = printed(capsys, "cluster", calls, "--known", table("known.csv", known.items()))["clusters"]
+    assert {cluster["fingerprint"] for cluster in clusters} == set(samples.values())
+    assert all(known[cluster["nearest"][0]] == cluster["fingerprint"] for cluster in clusters)
+    assert main(["cluster", calls, "--table", "counts"]) == 0
+    assert capsys.readouterr().out.startswith("#OTU ID\tcalls\t")

@@ -20,6 +20,8 @@ from Bio.SeqRecord import SeqRecord
 import clonetools
 from clonetools.cli import main
 from clonetools.cli.parser import build_parser
+from fingerprints.simulation import draw_samples, simulate
+from fingerprints.tables import Fingerprints
 from sequences.readers import read_probes
 from tests.samples import CLONES, PAPER, PROBES, ROOT, code_blocks, data, sequences_of
 
@@ -168,6 +170,12 @@ def test_the_manuals_examples(tmp_path, monkeypatch):
     names = {}
     exec(first, names)
 
+    found = clonetools.matrix("clones.fasta.gz", "probes.csv")
+    library = Fingerprints.from_bits(found.clones, found.probes, found.binds, found.doubtful)
+    samples = draw_samples(Fingerprints(found.probes, bits(found)), 60, kinds=5, seed=1)
+    spotted = {clone: library.clones[clone] for clone in names["result"].selected} | samples.clones
+    signals = simulate(Fingerprints(found.probes, spotted), seed=1)
+    pd.DataFrame(signals.values, index=signals.clones, columns=signals.probes).to_csv("signals.csv")
     for block in others:
         exec(block, names)
 
@@ -176,5 +184,7 @@ def test_the_manuals_examples(tmp_path, monkeypatch):
     assert names["binds"].shape == (500, 2)
     assert "only 500 clones" in names["refusal"]
     assert names["order"]["sequence"].str.len().tolist() == [8] * 4
+    assert len(names["thresholds"]) == 30
+    assert sorted(names["clusters"]["clones"].sum()) == sorted(samples.clones)
     page = (ROOT / "docs/python.md").read_text()
     assert [name for name in clonetools.__all__ if f"`{name}" not in page] == []

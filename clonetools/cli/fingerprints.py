@@ -1,0 +1,35 @@
+"""`call` and `cluster`."""
+
+from argparse import Namespace
+from pathlib import Path
+
+import clonetools
+from clonetools.cli.inputs import given
+from clonetools.cli.terminal import listening, say, tell, write, write_csv, write_json
+from fingerprints.clustering import cluster_rows, count_table, member_rows
+from fingerprints.tables import Fingerprints
+
+
+def call(arguments: Namespace) -> None:
+    with listening() as progress:
+        calls = clonetools.call(**given(arguments), progress=progress)
+    say(calls.verdict)
+    tell("warning", (f"{name}: {reason}" for name, reason in (calls.suspect_controls | calls.flagged_probes).items()))
+    tell("warning", calls.warnings)
+    if arguments.json:
+        write_json(calls)
+    else:
+        write_csv(Fingerprints(calls.probes, calls.fingerprints).rows())
+
+
+def cluster(arguments: Namespace) -> None:
+    with listening() as progress:
+        clusters = clonetools.cluster(**given(arguments), progress=progress)
+    say(clusters.verdict)
+    tell("warning", clusters.warnings)
+    if arguments.json:
+        write_json(clusters)
+    elif arguments.table == "counts":
+        write(count_table(clusters, "sample" if arguments.fingerprints == "-" else Path(arguments.fingerprints).stem))
+    else:
+        write_csv((cluster_rows if arguments.table == "clusters" else member_rows)(clusters))

@@ -1,0 +1,59 @@
+"""From signals to fingerprints, and from fingerprints to clusters."""
+
+from collections.abc import Sequence
+
+from clonetools.interface.arguments import real, text
+from clonetools.interface.files import File, Openable, read_files
+from clonetools.interface.messages import refusals
+from clonetools.interface.pairs import Matrix, Table, matrix_of, table_file
+from fingerprints import calling, clustering
+from fingerprints.readers import read_signals
+from fingerprints.tables import Fingerprints
+from labkit.progress import Progress, silent
+
+
+def call(
+    signals: Table | Sequence[Openable | File],
+    controls: Table | Matrix,
+    *,
+    reference: str | None = None,
+    channel: str | None = None,
+    confidence: float = calling.DEFAULT_CONFIDENCE,
+    progress: Progress = silent,
+) -> calling.Calls:
+    """Call each sample's fingerprint, by the thresholds that the controls set.
+
+    `signals` is a table of clones × probes, a long table, or GenePix results: a list of files, or an archive.
+    `controls` is the controls' matrix of 1, 0 and ?. Signals are divided by those of the `reference` probe. `channel`
+    picks one of GenePix's two. A call is N below the `confidence`.
+    """
+    with refusals():
+        calling.check_confidence(confidence := real("confidence", confidence))
+        expected = _fingerprints(controls, "controls", progress)
+        tables = signals if isinstance(signals, list | tuple) else [signals]
+        files = [table_file(table, "signals", missing="") for table in tables]
+        reading = read_files(read_signals, files, progress, channel=str(channel or ""), controls=expected.clones)
+        reference = None if reference is None else text("reference", reference)
+        return calling.call(reading.signals, expected, reference, confidence, progress)
+
+
+def cluster(
+    fingerprints: Table | Matrix | calling.Calls, *, known: Table | Matrix | None = None, progress: Progress = silent
+) -> clustering.Clusters:
+    """Group the fingerprints that agree wherever both are known, into as few groups as can be found.
+
+    `fingerprints` is what `call` returned, or a matrix of 1, 0 and N. Each group is named after the nearest clones of
+    the `known` matrix.
+    """
+    with refusals():
+        if isinstance(fingerprints, calling.Calls):
+            samples = Fingerprints(fingerprints.probes, fingerprints.fingerprints)
+        else:
+            samples = _fingerprints(fingerprints, "fingerprints", progress)
+        named = None if known is None else _fingerprints(known, "known clones", progress)
+        return clustering.cluster(samples, named, progress)
+
+
+def _fingerprints(given: Table | Matrix, name: str, progress: Progress) -> Fingerprints:
+    table = matrix_of(given, name, progress)
+    return Fingerprints.from_bits(table.clones, table.probes, table.binds, table.doubtful)
