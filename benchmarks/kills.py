@@ -23,7 +23,8 @@ from tests.harness import Service, kill, wait_for
 from tests.samples import EXPECTED, balances, data
 
 CLONES, BASES = 400, 300
-KNOWN = {known["size"]: known["best_sorted_balance"] for known in EXPECTED if known["probes"] == "soil-30.csv"}
+SIZES = (24, 48)
+KNOWN = {known["size"]: known["best_sorted_balance"] for known in EXPECTED if known["probes"] == "fungi-40.csv"}
 VICTIMS = {
     "a job": lambda service: [newest_job(service)],
     "a worker": lambda service: [newest_job(service).parent().parent()],
@@ -74,7 +75,7 @@ def clones_of(number: int) -> dict[str, str]:
 
 
 def size_of(number: int) -> int:
-    return list(KNOWN)[number // 2 % len(KNOWN)]
+    return SIZES[number // 2 % len(SIZES)]
 
 
 class Lab:
@@ -82,7 +83,7 @@ class Lab:
 
     def __init__(self, service: Service) -> None:
         self.service = service
-        self.experiment = service.experiment(data("soil-500.fasta.gz"), data("soil-30.csv"))
+        self.experiment = service.experiment(data("fungi-500.fasta.gz"), data("fungi-40.csv"))
         self.growing = service.upload("libraries/", b">first\nACGTACGTACGT\n")
         service.ended({"id": self.growing["last_import"]}, "imports")
 
