@@ -2,11 +2,12 @@
 
 import secrets
 
-from axes.utils import reset
+from django.contrib.auth.hashers import make_password
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils.crypto import salted_hmac
 
+from clonetools import people
 from clonetools.errors import ServiceError
 from clonetools.models import Installation
 from labkit.models import Worker
@@ -22,7 +23,8 @@ def ensure_first_user() -> User | None:
     first = User.objects.filter(username=FIRST_USER).first()
     if first or User.objects.filter(is_superuser=True).exists():
         return first
-    return User.objects.create_superuser(FIRST_USER, password=None)
+    people.add(None, first := User(username=FIRST_USER, is_superuser=True, password=make_password(None)), None)
+    return first
 
 
 def find(username: str) -> User:
@@ -36,9 +38,7 @@ def find(username: str) -> User:
 def new_password(user: User) -> str:
     # No characters that are easily misread.
     password = "".join(secrets.choice("abcdefghijkmnpqrstuvwxyz23456789") for _ in range(20))
-    user.set_password(password)
-    user.save(update_fields=["password"])
-    reset(username=user.username)
+    people.set_password(None, user, password)
     return password
 
 

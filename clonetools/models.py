@@ -13,6 +13,9 @@ from selection.models import Experiment
 class ApiToken(models.Model):
     """Only a hash is stored. A token is long and random, so a fast hash is enough."""
 
+    # Its changes are in its owner's history.
+    PARENT = "user"
+
     user = models.ForeignKey(User, models.CASCADE, related_name="api_tokens")
     name = models.CharField(max_length=100, blank=True, help_text="What it is for.")
     digest = models.CharField(max_length=64, unique=True, editable=False)

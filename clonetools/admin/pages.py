@@ -1,50 +1,29 @@
-"""People. Each has one role, in place of Django's lists of groups and permissions."""
+"""People."""
 
 from typing import Any
 
-from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
+from django.contrib.auth import update_session_auth_hash
 from django.contrib.auth.admin import UserAdmin
-from django.contrib.auth.forms import UserChangeForm, UserCreationForm
 from django.contrib.auth.models import Group, User
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import URLPattern
 
-from clonetools import roles
-from labkit.admin.base import LabAdmin, user_of
-
-
-def _role_field() -> forms.ChoiceField:
-    return forms.ChoiceField(
-        choices=[*((role, role[:-1].capitalize()) for role in roles.ROLES), ("", "None")],
-        initial="viewers",
-        required=False,
-        help_text="Viewers read. Technicians import, run and adopt. Managers also archive, and manage people.",
-    )
-
-
-class NewPersonForm(UserCreationForm):
-    role = _role_field()
-
-
-class PersonForm(UserChangeForm):
-    role = _role_field()
-    manager: User
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.initial["role"] = roles.role_of(self.instance) or ""
-
-    def clean(self) -> None:
-        super().clean()
-        after = User(is_active=self.cleaned_data.get("is_active", False), is_superuser=self.instance.is_superuser)
-        if self.instance == self.manager and (fault := roles.self_lockout(after, self.cleaned_data.get("role"))):
-            raise forms.ValidationError(fault)
+from clonetools import people, roles
+from clonetools.admin.forms import NewPersonForm, PasswordForm, PersonForm
+from clonetools.admin.tokens import revoke
+from labkit.admin.base import LabAdmin, page_url, paged, user_of
+from labkit.models import Change
 
 
 class PersonAdmin(LabAdmin, UserAdmin):
     add_label, list_title = "Add a person", "People"
     form, add_form = PersonForm, NewPersonForm
+    change_form_template = "clonetools/person.html"
     fieldsets = [(None, {"fields": ["username", "first_name", "last_name", "email", "role", "is_active", "password"]})]
     add_fieldsets = [(None, {"fields": ["username", "role", "password1", "password2"]})]
     list_display = ["username", "first_name", "last_name", "access", "is_active", "last_login"]
@@ -73,10 +52,54 @@ class PersonAdmin(LabAdmin, UserAdmin):
     def has_delete_permission(self, request: HttpRequest, obj: User | None = None) -> bool:
         return False  # The history names them, so they are deactivated.
 
+    def get_urls(self) -> list[URLPattern]:
+        return [self.route("revoke", self._revoke, ["auth.change_user"], ["POST"]), *super().get_urls()]
+
+    def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
+        if shown := kwargs.get("obj"):
+            person = self.find(request, str(shown.pk))  # A refused form has left its values in the other.
+            context |= {
+                "title": str(person),
+                "subtitle": None,
+                "show_save_and_continue": False,
+                "show_save_and_add_another": False,
+                "record": person,
+                "changes": Change.history(person)[:10],
+                "tokens": person.api_tokens.all(),
+                "may_revoke": self.has_change_permission(request),
+            }
+        return super().render_change_form(request, context, *args, **kwargs)
+
     def save_model(self, request: HttpRequest, obj: User, form: Any, change: bool) -> None:
-        obj.is_staff |= not change
-        super().save_model(request, obj, form, change)
-        roles.set_role(obj, form.cleaned_data["role"])
+        values = form.cleaned_data | {"role": form.cleaned_data["role"] or None}
+        if change:
+            people.change(user_of(request), obj, {field: values[field] for field in form.changed_data})
+        else:
+            people.add(user_of(request), obj, values["role"])
+
+    def user_change_password(self, request: HttpRequest, id: str, form_url: str = "") -> HttpResponse:
+        person, manager = self.find(request, id), user_of(request)
+        if not self.has_change_permission(request, person):
+            raise PermissionDenied
+        form = PasswordForm(person, request.POST or None)
+        if not form.is_valid():
+            return self.page(request, "clonetools/password.html", f"A password for {person}", record=person, form=form)
+        with transaction.atomic():
+            people.set_password(manager, person, form.cleaned_data.get("password2"))
+            if form.cleaned_data.get("revoke_tokens"):
+                revoke(request, person, "all")
+        update_session_auth_hash(request, person)
+        messages.success(request, "The password is set." if person.has_usable_password() else "They have no password.")
+        return redirect(page_url(person))
+
+    def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
+        person = self.find(request, object_id)
+        changes = paged(request, Change.history(person), 50)
+        return self.page(request, "labkit/history.html", f"History of {person}", record=person, changes=changes)
+
+    def _revoke(self, request: HttpRequest, person: User) -> HttpResponse:
+        revoke(request, person, request.POST.get("revoke", ""))
+        return redirect(page_url(person))
 
 
 # Importing Django's UserAdmin has registered these.

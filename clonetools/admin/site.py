@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.contrib import admin
+from django.db import transaction
 from django.http import HttpRequest
 from django.shortcuts import redirect
 from django.urls import URLPattern, URLResolver, path, reverse
@@ -60,6 +61,16 @@ class Site(admin.AdminSite):
         from clonetools.admin.tokens import tokens
 
         return [path("tokens/", self.admin_view(tokens), name="tokens"), *super().get_urls()]
+
+    def password_change(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> Any:
+        from labkit.models import Change
+
+        user: Any = request.user
+        with transaction.atomic():
+            before, response = user.password, super().password_change(request, extra_context)
+            if user.password != before:
+                Change.of(user, user, "Changed their own password.").save()
+        return response
 
     def index(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> Any:
         from clonetools.admin.dashboard import dashboard

@@ -3,15 +3,17 @@
 from typing import Any
 
 from django.contrib.auth import password_validation
+from django.contrib.auth.hashers import make_password
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import exceptions, mixins, permissions, serializers
+from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from clonetools import roles
+from clonetools import people, roles
 from clonetools.models import ApiToken
 from clonetools.repeats.middleware import new_secret
 from labkit.api.viewsets import Records
@@ -31,18 +33,24 @@ class IssuedTokenSerializer(TokenSerializer):
 
 
 class TokenViewSet(mixins.DestroyModelMixin, Records):
-    """Your own tokens."""
+    """Your own tokens. A manager may also read and revoke anyone's, by its id."""
 
     queryset = ApiToken.objects.all()
     serializer_class = TokenSerializer
     permission_classes = [permissions.IsAuthenticated]
 
     def get_queryset(self) -> QuerySet[ApiToken]:
+        if self.detail and self.request.user.has_perm("auth.change_user"):
+            return ApiToken.objects.all()
         return ApiToken.objects.filter(user_id=self.request.user.pk or 0)
+
+    def perform_destroy(self, instance: ApiToken) -> None:
+        people.revoke_tokens(self.user, ApiToken.objects.filter(pk=instance.pk))
 
     @extend_schema(responses={201: IssuedTokenSerializer})
     def create(self, request: Request) -> Response:
-        token, key = ApiToken.issue(self.user, self.valid(TokenSerializer).get("name", ""), new_secret(request))
+        name = self.valid(TokenSerializer).get("name", "")
+        token, key = people.issue_token(self.user, self.user, name, new_secret(request))
         return Response({**TokenSerializer(token).data, "token": key}, 201, headers={"Cache-Control": "no-store"})
 
 
@@ -51,14 +59,22 @@ class RoleField(serializers.ChoiceField):
         return roles.role_of(instance)
 
 
+class Flag(serializers.BooleanField):
+    """Left out of a form, it stays as it is, and does not turn false."""
+
+    default_empty_html = serializers.empty
+
+
 class UserSerializer(serializers.ModelSerializer[User]):
     role = RoleField(list(roles.ROLES), allow_null=True)
     password = serializers.CharField(write_only=True, required=False, trim_whitespace=False, max_length=1000)
-    is_active = serializers.BooleanField(default=True)
+    is_active = Flag(required=False, help_text="True for a new user. If it is left out, it stays as it is.")
+    revoke_tokens = Flag(write_only=True, required=False, help_text="Revoke all their tokens, as after a break-in.")
 
     class Meta:
         model = User
-        fields = ["id", "username", "first_name", "last_name", "email", "role", "is_active", "is_superuser", "password"]
+        fields = ["id", "username", "first_name", "last_name", "email", "role", "is_active", "is_superuser"]
+        fields += ["password", "revoke_tokens"]
         read_only_fields = ["is_superuser"]
 
     def validate_username(self, username: str) -> str:
@@ -71,20 +87,24 @@ class UserSerializer(serializers.ModelSerializer[User]):
     @transaction.atomic
     def save(self, **_: Any) -> User:
         manager, values = self.context["request"].user, dict(self.validated_data)
-        user = self.instance if isinstance(self.instance, User) else User(is_staff=True)
-        if not roles.may_manage(manager, user):
+        password, revoke = values.pop("password", None), values.pop("revoke_tokens", False)
+        if not isinstance(user := self.instance, User):
+            role = values.pop("role")
+            user = User(**values, password=make_password(password))
+            people.add(manager, user, role)
+        elif roles.may_manage(manager, user):
+            people.change(manager, user, values)
+        else:
             raise exceptions.PermissionDenied("Only a superuser can change a superuser.")
-        password, role = values.pop("password", None), values.pop("role", roles.role_of(user) if user.pk else None)
-        for field, value in values.items():
-            setattr(user, field, value)
-        if user == manager and (fault := roles.self_lockout(user, role)):
+        # Either refusal rolls all of it back.
+        if user == manager and (fault := roles.self_lockout(user, roles.role_of(user))):
             raise exceptions.ValidationError(fault)
         if password:
             password_validation.validate_password(password, user)
-        if password or not user.pk:
-            user.set_password(password)
-        user.save()
-        roles.set_role(user, role)
+        if password and self.instance:
+            people.set_password(manager, user, password)
+        if revoke:
+            people.revoke_tokens(manager, user.api_tokens.all())
         self.instance = user
         return user
 
@@ -97,3 +117,18 @@ class UserViewSet(mixins.CreateModelMixin, mixins.UpdateModelMixin, Records):
     filterset_fields = ["username", "is_active"]
     search_fields = ["username", "first_name", "last_name", "email"]
     ordering_fields = ["id", "username"]
+    rights = {"revoke_tokens": ["auth.change_user"]}
+
+    @extend_schema(responses=TokenSerializer(many=True), filters=False)
+    @action(["GET"], detail=True, filter_backends=[])
+    def tokens(self, request: Request, pk: str) -> Response:
+        """Their tokens, without the secrets."""
+        page = self.paginate_queryset(self.get_object().api_tokens.all())
+        return self.get_paginated_response(TokenSerializer(page, many=True).data)
+
+    @extend_schema(responses={204: None})
+    @tokens.mapping.delete
+    def revoke_tokens(self, request: Request, pk: str) -> Response:
+        """Revoke all of them."""
+        people.revoke_tokens(self.user, self.get_object().api_tokens.all())
+        return Response(status=204)

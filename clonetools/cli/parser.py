@@ -46,7 +46,9 @@ def build_parser() -> ArgumentParser:
     command("token", "service", "Print a new API token.").add_argument(
         "user", metavar="USER", help="the first is admin"
     )
-    command("password", "service", "Print a new password, and lift any lockout.").add_argument("user", metavar="USER")
+    password = command("password", "service", "Print a new password, and lift any lockout.")
+    password.add_argument("user", metavar="USER")
+    password.add_argument("--revoke-tokens", action="store_true", help="revoke their API tokens too")
     command("backup", "service", "Write everything that is stored to a file.").add_argument(
         "file", metavar="FILE", type=Path
     )

@@ -12,6 +12,7 @@ from clonetools import database, home
 from clonetools.cli.terminal import progress_bar
 from clonetools.errors import ServiceError
 from clonetools.serving.address import Address
+from labkit.wording import count
 
 
 def _say(message: str) -> None:
@@ -82,25 +83,27 @@ def worker(arguments: Namespace) -> None:
 
 def token(arguments: Namespace) -> None:
     with database.opened():
-        from clonetools import accounts
-        from clonetools.models import ApiToken
+        from clonetools import accounts, people
 
         database.require_current()
         if not (user := accounts.find(arguments.user)).is_active:
             raise ServiceError(f"The user “{user}” is deactivated.")
-        print(ApiToken.issue(user, "Made at the command line")[1])
+        print(people.issue_token(None, user, "Made at the command line")[1])
 
 
 def password(arguments: Namespace) -> None:
     with database.opened():
-        from clonetools import accounts
+        from clonetools import accounts, people
 
         database.require_current()
         if not (user := accounts.find(arguments.user)).is_active:
-            user.is_active = True
-            user.save(update_fields=["is_active"])
+            people.change(None, user, {"is_active": True})
             _say(f"The user “{user}” was deactivated, and is active again.")
         print(accounts.new_password(user))
+        if arguments.revoke_tokens:
+            _say(f"Revoked {count(people.revoke_tokens(None, user.api_tokens.all()), 'API token')}.")
+        elif tokens := user.api_tokens.count():
+            _say(f"Their {count(tokens, 'API token')} will go on working, unless you add --revoke-tokens.")
 
 
 def backup(arguments: Namespace) -> None:
