@@ -20,6 +20,8 @@ def visible(text: str) -> str:
 
 def clean_text(text: str, what: str, longest: int = LONGEST_NAME) -> str:
     """Raises ValueError with the cause."""
+    if text.isascii() and text.isprintable() and len(text) <= longest and "  " not in text:
+        return text.strip()
     text = unicodedata.normalize("NFC", " ".join(visible(text).split()))
     if len(text) > longest:
         raise ValueError(f"the {what} is longer than {longest:,} characters.")

@@ -58,6 +58,8 @@ def clean_clone(text: str, limits: Limits, note: Note) -> str:
     raw = ascii_bytes(text).replace(b"\n", b"")
     if raw.translate(None, _CODES) or "\n\n" in text:
         _check_lines(text)
+        if "…" in text:
+            raise ValueError("“…” shows that bases were left out. Give the whole sequence.")
         raw = _tidy(plain(text), note)
     return checked_length(raw.decode(), limits.clone_bases, "clone_bases")
 
@@ -113,10 +115,17 @@ def _tidy(text: str, note: Note) -> bytes:
 
 
 def _check_numbers(raw: bytes) -> None:
-    """A number between two bases is a typo, unless it is that place's position."""
+    """Unless it is that place's position, a number between bases is a typo, and one in a short word part of a name."""
     bases, seen = 0, 0
-    for found in re.finditer(rb"(?<=[A-Z])[0-9]+(?=[A-Z])", raw):
+    for found in re.finditer(rb"(?<=[A-Z])[0-9]+|(?<![0-9])[0-9]+(?=[A-Z])", raw):
         bases += len(raw[seen : found.start()].translate(None, b"0123456789 \t\n\r"))
         seen = found.start()
-        if len(found[0]) > 9 or bases < 10 or int(found[0]) not in (bases, bases + 1):
-            raise ValueError(f"“{found[0][:20].decode()}” after base {bases:,} is not a nucleotide code.")
+        before, after = raw[max(0, seen - 10) : seen], raw[found.end() : found.end() + 10]
+        between = before[-1:].isalpha() and after[:1].isalpha()
+        if len(found[0]) < 10 and int(found[0]) in (bases, bases + 1) and (bases >= 10 or not before[-1:].isalpha()):
+            continue
+        if between or not any(len(side) == 10 and side.isalpha() for side in (before, after)):
+            raise ValueError(
+                f"“{found[0][:20].decode()}” after base {bases:,} is not a nucleotide code."
+                + " If it is part of a name, put that on a line of its own, after a >." * (not between)
+            )

@@ -21,6 +21,7 @@ class Dots:
         self._first: Record | None = None
         self._reference = b""
         self._same = context.choices.dots == "same"
+        self._meanings: set[bool | None] = set()
 
     def spelled_out(self, record: Record) -> Record:
         """Leaves the dots that are gaps."""
@@ -29,11 +30,18 @@ class Dots:
             return record
         first = self._reference = self._reference or _columns(self._first.sequence)
         # Programs that write dots for equal bases write gaps as dashes.
-        if not self._same and b"." in first:
+        if not self._same and b"." in first.strip(b"."):
             return record
         columns = _columns(record.sequence)
-        if not _ALIGNED.fullmatch(columns) or not (self._same or self._means_same(columns, first, record)):
+        if not _ALIGNED.fullmatch(columns):
             return record
+        if not self._same:
+            self._meanings.add(_means_same(columns, first))
+            if None in self._meanings or len(self._meanings) > 1:
+                cause = "its dots could be gaps, or the same bases as in the first sequence. Choose what the dots mean."
+                raise UnreadableError(f"{record.place} ({record.name})", cause, asks="dots")
+            if False in self._meanings:
+                return record
         if len(columns.rstrip(b"-?")) > len(first):
             raise UnreadableError(
                 f"{record.place} ({record.name})",
@@ -43,29 +51,25 @@ class Dots:
         self._context.report.cleaned(f"Read dots as the bases of the first sequence, {self._first.name[:80]}")
         return replace(record, sequence=as_in_first(columns.decode("latin-1"), first.decode("latin-1")))
 
-    def _means_same(self, columns: bytes, first: bytes, record: Record) -> bool:
-        """Where dots are the equal bases, every letter differs from the first sequence's. Among gaps, many agree."""
-        import numpy as np  # Slow to import.
 
-        length = min(len(columns), len(first))
-        ours, theirs = (np.frombuffer(row.translate(_AS_DNA), np.uint8, length) for row in (columns, first))
-        letters = (ours >= ord("A")) & (ours <= ord("Z")) & (ours != ord("N")) & (ours != ord("X"))
-        written, equal, dots = int(letters.sum()), int((letters & (ours == theirs)).sum()), columns.count(b".")
-        if (
-            not equal
-            and len(columns) == len(first)
-            and (written >= 20 or dots >= written or b"." in columns.strip(b"."))
-        ):
-            return True
-        # Between gaps, bases come in runs.
-        runs = int((letters[1:] & ~letters[:-1]).sum())
-        if dots > len(columns) - dots and (5 * equal <= written or written < 3 * runs):
-            raise UnreadableError(
-                f"{record.place} ({record.name})",
-                "its dots could be gaps, or the same bases as in the first sequence. Choose what the dots mean.",
-                asks="dots",
-            )
-        return False
+def _means_same(columns: bytes, first: bytes) -> bool | None:
+    """Where dots are the equal bases, every letter differs from the first sequence's. Among gaps, many agree.
+
+    None if it is too close to say.
+    """
+    import numpy as np  # Slow to import.
+
+    length = min(len(columns), len(first))
+    ours, theirs = (np.frombuffer(row.translate(_AS_DNA), np.uint8, length) for row in (columns, first))
+    letters = (ours >= ord("A")) & (ours <= ord("Z")) & (ours != ord("N")) & (ours != ord("X"))
+    written, equal, dots = int(letters.sum()), int((letters & (ours == theirs)).sum()), columns.count(b".")
+    inside, mostly = b"." in columns.strip(b"."), 2 * dots > len(columns)
+    # Some databases pad each end with dots. Two fragments in one need not overlap.
+    if b"." in first:
+        return None if mostly and not equal and not (letters & (theirs == ord("."))).any() else False
+    if not equal and len(columns) == len(first) and (written >= 20 or dots >= written or inside):
+        return True
+    return None if mostly and (5 * equal <= written or columns.strip(b".").count(b".") > written) else False
 
 
 def as_in_first(columns: str, first: str) -> str:

@@ -35,13 +35,15 @@ _LABEL = (
 def clean_probe(text: str, limits: Limits, note: Note) -> str:
     if len(text) > 100 * limits.probe_bases:
         raise ValueError(f"this is far longer than the limit of {limits.probe_bases} bases for a probe.")
-    if sum(length > _LONGEST_GROUP for length in _groups(text.replace("\n", ""))) > 1:
+    groups = _groups(text.replace("\n", ""))
+    if sum(len(group) > _LONGEST_GROUP for group in groups) > 1 or re.search(r"[A-Za-z]{15}\+[A-Za-z]{15}", text):
         raise ValueError(
             "this looks like two oligos, such as a forward and a reverse primer. Give each its own row and name, "
             "or if they are one probe, write it without the break."
         )
     text, backwards = _without_ends(" ".join(plain(text).split()), note)
     parts = _TOKEN.split(text)
+    _check_words(groups)
     if re.search(r"[A-Za-z] ?\.\.\. ?[A-Za-z]", text):
         raise ValueError(f"“{text[:60]}” joins two oligos, or leaves bases out. Give each probe whole, by itself.")
     parts[::2] = [_bases(part, note) for part in parts[::2]]
@@ -54,6 +56,8 @@ def clean_probe(text: str, limits: Limits, note: Note) -> str:
                     f"the internal modification {parts[at]} is unknown. "
                     "Write the base that it stands for, or leave it out."
                 )
+            if re.fullmatch(f"[{CODES}U ]{{8,}}", parts[at][1:-1].upper()):
+                raise ValueError(f"{parts[at]} looks like bases, not a label. Give each probe its own row and name.")
             note(f"Dropped the end label {parts[at]}")
         else:
             note(f"Read {parts[at]} as {base or 'no base'}")
@@ -69,19 +73,27 @@ def clean_probe(text: str, limits: Limits, note: Note) -> str:
 
 def pair_warning(text: str) -> str:
     """Short probes and groups of bases look alike. Three or more groups are a habit of spacing."""
-    groups = _groups(text)
+    groups = [len(group) for group in _groups(text)]
     if sum(length >= _SHORTEST_PROBE for length in groups) < 2 or (len(groups) > 2 and len(set(groups[:-1])) == 1):
         return ""
     written = " ".join(text.split())[:60]
     return f"“{written}” is read as one probe. If these are a forward and a reverse primer, give each its own row."
 
 
-def _groups(text: str) -> list[int]:
-    """The lengths of the runs of bases that spaces or dashes part. FASTA's lines are no such runs."""
+def _check_words(groups: list[str]) -> None:
+    """“R” for reverse, “DNA” and “STD” are all made of nucleotide codes."""
+    for word, bases in (groups, groups[::-1]) if len(groups) == 2 else ():
+        odd = len(re.findall("[RYSWKMBDHV]", word.upper()))
+        if odd and len(word) < _SHORTEST_PROBE <= len(bases) > 2 * len(word) and 3 * odd >= len(word):
+            raise ValueError(f"“{word}” could be a remark or mixed bases. Remove it, or join it to the other bases.")
+
+
+def _groups(text: str) -> list[str]:
+    """The runs of bases that spaces or dashes part. FASTA's lines are no such runs."""
     lines = plain(text).strip().split("\n")
     wrapped = len(lines[0].strip()) >= 40
     text = re.sub(r"/[^/]+/|\[[^\]]*\]|\([^()]*\)|\*|\+(?=\S)", "", ("" if wrapped else " ").join(lines))
-    return [len(run) for run in re.findall("[A-Za-z]+", text) if not re.fullmatch(_LABEL, run, re.IGNORECASE)]
+    return [run for run in re.findall("[A-Za-z]+", text) if not re.fullmatch(_LABEL, run, re.IGNORECASE)]
 
 
 def _without_ends(text: str, note: Note) -> tuple[str, bool]:

@@ -11,6 +11,7 @@ ROWS = "ABCDEFGHIJKLMNOP"
 _WITH_PLATE = re.compile(r"(?i)(.*?[^\s:/_.,;-])(?:[\s:/_.,;-]+(?:well )?|(?<=\d))([A-P]0?\d\d?)")
 _NUMBERED = re.compile(r"(?:(.+?)\s*:\s*)?([0-9]{1,4})(?:\.0)?")
 _ROW_AND_COLUMN = re.compile(r"([0-9]{1,2}) ([0-9]{1,2})")
+_R1C1 = re.compile(r"(?i)R([0-9]{1,2})C([0-9]{1,2})")
 _NONE = {"NA", "N/A", "-", "NAN"}
 
 
@@ -30,7 +31,14 @@ def position(plate: str, cell: str, place: str, context: Context) -> tuple[str, 
         return "" if plate.upper() in _NONE else plate, ""
     if WELL.fullmatch(cell.upper()) or len(cell) > 250:
         return plate, cell
-    if (found := _ROW_AND_COLUMN.fullmatch(cell)) and 0 < int(found[1]) <= len(ROWS):
+    if found := _R1C1.fullmatch(cell):
+        if not plate:
+            raise ValueError(
+                f"“{cell}” could be a row and a column, or a plate and a well. Add a column titled “plate”."
+            )
+        if cell.upper().startswith(f"{plate.upper()}C"):
+            found = None
+    if (found := found or _ROW_AND_COLUMN.fullmatch(cell)) and 0 < int(found[1]) <= len(ROWS):
         return plate, ROWS[int(found[1]) - 1] + found[2]
     if found := _NUMBERED.fullmatch(cell):
         well = _numbered(int(found[2]), place, context)

@@ -29,6 +29,7 @@ class _Grid:
     across: list[str]
     plate: str = ""
     seen: set[str] = field(default_factory=set)
+    warned: bool = False
 
     @property
     def span(self) -> range:
@@ -50,16 +51,26 @@ def _grids(cells: list[str]) -> list[_Grid]:
         if at and label in ("1", "A"):
             axis = _NUMBERS if label == "1" else list(ROWS)
             length = next((n for n, wanted in enumerate(axis) if cell_at(labels, at + n) != wanted), len(axis))
-            if length >= 3:
-                grids.append(_Grid(at - 1, axis[:length]))
+            across = axis[:length]
+            # Unused columns may have been deleted.
+            while (label := cell_at(labels, at + len(across))) in axis[axis.index(across[-1]) + 1 :]:
+                across.append(label)
+            if length >= 3 or (length == 2 and across[0] == "1" and at == 1 and not any(cells[3:])):
+                grids.append(_Grid(at - 1, across))
     return grids
+
+
+def _with_corner(row: Row, table: Table) -> Row:
+    """R leaves the corner out, and in text that is lined up with spaces it cannot be seen."""
+    short = not table.sheet and [_label(cell) for cell in row.cells[:4]] == _NUMBERS[: max(3, len(row.cells[:4]))]
+    return Row(row.number, ["", *row.cells]) if short else row
 
 
 def _tops(table: Table) -> list[int]:
     rows = [cells for _, cells in table.head]
     return [
         at
-        for at, cells in enumerate(rows[:-1])
+        for at, cells in enumerate(_with_corner(row, table).cells for row in table.head[:-1])
         if any(grid.label(rows[at + 1]) and not grid.label(cells) for grid in _grids(cells))
     ]
 
@@ -70,14 +81,16 @@ def starts(table: Table, context: Context) -> bool:
 
 def read(table: Table, context: Context) -> Iterator[Record]:
     tops = _tops(table)
-    table.show("grid", start=tops[0] + 1, titles=table.head[tops[0]].cells)
-    several = len(tops) > 1 or len(_grids(table.head[tops[0]].cells)) > 1
+    top = _with_corner(table.head[tops[0]], table).cells
+    table.show("grid", start=tops[0] + 1, titles=top)
+    several = len(tops) > 1 or len(_grids(top)) > 1
     grids: list[_Grid] = []
     # The rows since the last row of wells.
     between: list[Row] = []
     for row in table.rows():
         # Clones can be named 1, 2, 3, so a row of wells can look like a top edge.
         inside = [g for g in grids if (label := g.label(row.cells)) and label not in g.seen]
+        row = row if inside else _with_corner(row, table)
         if not inside and (found := _grids(row.cells)):
             grids = found
             for grid in grids:
@@ -85,6 +98,7 @@ def read(table: Table, context: Context) -> Iterator[Record]:
             _skip(table, between, grids)
             between = []
         elif inside:
+            _check_spaces(table, row, inside)
             if any(grid.seen for grid in grids) and between:
                 raise UnreadableError(table.place(between[0]), "this row is inside a plate, but has no row's letter.")
             yield from _wells(table, row, inside, context)
@@ -135,6 +149,12 @@ def _skip(table: Table, rows: list[Row], grids: list[_Grid]) -> None:
             tell(f"{table.place(row)}: skipped “{text[:80]}”, which is in no plate's grid.")
 
 
+def _check_spaces(table: Table, row: Row, grids: list[_Grid]) -> None:
+    if table.separator == "spaces" and len(row.cells) not in (1, grids[-1].span.stop):
+        cause = "spaces do not show which of this row's wells are empty. Write - in each, or separate them with tabs."
+        raise UnreadableError(table.place(row), cause)
+
+
 def _wells(table: Table, row: Row, grids: list[_Grid], context: Context) -> Iterator[Record]:
     for grid in grids:
         grid.seen.add(label := grid.label(row.cells))
@@ -143,6 +163,10 @@ def _wells(table: Table, row: Row, grids: list[_Grid], context: Context) -> Iter
             if cause := distrust(cell, "name"):
                 table.report.problem(place, cause)
             elif _EMPTY_WELL.fullmatch(cell):
+                # These could be names too.
+                if cell.lower() in ("x", "0") and not grid.warned:
+                    grid.warned = True
+                    table.report.warn(f"{place}: “{cell}” is taken for a well with no clone.")
                 table.report.cleaned(f"Took “{cell}” for a well with no clone")
             elif cell:
                 if warning := suspicion(cell, "name"):

@@ -174,7 +174,8 @@ def _with_name(layout: Layout, body: Rows, context: Context) -> Layout:
     if not numbers or _counts_up(values) or (column < last and not context.kind.needs_names):
         return named
     whole = [int(value) for value in values if value.isdecimal() and len(value) < 20]
-    if len(whole) < len(values) and column > last:
+    # Several columns of numbers are the counts in several samples.
+    if (len(whole) < len(values) and column > last) or sum(numbers for _, numbers, _, _ in candidates) > 1:
         return layout
     if len(set(values)) < len(values) or (len(whole) > 1 and whole == sorted(whole, reverse=True)):
         return layout

@@ -51,13 +51,14 @@ def read(table: Table, context: Context) -> Iterator[Record]:
         raise NoTableError(table.name, kind.expected)
     header = on_the_array(table, layout.header) if kind.columns is titles.CONTROLS else layout.header
     headers.show(table, header, kind.columns)
-    if doubt := layout.doubt or _lack(header, context) or _cut_at_a_space(table, header, context):
+    if doubt := layout.doubt or _lack(table, header, context) or _cut_at_a_space(table, header, context):
         raise UnreadableError(table.name, doubt, asks="columns")
     if layout.warning:
         report.warn(f"{table.name}: {layout.warning}")
     report.notice(f"{table.name}: {_describe(table, header)}")
     _skip_titles(table, header, context)
     _warn_of_other_sequences(table, header, context)
+    _warn_of_a_cut_name(table, header)
     plate, sequence = plate_of_list(table, header, context), header.columns.get("sequence", -1)
     backwards = titles.runs_backwards(cell_at(header.titles, sequence))
     for row in headers.body(table, header, lambda cells: is_remark(cells, sequence, context)):
@@ -70,10 +71,13 @@ def read(table: Table, context: Context) -> Iterator[Record]:
                 report.problem(place, "this row has a sequence, but not in the column of sequences.")
             report.cleaned("Skipped a row with no name and no sequence")
             continue
+        if sequence < 0 and values["name"].lower().strip("()") in ("empty", "-"):
+            report.cleaned(f"Took “{values['name']}” for a well with no clone")
+            continue
         try:
             _check_quotes(table, cells, sequence)
             if sequence >= 0 and (table.separator == "spaces" or not header.titles):
-                _check_name(table, values.get("name", ""))
+                _check_name(table, values.get("name", ""), values["sequence"])
             record = _record(place, values, plate, context)
         except ValueError as error:
             report.problem(f"{place} ({values['name'][:80]})" if values.get("name") else place, str(error))
@@ -83,12 +87,14 @@ def read(table: Table, context: Context) -> Iterator[Record]:
         yield record
 
 
-def _lack(header: Header, context: Context) -> str:
+def _lack(table: Table, header: Header, context: Context) -> str:
     kind, columns = context.kind, header.columns
     if kind.clean_sequence and "sequence" not in columns:
         return "no column is the sequence. Choose one, or title it “sequence”."
     if kind.needs_wells and not ("name" in columns and columns.keys() & {"well", "row"}):
         return "a table of positions needs the columns “clone”, “plate” and “well”. Choose them, or title them so."
+    if "name" not in columns and any(re.match(">", cell) for _, cells in table.head[:3] for cell in cells):
+        return "this is FASTA that was pasted into a spreadsheet. Paste it into a plain text file."
     if kind.needs_names and "name" not in columns:
         advice = ", or use FASTA" * bool(kind.clean_sequence)
         return f"these {kind.noun}s have no names. Choose the column that has them, add one titled “name”{advice}."
@@ -138,6 +144,21 @@ def _warn_of_other_sequences(table: Table, header: Header, context: Context) -> 
         table.report.warn(f"{table.name}: {header.title(at)} also holds sequences, which are not read.")
 
 
+def _warn_of_a_cut_name(table: Table, header: Header) -> None:
+    """In “EUB 338 GCTGCC”, the number would pass for a column, or for a position."""
+    if table.separator != "spaces" or table.quoted or header.titles or table.choices.columns:
+        return
+    cells, name, sequence = (
+        table.head[header.start].cells,
+        header.columns.get("name"),
+        header.columns.get("sequence", 0),
+    )
+    words = [*cells[:sequence], *re.findall(r"^\d+(?= )", cell_at(cells, sequence))]
+    if name is not None and name < sequence and len(words) > 1:
+        written, taken = " ".join(words)[:80], cell_at(cells, name)[:80]
+        table.report.warn(f"{table.name}: of “{written}”, only “{taken}” is taken for the name.")
+
+
 def _retyped(cells: list[str], context: Context) -> list[str]:
     """A line that was added by hand, with a space for the tab."""
     words = cells[0].split(maxsplit=1)
@@ -157,8 +178,10 @@ def _check_quotes(table: Table, cells: list[str], sequence: int) -> None:
                 raise ValueError("a quote in this row takes in the rows below it. Remove it, or close it.")
 
 
-def _check_name(table: Table, name: str) -> None:
-    """In “V4 GTGCCAGC, GGACTACC”, the first primer would become part of the name."""
+def _check_name(table: Table, name: str, bases: str) -> None:
+    """In “clone A ACGTACGT”, the A would become a base. In “V4 GTGCCAGC, GGACTACC”, a primer would join the name."""
+    if table.separator == "spaces" and not table.quoted and (found := re.match("([A-Za-z]{1,3}) [A-Za-z]{8}", bases)):
+        raise ValueError(f"“{found[1]}” could be part of the name, or bases. Separate the cells with tabs.")
     if " " in name and "name" not in table.choices.columns and not table.sheet:
         for word in name.split()[1:]:
             if (word.isalpha() and holds_bases(word)) or (len(word) >= 12 and resembles_sequence(word)):

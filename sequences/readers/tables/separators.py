@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from sequences.readers.report import UnreadableError
 from sequences.readers.source import Context
 from sequences.readers.tables.cells import Row, filled
+from sequences.readers.tables.looks import holds_bases
 from sequences.readers.tables.table import Table
 from sequences.readers.text import Text
 
@@ -70,8 +71,10 @@ def split(text: Text, context: Context, fit: Fit | None = None) -> Table:
     else:
         scores = {way: score for way in spacings if (score := judge(table(way, head)))}
         way = max(scores, key=scores.__getitem__) if scores else marks[0][0] if marks else spacings[0]
+        # Columns that line up in every row win, unless they fail outright where another way does not.
         if _LINED_UP in scores and _even(_widths(text, sample, _LINED_UP)) == len(sample):
-            way = _LINED_UP
+            fails = any(best and not ours for best, ours in zip(scores[way], scores[_LINED_UP], strict=False))
+            way = way if fails else _LINED_UP
     return table(way, ((number, line) for number, line in text.lines() if number > skipped), strict=True)
 
 
@@ -177,9 +180,11 @@ def _rows(text: Text, lines: Iterable[tuple[int, str]], way: str, strict: bool) 
 
 
 def _markdown_rows(lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
-    """Without the outer bars, escapes, bold and code. Quotes are just text."""
+    """Without the outer bars, escapes, bold and code. Quotes are just text, and prose becomes a comment."""
     for number, line in lines:
-        if not _RULE.fullmatch(line[:10_000]):
+        if "|" not in line and not holds_bases(line) and (line.startswith("```") or len(line.split()) > 3):
+            yield Row(number, [f"# {line.strip()}"])
+        elif not _RULE.fullmatch(line[:10_000]):
             cells = [cell.strip() for cell in re.split(r"(?<!\\)\|", line.strip().removeprefix("|").removesuffix("|"))]
             cells = [found[2] if (found := _MARKUP.fullmatch(cell)) else cell for cell in cells]
             if any(cells):

@@ -12,11 +12,15 @@ def _joined(*parts: str) -> list[str]:
 
 
 def _plates(whose: str) -> list[str]:
-    return _joined(whose, "plate rack labware box", "- name id label barcode number no nr num code")
+    return _joined(whose, "plate rack labware box container", "- name id label barcode number no nr num code")
 
 
 def _wells(whose: str) -> list[str]:
-    return _joined(whose, "well position pos platewell plateposition", "- id name position location no nr number index")
+    return _joined(
+        whose,
+        "well position pos platewell plateposition tubeposition",
+        "- id name position location no nr number index",
+    )
 
 
 _SEQUENCE = "sequence seq dnasequence nucleotidesequence dnaseq sequences sequenz secuencia sequenza sequentie sekvens"
@@ -34,10 +38,10 @@ _WELL = "well wellposition wellid sourcewell wellname welllocation wellno positi
 # These count only above cells that are wells.
 VAGUE_WELLS = _joined(f"- {_SOURCE}", "location coordinate coordinates address slot")
 _POSITION = {
-    "plate": [*_PLATE, *_plates(f"{_SOURCE} - sample clone"), "sourcebarcode", "plaque", "placa"],
+    "plate": [*_PLATE, *_plates(f"{_SOURCE} - sample clone"), "sourcebarcode", "srcbarcode", "plaque", "placa"],
     "well": [*_WELL, *_wells(f"{_SOURCE} - sample clone"), "plateandwell", *VAGUE_WELLS],
     "row": "row wellrow platerow sourcerow".split(),
-    "column": "column col wellcolumn platecolumn sourcecolumn sourcecol".split(),
+    "column": "column col wellcolumn wellcol platecolumn platecol sourcecolumn sourcecol".split(),
 }
 
 NAMES = [*f"{_CLONE_NAME} {_ANY_NAME} isolate strain".split(), *_LAST_NAMES]

@@ -100,6 +100,16 @@ def test_dots_can_be_gaps():
     assert clones(f">a\n{FIRST}\n>b\n...{FIRST[3:26]}....\n")["b"] == FIRST[3:26]
 
 
+def test_fragments_between_dots_need_not_overlap():
+    content = f">a\n{FIRST[:9]}{'.' * 21}\n>b\n{'.' * 22}T-T-A-CA\n>c\n..G-T-G{'.' * 23}\n"
+    assert clones(content) == {"a": FIRST[:9], "b": "TTACA", "c": "GTG"}
+
+
+def test_dots_mean_one_thing_in_a_file():
+    content = f">a\n{FIRST}\n>b\n...A{'.' * 26}\n>c\n{FIRST[:28]}..\n"
+    assert refusal(read_clones, content).report.asks == "dots"
+
+
 def test_dots_that_could_be_either_are_asked_about():
     content = f">a\n{FIRST}\n>b\nA..T{'.' * 20}G.....\n"
     assert refusal(read_clones, content).report.asks == "dots"

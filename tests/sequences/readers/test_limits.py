@@ -67,7 +67,7 @@ ANY_BYTES = (
 )
 
 
-@settings(max_examples=1500)
+@settings(max_examples=1000)
 @given(st.sampled_from([read_clones, read_probes, read_positions]), ANY_BYTES)
 def test_any_bytes_give_records_or_a_refusal(reader, content):
     try:

@@ -45,6 +45,7 @@ def test_a_length_that_does_not_fit_is_no_part_of_the_name():
     [
         "sequence,count\nACGTA,90\nACGTC,12\n",
         "Reads,Sequence\n7,ACGTA\n31,ACGTC\n",
+        "soil,water,sequence\n5,17,ACGTA\n90,2,ACGTC\n",
         "90 ACGTA\n12 ACGTC\n3 ACGTG\n",
         "sequence,soil,water\nACGTA,5,17\nACGTC,90,2\n",
     ],

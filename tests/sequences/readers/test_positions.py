@@ -119,3 +119,28 @@ def test_controls_get_their_place_on_the_array_and_never_in_the_freezer(content,
 
 def test_either_all_controls_have_a_well_or_none():
     assert "line 3 (b): this control has no well" in str(refusal(read_controls, "clone,well\na,A1\nb,\n"))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "P1,1,2\nA,,a\nB,b,\n",
+        "P1,1,2,3,7\nA,,a,,\nB,b,,,\n",
+        'P1\n"1"\t"2"\t"3"\n"A"\tNA\t"a"\tNA\n"B"\t"b"\tNA\tNA\n',
+        "P1\n   1  2  3\nA  -  a  -\nB  b  -  -\n",
+        "Clone,Container Name,Tube Position\na,P1,R1C2\nb,P1,R2C1\nempty,P1,C1\nempty,P1,C2\n",
+    ],
+)
+def test_small_grids_and_other_ways_to_write_a_well(content):
+    assert positions(content) == {"a": ("P1", "A02"), "b": ("P1", "B01")}
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("P1 1  2  3\nA     a\nB  b  c  d\n", "which of this row's wells"),
+        ("clone,well\na,R1C2\n", "a row and a column"),
+    ],
+)
+def test_a_well_is_never_guessed(content, words):
+    assert words in str(refusal(read_positions, content))

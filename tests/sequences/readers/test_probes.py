@@ -65,7 +65,7 @@ def test_a_number_before_a_probe_is_its_name():
     assert probes("27 GCTGCC\n338 GTG CTC\n") == {"27": "GCTGCC", "338": "GTGCTC"}
 
 
-@pytest.mark.parametrize("between", [" ", "   ", "-", " + ", "...", "…", " / ", ", "])
+@pytest.mark.parametrize("between", [" ", "   ", "-", " + ", "+", "...", "…", " / ", ", "])
 @pytest.mark.parametrize("layout", ["V4 {}\n", "name\tsequence\nV4\t{}\n", ">V4\n{}\n"])
 def test_a_pair_of_primers_is_never_one_probe(layout, between):
     with pytest.raises(ReadError):
@@ -89,3 +89,14 @@ def test_what_may_be_a_pair_gets_a_warning(written, warned):
 def test_a_second_column_of_sequences_is_not_dropped_in_silence():
     (warning,) = read(read_probes, "name,sequence,reverse\nx,ACGTACGTAA,GGCCTTAAGC\n").report.warnings
     assert "“reverse” also holds sequences" in warning
+
+
+@pytest.mark.parametrize("written", ["R GGACTACNVGGGTWTCTAAT", "GCTGCCTCCC STD", "GCTGCCTCCC (GGACTACNVG)"])
+def test_no_remark_is_taken_for_bases_and_no_bases_for_a_label(written):
+    with pytest.raises(ReadError, match=r"line 2 \(x\)"):
+        probes(f"name,sequence\nx,{written}\n")
+
+
+def test_words_beside_a_probe_stay_beside_it():
+    assert probes("x GCTGCCTCCC DNA\ny GTGCTCCCCC RNA\n") == {"x": "GCTGCCTCCC", "y": "GTGCTCCCCC"}
+    assert "of “EUB 338”, only “EUB”" in read(read_probes, "EUB 338 GCTGCCTCCC\n").report.warnings[0]

@@ -76,6 +76,8 @@ def test_any_separator_titles_quoting_and_spacing_give_the_same_records(rows, mo
         "sequence\tcount\na\tACGTACGTAA\t5\nb\tGGCCTTAAGC\t3\n",
         '"name","sequence"\n"1","a","ACGTACGTAA"\n"2","b","GGCCTTAAGC"\n',
         "| **Clone** | Sequence |\n|:--|:-:|\n| a | `ACGTACGTAA` |\n| b | `GGCCTTAAGC` |\n",
+        "  name   sequence\n1    a ACGTACGTAA\n2    b GGCCTTAAGC\n",
+        "All that we have so far:\n\nname | sequence\n-- | ---\na | ACGTACGTAA\nb | GGCCTTAAGC\n\nMore are to come.\n",
         "OTU ID\tRepresentative sequence\na\tACGTACGTAA\nb\tGGCCTTAAGC\n",
     ],
 )
