@@ -16,7 +16,7 @@ from django.urls import URLPattern, path, reverse
 from django.utils.text import capfirst
 
 from labkit import editing
-from labkit.admin.forms import CarefulForm, WhyForm
+from labkit.admin.forms import CarefulForm, OptionalWhyForm, WhyForm
 from labkit.admin.lists import StrictList
 from labkit.models import Change, Edited, Job
 from labkit.refusals import RefusedError
@@ -121,8 +121,9 @@ class RecordAdmin(LabAdmin):
         """Only what differs from the page as it was shown is saved, so a stale page undoes nobody's edit."""
         bases = (CarefulForm,) if self.form is ModelForm else (CarefulForm, self.form)
         form = super().get_form(request, obj, change, **{"form": type(self.form.__name__, bases, {}), **kwargs})
-        for name, field in form.base_fields.items():
-            field.show_hidden_initial = change and (request.method != "POST" or f"initial-{name}" in request.POST)
+        for name in form.base_fields.keys() - {"why"}:
+            shown = request.method != "POST" or f"initial-{name}" in request.POST
+            form.base_fields[name].show_hidden_initial = change and shown
         return form
 
     def render_change_form(
@@ -154,8 +155,8 @@ class RecordAdmin(LabAdmin):
     def save_model(self, request: HttpRequest, obj: Edited, form: Any, change: bool) -> None:
         try:
             if change:
-                checked = {field: form.initial[field] for field in form.changed_data}
-                editing.save(user_of(request), obj, checked, expected=checked)
+                checked = {field: form.initial[field] for field in form.changed_data if field != "why"}
+                editing.save(user_of(request), obj, checked, form.cleaned_data["why"], expected=checked)
             else:
                 editing.create(user_of(request), obj)
         except ValidationError as error:  # Someone else was quicker, since the form was checked.
@@ -170,8 +171,7 @@ class RecordAdmin(LabAdmin):
         record.check_deletion()
         if not self.has_delete_permission(request, record):
             raise RefusedError(f"Permanent records refer to “{record}”, so it cannot be deleted.")
-        form = WhyForm(request.POST or None)
-        form.fields["reason"].required = False
+        form = OptionalWhyForm(request.POST or None)
         if not form.is_valid():
             return self.ask_why(request, record, form, f"Delete this {self.opts.verbose_name}", self.losses(record))
         editing.delete(user_of(request), record, form.cleaned_data["reason"])

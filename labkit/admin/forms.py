@@ -22,8 +22,16 @@ class WhyForm(forms.Form):
     reason = LineField(label="Why?", max_length=LONGEST_REASON, help_text="It is kept in the history, with your name.")
 
 
+class OptionalWhyForm(WhyForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["reason"].required = False
+
+
 class CarefulForm(forms.ModelForm):
     """Tells the second of two people who edit one field. The page carries each value as it was shown."""
+
+    why = LineField(label="Why?", max_length=LONGEST_REASON, required=False, help_text="Optional, for the history.")
 
     def clean(self) -> dict[str, Any] | None:
         for field in (self[name] for name in self.changed_data):
@@ -32,7 +40,7 @@ class CarefulForm(forms.ModelForm):
                 told = collision(self.instance, field.name)
                 self.add_error(field.name, f"{told} Nothing was saved. To replace that with yours, save again.")
                 now = field.field.prepare_value(field.initial)
-                self.data = self.data.copy()  # type: ignore[attr-defined]  # It is the request's QueryDict.
+                self.data = self.data.copy()
                 self.data[field.html_initial_name] = "" if now is None else str(now)  # type: ignore[index]
         return super().clean()
 

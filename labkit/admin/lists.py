@@ -62,7 +62,8 @@ class StrictList(ChangeList):
 
     def _refusal(self, request: HttpRequest, cause: str) -> BadQueryError:
         names = ["q"] * bool(self.search_fields)
-        for each in self.list_filter:
+        listed: Any = self.list_filter
+        for each in listed:
             if isinstance(each, type):
                 names += each(request, {}, self.model, self.model_admin).expected_parameters()
             else:

@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from labkit import editing
-from labkit.api.fields import Expected
+from labkit.api.fields import Expected, Line
 from labkit.api.queries import check_query
 from labkit.api.serializers import WhySerializer
 from labkit.models import Job
@@ -50,6 +50,9 @@ class Editable(mixins.UpdateModelMixin, Records):
         serializer: Any = super().get_serializer(*args, **kwargs)
         if self.action in ("update", "partial_update"):
             serializer.fields["expected"] = Expected()
+            serializer.fields["reason"] = Line(
+                editing.LONGEST_REASON, write_only=True, required=False, allow_blank=True, help_text="For the history."
+            )
         return serializer
 
     def perform_update(self, serializer: serializers.BaseSerializer[Any]) -> None:
@@ -60,10 +63,10 @@ class Editable(mixins.UpdateModelMixin, Records):
             for field, value in serializer.validated_data.items()
             if value is not False or field in self.request.data
         }
-        expected = values.pop("expected", None)
+        expected, reason = values.pop("expected", None), values.pop("reason", "")
         for field, value in values.items():
             setattr(record, field, value)
-        editing.save(self.user, record, values, expected=expected)
+        editing.save(self.user, record, values, reason, expected=expected)
         serializer.instance = self.get_object()
 
 

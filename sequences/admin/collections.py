@@ -11,6 +11,7 @@ from django.urls import URLPattern
 
 from labkit import editing
 from labkit.admin.base import RecordAdmin, page_url, user_of
+from labkit.admin.forms import OptionalWhyForm
 from labkit.admin.lists import ArchivedFilter
 from labkit.refusals import RefusedError
 from sequences.actions.imports import start_import
@@ -19,6 +20,10 @@ from sequences.admin.pictures import histogram
 from sequences.models import Collection, Import, Library, ProbeSet
 
 _IMPORT = ["sequences.add_import"]
+_ARCHIVING = {
+    True: ("Archive", "will keep its runs and its history, but take no new experiments, runs, files or edits."),
+    False: ("Take out of the archive", "will be in use again."),
+}
 
 
 class CollectionAdmin(RecordAdmin):
@@ -44,7 +49,7 @@ class CollectionAdmin(RecordAdmin):
     def get_urls(self) -> list[URLPattern]:
         return [
             self.route("import", lambda request, into: self._upload(request, self.kind, into), _IMPORT),
-            self.route("archive", self._archive, [f"sequences.archive_{self.opts.model_name}"], ["POST"]),
+            self.route("archive", self._archive, [f"sequences.archive_{self.opts.model_name}"]),
             *super().get_urls(),
         ]
 
@@ -78,8 +83,12 @@ class CollectionAdmin(RecordAdmin):
         )
 
     def _archive(self, request: HttpRequest, collection: Collection) -> HttpResponse:
-        collection.archived = "restore" not in request.POST
-        editing.save(user_of(request), collection, ["archived"])
+        archive = "restore" not in request.POST and "restore" not in request.GET
+        if not (form := OptionalWhyForm(request.POST if request.method == "POST" else None)).is_valid():
+            verb, effect = _ARCHIVING[archive]
+            return self.ask_why(request, collection, form, verb, [f"“{collection}” {effect}"])
+        collection.archived = archive
+        editing.save(user_of(request), collection, ["archived"], form.cleaned_data["reason"])
         messages.success(request, "Archived. Its history is kept." if collection.archived else "It is in use again.")
         return redirect(page_url(collection))
 

@@ -59,3 +59,17 @@ def test_a_client_may_say_what_it_saw(api, manager, experiment, expected, status
     lab.edit(manager, experiment, array_id="ARR-1")
     answer = api.patch(f"/api/v1/experiments/{experiment.pk}/", {"array_id": "ARR-2", "expected": expected})
     assert (answer.status_code, Experiment.objects.get().array_id) == (status, "ARR-2" if status == 200 else "ARR-1")
+
+
+def test_an_edit_may_say_why(api, pages, experiment):
+    clone, library = experiment.library.clones.first(), experiment.library
+    pages.post(page_url(clone), Form(pages.get(page_url(clone))).edited(well="A1", why="Found it"))
+    api.patch(f"/api/v1/clones/{clone.pk}/", {"well": "A2", "reason": "Moved"})
+    pages.post(page_url(library, "archive"), {"reason": "Done with"})
+    pages.post(page_url(library, "archive") + "?restore", {"reason": "Not yet"})
+    assert [(change.reason, change.values) for change in Change.objects.all()[:4]] == [
+        ("Not yet", {"archived": [True, False]}),
+        ("Done with", {"archived": [False, True]}),
+        ("Moved", {"well": ["A01", "A02"]}),
+        ("Found it", {"well": ["", "A01"]}),
+    ]
