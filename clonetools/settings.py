@@ -173,6 +173,7 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "JobStatus": "labkit.models.Job.Status",
         "CollectionStatus": "sequences.models.Collection.Status",
+        "PlateSize": [(96, 96), (384, 384)],
     },
 }
 

@@ -3,7 +3,7 @@ from typing import Any
 from rest_framework import serializers
 
 from labkit.api.fields import Line, Reference, Username, choice_of, names, note
-from labkit.api.serializers import JOB_FIELDS, RecordSerializer
+from labkit.api.serializers import JOB_FIELDS, ChangeSerializer, RecordSerializer
 from labkit.api.shapes import shape_of
 from labkit.text import LONGEST_NOTE
 from sequences.actions.undoing import Outcome
@@ -69,10 +69,9 @@ class ProbeSerializer(RecordSerializer):
         fields = ["id", "probe_set", "name", "description", "sequence", "retired_reason", "withdrawn"]
 
 
-class UndoneSerializer(serializers.Serializer[Any]):
-    at = serializers.DateTimeField()
-    user = Username(read_only=True)
-    reason = serializers.CharField()
+class UndoneSerializer(ChangeSerializer):
+    class Meta(ChangeSerializer.Meta):
+        fields = ["id", "at", "user", "summary", "reason"]
 
 
 class ImportSerializer(RecordSerializer):
