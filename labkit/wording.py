@@ -16,3 +16,9 @@ def listing(names: Iterable[str], most: int = 10) -> str:
 
 def first_line(error: Exception) -> str:
     return str(error).partition("\n")[0]
+
+
+def shortened(name: str, longest: int = 60) -> str:
+    """Without its middle: long names differ at their start or at their end."""
+    tail = longest // 3
+    return name if len(name) <= longest else f"{name[: longest - tail - 1]}…{name[-tail:]}"

@@ -20,6 +20,7 @@ from labkit.admin.forms import CarefulForm, OptionalWhyForm, WhyForm
 from labkit.admin.lists import StrictList
 from labkit.models import Change, Edited, Job
 from labkit.refusals import RefusedError
+from labkit.wording import shortened
 
 View = Callable[[HttpRequest, Any], HttpResponse]
 
@@ -145,7 +146,7 @@ class RecordAdmin(LabAdmin):
         if obj:
             stored = self.find(request, str(obj.pk))  # A refused form has left its values in `obj`.
             context |= {
-                "title": str(stored),
+                "title": shortened(str(stored), 100),
                 "record": stored,
                 "changes": Change.history(stored)[:10],
                 **self.overview(request, stored),
@@ -197,7 +198,7 @@ class RecordAdmin(LabAdmin):
         return self.page(
             request,
             "labkit/history.html",
-            f"History of {record}",
+            f"History of {shortened(str(record))}",
             record=record,
             changes=paged(request, Change.history(record), 50),
         )

@@ -11,6 +11,7 @@ from django.utils.text import capfirst
 from labkit.admin.base import ReadOnlyAdmin, user_of
 from labkit.models import Change
 from labkit.models.changes import kind_in_words
+from labkit.wording import shortened
 
 
 class KindFilter(admin.AllValuesFieldListFilter):
@@ -21,7 +22,7 @@ class KindFilter(admin.AllValuesFieldListFilter):
 
 class ChangeAdmin(ReadOnlyAdmin):
     list_title = "History"
-    list_display = ["at", "user", "kind_of_record", "record_name", "summary", "reason"]
+    list_display = ["at", "user", "kind_of_record", "name", "summary", "reason"]
     list_select_related = ["user"]
     list_filter = [("kind", KindFilter), "user"]
     search_fields = ["record_name", "summary", "reason"]
@@ -30,6 +31,10 @@ class ChangeAdmin(ReadOnlyAdmin):
     @admin.display(description="kind", ordering="kind")
     def kind_of_record(self, change: Change) -> str:
         return capfirst(kind_in_words(change.kind))
+
+    @admin.display(description="record", ordering="record_name")
+    def name(self, change: Change) -> str:
+        return shortened(change.record_name)
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Change]:
         return Change.objects.visible_to(user_of(request)).defer("values").with_parts()
@@ -47,5 +52,5 @@ class ChangeAdmin(ReadOnlyAdmin):
     ) -> HttpResponse:
         change: Change = self.find(request, object_id)
         return self.page(
-            request, "labkit/history.html", f"A change to {change.record_name}", changes=[change], whole=True
+            request, "labkit/history.html", f"A change to {shortened(change.record_name)}", changes=[change], whole=True
         )

@@ -109,8 +109,6 @@ class Change(models.Model):
     @property
     def differences(self) -> list[tuple[str, Any, Any]]:
         """Each field in the lab's words, with its old and its new value."""
-        return [
-            (field_in_words(self.kind, field), old, new)
-            for field, (old, new) in self.values.items()
-            if field not in _POINTERS
-        ]
+        # PostgreSQL keeps no order of keys.
+        fields = sorted(self.values.keys() - _POINTERS)
+        return [(field_in_words(self.kind, field), self.values[field][0], self.values[field][1]) for field in fields]

@@ -8,12 +8,13 @@ from django.utils.html import format_html, format_html_join
 from labkit.admin import additions
 from labkit.admin.base import page_url
 from labkit.editing import in_words
-from labkit.wording import count, listing
+from labkit.wording import count, listing, shortened
 
 register = template.Library()
 register.filter("page_url", page_url)
 register.filter("count", count)
 register.filter("listing", listing)
+register.filter("shortened", shortened)
 register.filter("in_words", in_words)
 
 
@@ -25,6 +26,8 @@ def added(context: Any, record: models.Model, place: additions.Place) -> str:
 
 @register.filter
 def link(record: models.Model) -> str:
+    if (short := shortened(str(record))) != str(record):
+        return format_html('<a href="{}" title="{}">{}</a>', page_url(record), record, short)
     return format_html('<a href="{}">{}</a>', page_url(record), record)
 
 

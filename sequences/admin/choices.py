@@ -31,7 +31,8 @@ class ChoicesForm(forms.Form):
         report = report or {}
         self.asks: str = report.get("asks", "")
         self.tables: list[dict[str, Any]] = report.get("tables", [])
-        self.table = _of_interest(self.tables, report.get("problems", []))
+        self._problems: list[str] = report.get("problems", [])
+        self.table = _of_interest(self.tables, self._problems)
         table, open_questions = self.table or {}, {self.asks, *chosen}
         if len(sheets := table.get("sheets", [])) > 1 or (sheets and "sheet" in open_questions):
             self._choose("sheet", "Sheet", "Every sheet", [(sheet, sheet) for sheet in sheets])
@@ -83,25 +84,32 @@ class ChoicesForm(forms.Form):
         if self.errors:
             return {}
         given = {field.name: self.cleaned_data[field.name] for field in self.questions}
-        changed = set(self.changed_data)
+        changed, table = set(self.changed_data), self.table or {}
+        roles_given = changed - given.keys() or (self.asks == "columns" and changed <= {"sheet"})
         if "guess" in self.data:
             given = {}
-        elif changed & {"sheet", "separator"}:
+        elif any(given[name] != table.get(name) for name in changed & {"sheet", "separator"}):
             # The roles on the page were those of other columns.
             given |= {} if "header_row" in changed else {"header_row": ""}
-        elif changed - given.keys() or (self.asks == "columns" and not changed):
-            given["columns"] = self._columns()
         else:
-            given["columns"] = self.initial.get("columns")
+            if (roles_given or "header_row" in changed) and self._only_sheet_read():
+                given["sheet"] = table["sheet"]
+            several = len(self.tables) > 1 and not given.get("sheet")
+            given["columns"] = self._columns(several) if roles_given else self.initial.get("columns")
         try:
             return {"choices": Choices.from_json(given)}
         except RequestError as error:
             raise forms.ValidationError(str(error)) from error
 
-    def _columns(self) -> dict[str, int | str]:
+    def _only_sheet_read(self) -> bool:
+        """Then the choices are not meant for the others, such as a sheet of notes, which they would not fit."""
+        skipped = all(table["sheet"] and not table["shape"] for table in self.other_tables)
+        return skipped and "sheet" in self.fields and not self._problems
+
+    def _columns(self, several: bool) -> dict[str, int | str]:
         if not (self.table and self.roles):
             return {}
-        columns, several = self.table["columns"], len(self.tables) > 1
+        columns = self.table["columns"]
         titles = [column["title"].casefold().replace(" ", "") for column in columns]
         # Other sheets may have their columns in another order, and further ones.
         lost = {*self.initial.get("columns", ()), *(field.initial for field in self.roles)}

@@ -91,13 +91,14 @@ class ImportAdmin(JobAdmin):
             undoing.undo(user_of(request), job, form.cleaned_data["reason"])
             return redirect(page_url(job))
         outcome, noun = undoing.foresee(job), job.target_model.NOUN
-        effects = [
-            f"The {count(outcome.withdrawn, noun)} that {job.file_name} added will be withdrawn from “{job.target}”. "
-            "Earlier runs and the history keep what they name." * bool(outcome.withdrawn),
-            f"What {job.file_name} changed in {count(outcome.restored, noun)} will be changed back."
-            * bool(outcome.restored),
-        ]
-        effects = [effect for effect in effects if effect] or [f"No {noun} will change."]
+        effects = [f"This undoes the import of {job.file_name} into “{job.target}”."]
+        if outcome.withdrawn:
+            added = count(outcome.withdrawn, noun)
+            effects.append(f"The {added} that it added will be withdrawn. Earlier runs and the history stay whole.")
+        if outcome.restored:
+            effects.append(f"What it changed in {count(outcome.restored, noun)} will be changed back.")
+        if not (outcome.withdrawn or outcome.restored):
+            effects.append(f"No {noun} will change.")
         return self.ask_why(request, job, form, "Undo this import", effects + outcome.notes)
 
     def _confirm(self, request: HttpRequest, preview: Import) -> HttpResponse:

@@ -9,12 +9,14 @@ from django.utils.text import Truncator
 
 from labkit.admin.base import RecordAdmin
 from labkit.refusals import BadQueryError
+from labkit.wording import shortened
 from sequences.models import Library, Member
 
 
 class MemberForm(forms.ModelForm):
     class Meta:
         widgets = {
+            "name": forms.TextInput({"class": "vLargeTextField"}),
             "description": forms.Textarea({"rows": 2}),
             "unavailable_reason": forms.TextInput({"class": "vTextField"}),
             "sequence": forms.Textarea({"rows": 8, "class": "sequence", "spellcheck": "false"}),
@@ -42,6 +44,10 @@ class MemberAdmin(RecordAdmin):
         model: Any = self.model
         found: Member | None = model.everything.filter(pk=object_id).first() if object_id.isdecimal() else None
         return found
+
+    @admin.display(description="name", ordering="name")
+    def short_name(self, member: Member) -> str:
+        return shortened(member.name)
 
     @admin.display(description="description", ordering="description")
     def summary(self, member: Member) -> str:

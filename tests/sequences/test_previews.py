@@ -117,3 +117,9 @@ def test_a_long_name_is_stored_found_and_exported(api, pages, manager):
     assert api.get("/api/v1/clones/", {"name": name}).data["results"][0]["id"] == clone.pk
     assert name in lab.body(api.get(f"/api/v1/libraries/{clone.library_id}/export/")).decode()
     assert pages.post(page_url(clone), {"name": name, "sequence": "ACGT"}).status_code == 302
+
+
+@pytest.mark.parametrize("sheet", ["", "One"])
+def test_a_sheet_of_notes_does_not_have_to_fit_the_roles(pages, manager, sheet):
+    first = lab.imported(manager, "clones", workbook({"Notes": [["hello"]], "One": SHEETS["One"]}), dry_run=True)
+    assert names(look_again(pages, first, column_1="", column_3="name", sheet=sheet)) == ["a"]
