@@ -1,14 +1,12 @@
 """What a worker does for a design or a score."""
 
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import asdict
 from itertools import count as numbers
 from typing import Any
 
 from django.conf import settings
-from django.db import connection, transaction
+from django.db import transaction
 
 from design import designer
 from design.designer.budget import Stop
@@ -17,6 +15,7 @@ from labkit import editing
 from labkit.models import Change
 from labkit.progress import Progress
 from labkit.text import LONGEST_NAME
+from labkit.transactions import one_state
 from labkit.wording import count
 from sequences.models import Library, Probe, ProbeSet
 
@@ -26,7 +25,7 @@ _LOOK = 0.25
 
 
 def perform_design(design: Design, progress: Progress) -> None:
-    with _one_state():
+    with one_state():
         library = Library.objects.get(pk=design.library_id)
         clones = _clones(library, progress)
     result = designer.design(clones, design.options, progress, _stop_of(design))
@@ -36,7 +35,7 @@ def perform_design(design: Design, progress: Progress) -> None:
 
 
 def perform_score(score: Score, progress: Progress) -> None:
-    with _one_state():
+    with one_state():
         # If either has been deleted, so has the score.
         if not (stored := score.claim().select_related("library", "probe_set").first()):
             return
@@ -45,16 +44,6 @@ def perform_score(score: Score, progress: Progress) -> None:
     result = designer.score(clones, probes, score.at_least, progress, score.near)
     with transaction.atomic():
         score.finish(**_outcome(result, stored.library, stored.probe_set))
-
-
-@contextmanager
-def _one_state() -> Iterator[None]:
-    """Every query sees the same records, whatever is edited meanwhile."""
-    outermost = not connection.in_atomic_block
-    with transaction.atomic():
-        if outermost:
-            connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
-        yield
 
 
 def _clones(library: Library, progress: Progress) -> designer.Clones:

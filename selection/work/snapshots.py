@@ -5,9 +5,9 @@ from itertools import islice
 from typing import Any
 
 from django.conf import settings
-from django.db import connection, transaction
 
 from labkit.progress import Progress, silent
+from labkit.transactions import one_state
 from selection.models import Experiment, Snapshot, SolverJob
 from selection.models.snapshots import pack
 from selection.results import InsertRule
@@ -29,11 +29,7 @@ def stored_snapshot(job: SolverJob, progress: Progress) -> Snapshot:
 
 def snapshot_of(inputs: SolverJob | Experiment, near: str, progress: Progress = silent) -> Snapshot:
     """Of its library and probe set as they are now: a stored one, or else a new one that is not saved."""
-    outermost = not connection.in_atomic_block
-    with transaction.atomic():
-        if outermost:
-            # Every query below sees one state, whatever is edited meanwhile.
-            connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+    with one_state():
         library, probe_set = Library.objects.get(pk=inputs.library_id), ProbeSet.objects.get(pk=inputs.probe_set_id)
         # Every result counts its near misses at the ends.
         state = _state(library, probe_set, near or "end")
