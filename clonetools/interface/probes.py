@@ -7,7 +7,7 @@ import numpy as np
 from clonetools.interface.arguments import real, seeded, whole
 from clonetools.interface.messages import refusals
 from clonetools.interface.pairs import Near
-from clonetools.interface.records import Sequences, both, clones_of, inserts_of, probes_of
+from clonetools.interface.records import Sequences, both, clones_of, in_use_and_retired, inserts_of
 from design import designer
 from design.designer.budget import never
 from design.designer.request import DEFAULT_AT_LEAST, DEFAULT_LENGTH, DEFAULT_TIME_LIMIT
@@ -45,6 +45,7 @@ def design(
     """
     with refusals():
         limits = {"min_gc": min_gc, "max_gc": max_gc, "min_tm": min_tm, "max_tm": max_tm}
+        in_use, retired = ([], []) if keep is None else in_use_and_retired(keep, progress)
         options = designer.Options(
             count=whole("count", count),
             length=whole("length", length),
@@ -54,7 +55,8 @@ def design(
                 max_run=None if max_run is None else whole("max_run", max_run),
                 **{name: real(name, limit) for name, limit in limits.items() if limit is not None},
             ),
-            keep=[] if keep is None else _oligos(probes_of(keep, progress)),
+            keep=_oligos(in_use),
+            avoid=_oligos(retired),
             improve=bool(improve),
             time_limit=real("time_limit", time_limit),
             **seeded(seed),

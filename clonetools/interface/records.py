@@ -28,12 +28,16 @@ def clones_of(given: Sequences, progress: Progress) -> list[Record]:
 
 def probes_of(given: Sequences, progress: Progress) -> list[Record]:
     """Those that are in use, as in the service."""
+    return in_use_and_retired(given, progress)[0]
+
+
+def in_use_and_retired(given: Sequences, progress: Progress) -> tuple[list[Record], list[Record]]:
     probes = _records(given, "probes", read_probes, check_probes, progress)
-    if retired := [probe.name for probe in probes if probe.retired_reason]:
+    if retired := [probe for probe in probes if probe.retired_reason]:
         if len(retired) == len(probes):
             raise Error("Every one of the probes is retired.")
-        warn([f"Left out as retired: {listing(retired)}."], InputNote)
-    return [probe for probe in probes if not probe.retired_reason]
+        warn([f"Left out as retired: {listing(probe.name for probe in retired)}."], InputNote)
+    return [probe for probe in probes if not probe.retired_reason], retired
 
 
 def both(clones: Sequences, probes: Sequences, progress: Progress) -> tuple[list[Record], list[Record]]:

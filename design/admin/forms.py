@@ -5,15 +5,9 @@ from django import forms
 from design.designer.request import DEFAULT_AT_LEAST, DEFAULT_LENGTH, DEFAULT_TIME_LIMIT, LONGEST, SHORTEST
 from labkit.admin.forms import LineField
 from labkit.text import LONGEST_NAME
-from selection.admin.forms import ActionForm
+from selection.admin.forms import ActionForm, QuestionForm
 from selection.models import Run
 from sequences.models import Collection, Library, ProbeSet
-
-_NEAR_MATCHES = {
-    "": "Count as sure misses",
-    "end": "Are doubtful at a probe's first or last base",
-    "any": "Are doubtful at any base",
-}
 
 
 class CollectionField(forms.ModelChoiceField):
@@ -34,7 +28,7 @@ class ProbeForm(ActionForm):
         initial=DEFAULT_AT_LEAST,
         help_text="To be calibrated, a probe must bind this many clones, and surely miss as many.",
     )
-    near = forms.ChoiceField(label="Clones one base from a site", choices=_NEAR_MATCHES, required=False)
+    near = QuestionForm.base_fields["near"]
 
     @property
     def asked(self) -> list[forms.BoundField]:

@@ -1,4 +1,5 @@
 import io
+from dataclasses import asdict
 
 import openpyxl
 import pytest
@@ -14,6 +15,7 @@ from sequences.models import ProbeSet
 from tests import lab
 from tests.design.libraries import CLONES, RARE, alike, fasta, sides
 
+pytestmark = pytest.mark.filterwarnings("ignore::clonetools.InputWarning", "ignore::clonetools.InputNote")
 QUICK = {"seed": 1, "time_limit": 0.2}
 
 
@@ -28,7 +30,6 @@ def stored(probe_set):
     return list(ProbeSet.objects.get(pk=probe_set).probes.values_list("name", "sequence", "description"))
 
 
-@pytest.mark.filterwarnings("ignore:clones, record")
 def test_a_design_becomes_a_probe_set_that_says_how_it_was_made(api, experiment, manager):
     options = {"count": 5, "length": 8, "min_gc": 30, "max_tm": 30, "max_run": 3, "near": "end", **QUICK}
     design = ended(api, "designs", library=experiment.library_id, **options)
@@ -85,6 +86,9 @@ def test_a_retired_probe_is_neither_kept_nor_designed_again(api, experiment, man
     names, sequences, _ = zip(*stored(second["probe_set"]), strict=True)
     assert names == ("D001", "D002", "D004")
     assert failed.sequence not in sequences
+    exported = io.BytesIO(lab.body(api.get(f"/api/v1/probe-sets/{first['probe_set']}/export/")))
+    same = clonetools.design(io.BytesIO(fasta().encode()), count=3, keep=exported, **QUICK)
+    assert asdict(same) == second["result"]
 
 
 @pytest.mark.parametrize("kind", ["csv", "xlsx"])
