@@ -39,6 +39,7 @@ def describe(array: Array, outcome: Outcome, confidence: float, reference: str |
     flagged = {row.name: row.reason for row in probes if row.flag}
     failed_samples = [array.samples[at] for at in np.flatnonzero(failed)]
     unknown_share = float((calls == UNKNOWN).mean()) if calls.size else 0.0
+    reliable = 3 * len(suspects) <= size - len(array.missing_controls) and 2 * len(flagged) <= len(probes)
 
     warnings = list(array.warnings)
     if thin := [row.name for row in probes if not row.flag and min(row.binding, row.non_binding) == FEWEST_ON_A_SIDE]:
@@ -64,12 +65,13 @@ def describe(array: Array, outcome: Outcome, confidence: float, reference: str |
         unknown_share=unknown_share,
         probe_results=probes,
         control_results=controls,
-        verdict=_verdict(array, list(suspects), list(flagged), unknown_share),
+        verdict=_verdict(array, list(suspects), list(flagged), unknown_share, reliable),
+        reliable=reliable,
         warnings=warnings,
     )
 
 
-def _verdict(array: Array, suspects: list[str], flagged: list[str], unknown_share: float) -> str:
+def _verdict(array: Array, suspects: list[str], flagged: list[str], unknown_share: float, reliable: bool) -> str:
     controls, probes = len(array.controls) - len(array.missing_controls), len(array.probes)
     if len(flagged) == probes:
         return (
@@ -86,7 +88,7 @@ def _verdict(array: Array, suspects: list[str], flagged: list[str], unknown_shar
         verdict += f" {len(flagged)} of {probes} probes {gives} no calls: {listing(flagged, 5)}."
     else:
         verdict += " Every probe separates its controls."
-    if 3 * len(suspects) > controls or 2 * len(flagged) > probes:
+    if not reliable:
         verdict = f"Do not rely on this array. {verdict}"
     if not array.samples:
         return f"{verdict} There are no samples to call."

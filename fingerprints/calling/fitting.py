@@ -138,7 +138,7 @@ def _with_sides(model: Model, levels: Floats, members: Floats, brightness: Float
     logs = np.log(total / np.maximum(free, 1e-9) + 1e-12)
     common = median(logs, telling)
     # The more alike the probes' noise is, the more they can lend each other.
-    unlike = mean((logs - common) ** 2 - 2 / np.maximum(free, 1), telling)
+    unlike = float(mean((logs - common) ** 2 - 2 / np.maximum(free, 1), telling))
     lent = np.clip(2 / max(unlike, 1e-9), 1, 10) * (telling.sum() > 1)
     by_probe = (total + lent * np.exp(common)) / np.maximum(free + lent, 1e-9)
     variances = (squares + _LENT_SIDE * by_probe * ratios) / (freedom + _LENT_SIDE)

@@ -75,6 +75,8 @@ class Calls:
     probe_results: list[ProbeResult]
     control_results: list[ControlResult]
     verdict: str
+    # False if so many controls or probes failed that the array should not be relied on.
+    reliable: bool
     warnings: list[str]
 
     @classmethod
@@ -83,4 +85,7 @@ class Calls:
         probes = [ProbeResult(**row | {"picture": Picture(**row["picture"])}) for row in stored["probe_results"]]
         controls = [ControlResult(**row) for row in stored["control_results"]]
         fields: dict[str, Any] = {**stored, "probe_results": probes, "control_results": controls}
+        # A database may have sorted the keys.
+        for field, rows in (("suspect_controls", controls), ("flagged_probes", probes)):
+            fields[field] = {row.name: stored[field][row.name] for row in rows if row.name in stored[field]}
         return cls(**fields)

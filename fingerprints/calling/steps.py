@@ -53,7 +53,7 @@ def call(
         trusted &= ~overlooked
     bands = find_bands(model, confidence)
 
-    calls, failed = np.empty(levels.shape, np.int8), np.isnan(levels).all(axis=1)
+    calls, failed = np.empty(levels.shape, np.int8), np.asarray(np.isnan(levels).all(axis=1))
     step = max(1000, _BLOCK_CELLS // len(array.probes))
     for start in range(0, len(levels), step):
         progress("Calling the samples", start / len(levels))

@@ -50,7 +50,7 @@ def screen(levels: Floats, expected: Digits, faint: Bits) -> Bits:
 
 def _surprises(fit: Fit) -> float:
     shares = mean(fit.errors.astype(float), fit.tested & fit.model.working, 1)
-    return float(np.clip(median(shares, fit.tested.any(axis=1)), _LEAST_SURPRISES, _DIFFERENCES[0]))
+    return float(np.clip(median(shares, fit.tested.sum(axis=1) > 0), _LEAST_SURPRISES, _DIFFERENCES[0]))
 
 
 def _evidence(model: Model, distances: Floats, binds: Bits, counted: Bits, surprises: float) -> Floats:
