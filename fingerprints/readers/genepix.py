@@ -25,6 +25,10 @@ def read_genepix(table: Table, row: int, spots: Spots, channel: str, controls: C
     chosen = table.choices.columns.get("signal")
     own = _SIGNAL.fullmatch(cell_at(titles, chosen - 1) if isinstance(chosen, int) else chosen or "")
     wanted = own[1] if own else found[1] if (found := _CHANNEL.fullmatch(channel.strip())) else channel
+    if own and channel and own[1] not in channel:
+        raise UnreadableError(
+            table.name, f"the chosen column of signals is not of the channel {channel[:40]}.", "channel"
+        )
     if not wanted and len(channels) == 1:
         wanted = channels[0]
     known = {
@@ -37,11 +41,14 @@ def read_genepix(table: Table, row: int, spots: Spots, channel: str, controls: C
     if wanted not in channels and not chosen:
         table.show("list", known, row + 1, titles)
         start = f"it has no channel {channel[:40]}." if channel else "it has several channels."
+        # Each of the other files would only ask the same.
+        if table.report.asks == "channel" and channels == spots.channels:
+            return
         raise UnreadableError(table.name, f"{start} Choose the probe's: {' or '.join(channels)}.", asks="channel")
     if not (header := find_header(table, known, ["name", "signal"])):
         raise UnreadableError(table.name, "choose the columns of the clone's name and the signal.", asks="columns")
     table.report.notice(f"Took the clones' names from the column {header.title(header.columns['name'])}.")
-    read_spots(table, header, spots, lambda flag: flag.lstrip("'").startswith(("-", "−")), empty="Error")
+    read_spots(table, header, spots, lambda flag: flag.lstrip("'").startswith(("-", "−")), genepix=True)
 
 
 def _channels(titles: list[str]) -> list[str]:

@@ -3,11 +3,12 @@
 import re
 from array import array
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
-from fingerprints.readers.numbers import Numbers
+from fingerprints.readers.numbers import Numbers, is_number
 from fingerprints.readers.spots import Spots
 from fingerprints.readers.wide import PROBE_TITLES
 from labkit.wording import count
@@ -38,11 +39,21 @@ def is_long(table: Table) -> bool:
 def read_long(table: Table, spots: Spots) -> None:
     if not (header := find_header(table, TITLES, ["name", "signal"])):
         raise UnreadableError(table.name, "choose the columns of the clone's name, probe and signal.", asks="columns")
+    # Titles that mean nothing here still stand above the first number.
+    if (
+        not header.titles
+        and table.choices.header_row is None
+        and not any(map(is_number, filter(None, table.head[0].cells)))
+    ):
+        table.choices = replace(table.choices, header_row=table.head[0].number)
+        header = find_header(table, TITLES) or header
     read_spots(table, header, spots, lambda cell: not _UNFLAGGED.fullmatch(cell))
 
 
-def read_spots(table: Table, header: Header, spots: Spots, is_flag: Callable[[str], bool], empty: str = "") -> None:
-    """Without a column of probes, the table is one probe's. `empty` is its word for an empty cell."""
+def read_spots(
+    table: Table, header: Header, spots: Spots, is_flag: Callable[[str], bool], genepix: bool = False
+) -> None:
+    """Without a column of probes, the table is one probe's."""
     columns, report, is_flag = header.columns, table.report, lru_cache(maxsize=100)(is_flag)
     measures = [(role, columns[role]) for role in ("signal", "background") if role in columns]
     only = None if "probe" in columns else _own_probe(table, spots)
@@ -50,14 +61,18 @@ def read_spots(table: Table, header: Header, spots: Spots, is_flag: Callable[[st
     for row in body(table, header):
         cells = row.cells
         try:
-            if not (name := cells[columns["name"]]) and only is not None:
+            name = cells[columns["name"]]
+            # GenePix passes on whatever bytes its list of spots had.
+            if genepix and not name.isprintable():
+                name = re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", name).strip()
+            if not name and only is not None:
                 report.cleaned("Skipped spots with no name")
             elif (clone := spots.clone(table, name)) is not None:
                 probes.append(spots.probe(table, cells[columns["probe"]]) if only is None else only)
                 clones.append(clone)
                 flags += (flagged := "flag" in columns and is_flag(cells[columns["flag"]]))
                 for role, at in measures:
-                    if not numbers.add("" if flagged or cells[at] == empty else cells[at]):
+                    if not numbers.add("" if flagged or (genepix and cells[at] == "Error") else cells[at]):
                         report.problem(
                             f"{table.place(row)} ({name[:80]}), column {at + 1}",
                             f"“{cells[at][:40]}” is not a {role}. Write a number, or leave the cell empty.",
@@ -65,8 +80,7 @@ def read_spots(table: Table, header: Header, spots: Spots, is_flag: Callable[[st
         except ValueError as error:
             report.problem(table.place(row), str(error))
     signals, *rest = numbers.finish().reshape(-1, len(measures)).T
-    if flags:
-        report.notice(f"{table.name}: left out {count(flags, 'flagged spot')} of {len(clones):,}.")
+    spots.flagged += flags
     if not rest or np.isnan(rest[0]).all():
         spots.add(clones, probes, signals)
         return

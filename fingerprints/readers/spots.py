@@ -23,7 +23,7 @@ class Spots:
         self.clones: dict[str, int] = {}
         self.probes: dict[str, int] = {}
         self.channels: list[str] = []
-        self.saturated = 0
+        self.flagged = self.saturated = 0
         self._parts: list[tuple[NDArray[np.int32], NDArray[np.int32], Floats]] = []
 
     def clone(self, table: Table, cell: str) -> int | None:
@@ -70,6 +70,8 @@ class Spots:
             table.flat[cells] = (values[starts + (numbers - 1) // 2] + values[starts + numbers // 2]) / 2
             replicated = len(np.unique(cells[numbers > 1] // len(self.probes)))
             report.notice(f"Combined the replicate spots of {count(replicated, 'clone')}, by their median.")
+        if self.flagged:
+            report.notice(f"Left out {count(self.flagged, 'flagged spot')}.")
         if lacking := table.size - len(cells):
             tell = report.warn if 5 * lacking > table.size else report.notice
             tell(f"{lacking:,} of {table.size:,} signals are flagged, empty or absent. Their calls will be N.")

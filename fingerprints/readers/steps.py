@@ -66,6 +66,8 @@ def read_signals(
                 # It may be a long table with titles of its own, so the preview offers those roles too.
                 shown = table.report.tables[-1]
                 shown["roles"] = list(dict.fromkeys([*shown["roles"], *TITLES]))
+                for column in shown["columns"]:
+                    column["role"] = "a probe" if column["role"] == "probe" else column["role"]
 
     context = begin(_SIGNALS, *files[0], progress, limits, choices)[1]
     report = context.report

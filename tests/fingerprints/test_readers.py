@@ -125,6 +125,8 @@ def test_columns_with_titles_of_their_own_can_be_chosen():
     assert {"probe", "signal"} <= set(refusal(text).report.tables[0]["roles"])
     choices = Choices(columns={"name": 1, "probe": "what", "signal": 3, "well": 0})
     assert values(read(text, choices=choices)) == {"a": [5, 6]}
+    for same in (text, text.partition("\n")[2]):
+        assert values(read(same, choices=Choices(columns={"name": 1, "probe": 2, "signal": 3}))) == {"a": [5, 6]}
 
 
 @pytest.mark.parametrize("limits", [Limits(clones=1), Limits(probes=1), Limits(unpacked_bytes=10)])
@@ -155,6 +157,10 @@ def test_the_channel_is_asked_for_only_if_there_are_several():
 @pytest.mark.parametrize("column", ["F532 Median", "F532 Median - B532"])
 def test_a_chosen_genepix_column_loses_its_own_background_once(column):
     assert values(read(genepix(("a", "1", 150, 0)), choices=Choices(columns={"signal": column}))) == {"a": [250]}
+
+
+def test_a_stray_byte_in_a_genepix_name_does_not_stop_the_file():
+    assert values(read(genepix(("a\x01b", "1", 150, 0)), channel="635")) == {"a b": [100]}
 
 
 def test_the_controls_tell_which_genepix_column_names_the_clones():
