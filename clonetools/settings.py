@@ -118,6 +118,7 @@ JOBS = {
     "sequences.Import": "sequences.work.imports.perform_import",
     "selection.Run": "selection.work.runs.perform_run",
     "selection.SizePlan": "selection.work.runs.perform_size_plan",
+    "fingerprints.Analysis": "fingerprints.work.analyses.perform_analysis",
     "design.Design": "design.work.perform_design",
     "design.Score": "design.work.perform_score",
 }

@@ -1,5 +1,5 @@
 """The permissions that each role adds to the one below it."""
 
-READ: list[str] = []
-WORK: list[str] = []
+READ = ["view_analysis"]
+WORK = ["add_analysis"]
 MANAGE: list[str] = []

@@ -7,6 +7,8 @@ import numpy as np
 from fingerprints.calling import call
 from fingerprints.simulation import Noise, simulate
 from fingerprints.tables import Fingerprints, Signals
+from fingerprints.work.known import controls_of
+from labkit.spreadsheets import csv_lines
 
 
 @dataclass
@@ -35,3 +37,39 @@ def simulated(seed=0, controls=24, samples=60, probes=30, reference=None, **nois
     truth = Fingerprints.from_bits(names, [f"p{at}" for at in range(probes)], binds, np.zeros_like(binds))
     expected = Fingerprints(truth.probes, dict(list(truth.clones.items())[:controls]))
     return Simulated(truth, expected, simulate(truth, seed, Noise(**noise), reference=reference))
+
+
+def signals_for(run, samples=None, failed=(), **wells):
+    """For a run's controls, with a reference probe. `wells` gives controls the fingerprint that they really have."""
+    controls = controls_of(run)
+    truth = Fingerprints(controls.probes, {**controls.clones, **wells, **(samples or {})})
+    return simulate(truth, 0, Noise(contrast=10, signal_spread=0.1, background=10), failed, "reference")
+
+
+def as_table(signals):
+    rows = ([name, *row] for name, row in zip(signals.clones, signals.values.tolist(), strict=True))
+    return "".join(csv_lines([["clone", *signals.probes], *rows]))
+
+
+def as_genepix(signals):
+    """By file name. The signals are in the channel 635, and 532 is even."""
+    titles = ["Block", "Name", "ID", "F635 Median", "B635 Median", "F532 Median", "B532 Median", "Flags"]
+    files = {}
+    for probe, column in zip(signals.probes, signals.values.T, strict=True):
+        spots = (
+            [1, name, "x", int(value) + 50, 50, 900, 40, 0] for name, value in zip(signals.clones, column, strict=True)
+        )
+        lines = [["ATF", "1.0"], [1, 8], ['"Type=GenePix Results 3"'], titles, *spots]
+        files[f"{probe}.gpr"] = "".join("\t".join(map(str, line)) + "\r\n" for line in lines)
+    return files
+
+
+def random_library(clones=60, probes=20):
+    """As FASTA and a list of probes. Each clone holds about half of the probes, between runs of A."""
+    rng = np.random.default_rng(0)
+    words = ["".join(rng.choice(list("CGT"), 12)) for _ in range(probes)]
+    sequences = ("AA".join(word if rng.random() < 0.5 else "A" * 12 for word in words) for _ in range(clones))
+    return (
+        "".join(f">c{at}\n{sequence}\n" for at, sequence in enumerate(sequences)),
+        "name,sequence\n" + "".join(f"p{at},{word}\n" for at, word in enumerate(words)),
+    )
