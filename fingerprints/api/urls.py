@@ -1,3 +1,3 @@
-from rest_framework.viewsets import GenericViewSet
+from fingerprints.api import views
 
-ROUTES: dict[str, type[GenericViewSet]] = {}
+ROUTES = {"analyses": views.AnalysisViewSet}

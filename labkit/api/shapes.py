@@ -20,6 +20,8 @@ def schema_of(hint: Any) -> dict[str, Any]:
         }
     if origin is types.UnionType:
         return schema_of(arguments[0]) | {"nullable": True}
+    if hint is Any:
+        return {}
     if origin is list:
         return {"type": "array", "items": schema_of(arguments[0])}
     if origin is dict:
