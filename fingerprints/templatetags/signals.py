@@ -1,0 +1,9 @@
+from django import template
+
+register = template.Library()
+
+
+@register.filter
+def signal(value: float | None) -> str:
+    """To three digits, whether it is a scanner's count or a ratio."""
+    return "" if value is None else f"{float(f'{value:.3g}'):,.15g}"
