@@ -1,4 +1,4 @@
-"""The example: a real library and a computed probe set, loaded through the queue like any other."""
+"""The example: a real library, a computed probe set and simulated signals, loaded through the queue like any other."""
 
 import logging
 from collections.abc import Callable
@@ -9,7 +9,9 @@ from django.core.files.base import ContentFile
 from django.db import transaction
 from django.db.models import Q
 
+from clonetools.example.signals import simulate_for
 from clonetools.models import Installation
+from fingerprints.models import Analysis
 from labkit import editing
 from labkit.models import Job
 from labkit.refusals import RefusedError
@@ -24,10 +26,12 @@ _CLONES = "Uncultured soil bacterial 16S clones: GenBank records from NCBI, in t
 _PROBES = "Computed 10-mers, for trying CloneTools. They are not published, and were never tried at a bench."
 _FILES = {"clones": "soil-500.fasta.gz", "probes": "soil-30.csv"}
 
+Wait = Callable[[Callable[[], bool]], None]
+
 logger = logging.getLogger(__name__)
 
 
-def load(user: User | None, wait_until: Callable[[Callable[[], bool]], None]) -> Run | None:
+def load(user: User | None, wait_until: Wait) -> Run | None:
     """Once for each database. If that was interrupted or failed, it goes on from there."""
     if not (experiment := _experiment(user)):
         return None
@@ -43,7 +47,22 @@ def load(user: User | None, wait_until: Callable[[Callable[[], bool]], None]) ->
             logger.warning("The example could not be loaded. %s", error)
             return None
         wait_until(lambda: not Run.objects.get(pk=run.pk).active)
-    return experiment.runs.last()
+    return _with_signals(user, experiment, wait_until)
+
+
+def _with_signals(user: User | None, experiment: Experiment, wait_until: Wait) -> Run | None:
+    """The first run. An example that has been worked on, or that an earlier release loaded, is left as it is."""
+    run = experiment.runs.last()
+    untouched = (
+        run and run.inserts and experiment.runs.count() == 1 and not (run.library_changed or experiment.archived)
+    )
+    if run and untouched and not experiment.analyses.exists():
+        try:
+            analysis = simulate_for(user, run)
+            wait_until(lambda: not Analysis.objects.light().get(pk=analysis.pk).active)
+        except (RequestError, RefusedError) as error:
+            logger.warning("The example's signals could not be loaded. %s", error)
+    return run
 
 
 def _upload(user: User | None, kind: str, description: str = "", into: Collection | None = None) -> Import:
