@@ -92,14 +92,29 @@ class Kin:
         return Before(pk, pk in self._standing, found)
 
     def failures(self) -> dict[int, int]:
-        """The clones that were replaced on this array, each with the latest run that replaced it."""
-        controls = self._controls
-        return {
-            clone: pk
-            for pk, replaced in self._replacements.items()
-            for clone, name in controls[replaced].items()
-            if (clone not in controls[pk] if controls[pk] else name in self._runs[pk].failed)
-        }
+        """The clones that were reported as failed on this array, each with the run that replaced it.
+
+        A later replacement that keeps one takes that back, unless the array was built without it.
+        """
+        found: dict[int, int] = {}
+        for pk in self._replacements:
+            kept = self._controls[pk]
+            found = {clone: run for clone, run in found.items() if clone not in kept} | self._dropped(pk)
+        return found | self.removed()
+
+    def removed(self) -> dict[int, int]:
+        """Those of `failures` that the array, as it is adopted now, has lost."""
+        if not self._standing:
+            return {}
+        runs = [pk for pk in self.lineage(self._standing[0]) if pk in self._replacements]
+        held = self._controls[self._standing[0]]
+        return {clone: pk for pk in runs for clone in self._dropped(pk) if clone not in held}
+
+    def _dropped(self, pk: int) -> dict[int, int]:
+        """Release 1.0 did not record what failed, and a run that is under way has no controls yet."""
+        kept, failed = self._controls[pk], self._runs[pk].failed
+        former = self._controls[self._replacements[pk]].items()
+        return {clone: pk for clone, name in former if (clone not in kept if kept else name in failed)}
 
     @cached_property
     def _layouts(self) -> dict[int, Layout]:
@@ -128,7 +143,7 @@ class Kin:
     @cached_property
     def _controls(self) -> dict[int, dict[int, str]]:
         """For the runs that matter here: their clones' ids and names, in the order of filling."""
-        runs = {self._former or self._pk, *self._replacements, *self._replacements.values()}
+        runs = {self._former or self._pk, *self._standing[:1], *self._replacements, *self._replacements.values()}
         found: dict[int, dict[int, str]] = defaultdict(dict)
         for pk, clone, name in Control.objects.filter(run__in=runs).values_list("run", "clone", "name"):
             found[pk][clone] = name

@@ -14,7 +14,9 @@ def controls_named(name: str) -> QuerySet[Control]:
 
 def controls_of(clone: str) -> QuerySet[Control]:
     """A plain number is a clone's id, and anything else its name."""
-    return Control.objects.filter(clone=clone) if re.fullmatch("[1-9][0-9]{0,17}", clone) else controls_named(clone)
+    if re.fullmatch("[1-9][0-9]{0,17}", clone):
+        return Control.objects.filter(clone=int(clone))
+    return controls_named(clone)
 
 
 def runs_with(controls: QuerySet[Control]) -> Q:

@@ -56,11 +56,9 @@ def result_of(job: SolverJob) -> dict[str, Any]:
 def results_of(runs: Iterable[Run]) -> dict[int, dict[str, Any]]:
     """By id, for those that have one. A run that knew nothing of partial reads is judged by today's insert length."""
     runs = [run for run in runs if run.succeeded]
-    if deferred := [run.pk for run in runs if "result" in run.get_deferred_fields()]:
-        results = dict(Run.objects.filter(pk__in=deferred).values_list("pk", "result"))
-    else:
-        results = {}
-    results = {run.pk: results.get(run.pk) or run.result for run in runs}
+    deferred = [run.pk for run in runs if "result" in run.get_deferred_fields()]
+    fetched = dict(Run.objects.filter(pk__in=deferred).values_list("pk", "result"))
+    results: dict[int, Any] = {run.pk: fetched.get(run.pk) or run.result for run in runs}
     if old := [run for run in runs if run.inserts is None]:
         partial = _partial_controls(old)
         results |= {run.pk: _restated(results[run.pk], partial[run.pk]) for run in old}

@@ -122,7 +122,7 @@ def replace(
 ) -> Run:
     """A run that keeps all controls but the failed in their wells. With `unavailable_reason`, those get it.
 
-    A control that a later run has replaced stays only with `keep_failed`, and none of those is chosen again.
+    A control that the array has lost since stays only with `keep_failed`. None that has failed is chosen again.
     """
     run.require_result()
     kept = {control.name: control.clone for control in run.controls.select_related("clone")}
@@ -134,14 +134,19 @@ def replace(
     gone = {kept.pop(name).pk for name in failed}
     if lost := [name for name, clone in kept.items() if clone.unavailable_reason or clone.withdrawn]:
         raise RequestError("failed", f"Marked unavailable since, so replace them too: {listing(lost, 100)}.")
-    known = Kin(run).failures()
-    back = [f"{name} (by run {known[clone.pk]})" for name, clone in kept.items() if known.get(clone.pk, 0) > run.pk]
-    if back and not keep_failed:
+    kin = Kin(run)
+    known = kin.failures()
+
+    def still_kept(failures: dict[int, int]) -> str:
+        return listing([f"{name} (by run {failures[c.pk]})" for name, c in kept.items() if c.pk in failures], 100)
+
+    if (back := still_kept(kin.removed())) and not keep_failed:
         raise RequestError(
             "failed",
-            f"These failed too, and have been replaced since: {listing(back, 100)}. "
-            "Replace them here as well, start from the later run, or ask to keep them (keep_failed).",
+            f"These failed too, and have been replaced on the array: {back}. "
+            "Replace them here as well, start from the adopted run, or ask to keep them (keep_failed).",
         )
+    notices = [f"Kept, though reported as failed and replaced before: {back}."] if (back := still_kept(known)) else []
     if unavailable_reason:
         set_availability(user, run.library.clones.filter(pk__in=gone), unavailable_reason)
     barred = run.library.clones.filter(pk__in={*gone, *known} - {clone.pk for clone in kept.values()})
@@ -150,5 +155,5 @@ def replace(
         "exclude": list(dict.fromkeys([*_names_today(run, run.exclude), *barred.values_list("name", flat=True)])),
         "algorithm": algorithm or (DEFAULT_ALGORITHM if run.recorded else run.algorithm),
     }
-    origin = {"replaces": run, "failed": failed, "reason": reason or unavailable_reason}
+    origin = {"replaces": run, "failed": failed, "reason": reason or unavailable_reason, "notices": notices}
     return start_run(user, run.experiment, **origin, **_parameters(run) | choices)

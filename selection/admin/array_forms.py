@@ -76,7 +76,7 @@ class ReplaceForm(ActionForm):
     algorithm = algorithm_field()
 
     def __init__(self, data: Any, run: Run, picks: list[Pick], asked: dict[str, Any]) -> None:
-        again = [pick.name for pick in picks if (pick.failed_in or 0) > run.pk]
+        again = [pick.name for pick in picks if pick.failed_in]
         failed = [*asked.pop("failed"), *again, *(pick.name for pick in picks if pick.unavailable)]
         super().__init__(data, initial={"failed": failed, "algorithm": run.algorithm, **asked})
         self.fields["failed"].choices = [(pick.name, pick.name) for pick in picks]  # type: ignore[attr-defined]

@@ -120,7 +120,7 @@ class ExperimentAdmin(RecordAdmin):
             messages.success(request, "It is in use again." if restoring else "Archived. Its history is kept.")
             return redirect(page_url(experiment))
         if restoring:
-            verb, effect = "Take it out of the archive", "will be in use again"
+            verb, effect = "Take out of the archive", "will be in use again"
         else:
             verb, effect = "Archive this experiment", "keeps its history, but takes no new runs, adoptions or edits"
         return self.ask_why(request, experiment, form, verb, [f"“{experiment}” {effect}."])

@@ -83,11 +83,17 @@ class _Adopted(ChoiceFilter):
     }
 
 
+class _Person(admin.RelatedOnlyFieldListFilter):
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.title = "person"
+
+
 RUNS: list[Any] = [
     _Adopted,
     _RunsWithClone,
     *_dates("created", "created_at__date", "started"),
-    ("created_by", admin.RelatedOnlyFieldListFilter),
+    ("created_by", _Person),
 ]
 EXPERIMENTS: list[Any] = [
     _Array,

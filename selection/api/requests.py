@@ -67,7 +67,7 @@ class ReplaceSerializer(serializers.Serializer[Any]):
     failed = names(help_text="The controls to replace.")
     reason = note()
     unavailable_reason = Line(LONGEST_NOTE, allow_blank=True, default="", help_text="Also marks them unavailable.")
-    keep_failed = serializers.BooleanField(default=False, help_text="Keep controls that a later run has replaced.")
+    keep_failed = serializers.BooleanField(default=False, help_text="Keep controls that an adopted run has replaced.")
     algorithm = serializers.CharField(default="", allow_blank=True, help_text="The run's own, unless given.")
 
 

@@ -37,7 +37,7 @@ class ExperimentSerializer(RecordSerializer):
 
 class RunListSerializer(serializers.ListSerializer[Any]):
     def to_representation(self, runs: Any) -> Any:
-        self.context["results"] = results_of(runs)
+        self.results = results_of(runs)
         return super().to_representation(runs)
 
 
@@ -56,13 +56,13 @@ class RunSerializer(RecordSerializer):
         fields = [
             *_SOLVER_JOB,
             *("size", "algorithm", "repeats", "seed", "repeat_of", "replaces", "library_changed", "probe_set_changed"),
-            *("failed", "reason", "reuses", "file_name", "notices", "date", "adopted"),
+            *("failed", "reason", "reuses", "file_name", "date", "adopted"),
             *("probes", "dependencies", "timings", "result", "free_choice"),
         ]
 
     @extend_schema_field(schema_of(Result | None))
     def get_result(self, run: Run) -> dict[str, Any] | None:
-        return (self.context["results"] if "results" in self.context else results_of([run])).get(run.pk)
+        return (self.parent.results if isinstance(self.parent, RunListSerializer) else results_of([run])).get(run.pk)
 
 
 class SizePlanSerializer(RecordSerializer):

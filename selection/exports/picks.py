@@ -41,7 +41,7 @@ class Pick:
     withdrawn: bool
     # Whether its well holds something else on the array before, or nothing.
     changed: bool
-    # The latest run that replaced it on this array.
+    # The run that replaced it on this array.
     failed_in: int | None
     note: str
 
@@ -107,7 +107,7 @@ def pick_list(run: Run, bench: Bench) -> PickList:
         if run.replaces_id and clone.pk not in former and held and held.clone_id in failures:
             notes.insert(0, "Replaces a failed control.")
         if clone.pk in failures:
-            notes.append(f"Failed on this array: see run {failures[clone.pk]}.")
+            notes.append(f"Reported as failed on this array: see run {failures[clone.pk]}.")
         found.append(
             Pick(
                 clone.pk,

@@ -20,7 +20,7 @@ def summary(run: Run, bench: Bench) -> dict[str, Any]:
         "result": result,
         "probes": probe_rows(run, result),
         "limits": [text for text in result["warnings"] if text.startswith(reasons)],
-        "cautions": [*(text for text in result["warnings"] if not text.startswith(reasons)), *run.notices],
+        "cautions": [text for text in result["warnings"] if not text.startswith(reasons)],
         "picks": picks,
         "plates": array_maps(picks),
         "sources": source_maps(run, picks.listed),

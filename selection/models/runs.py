@@ -78,11 +78,11 @@ class Run(SolverJob):
     failed = ArrayField(models.TextField(), default=list, blank=True)
     # Why they were replaced, or where a recorded array comes from.
     reason = models.TextField(blank=True, default="")
-    # For a recorded array, whose controls are `include`: the run or the file that had them, what was noticed there,
-    # when it was built, and a `FreeChoice`.
+    # What the request gave cause to say. They join the result's warnings.
+    notices = ArrayField(models.TextField(), default=list, blank=True)
+    # For a recorded array, whose controls are `include`: their run or file, when it was built, and a `FreeChoice`.
     reuses = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
     file_name = models.TextField(blank=True, default="")
-    notices = ArrayField(models.TextField(), default=list, blank=True)
     date = models.DateField(null=True)
     free_choice = models.JSONField(null=True)
     # [{name, sequence}], in the order of the controls' fingerprints.

@@ -32,6 +32,7 @@ def perform_run(run: Run, progress: Progress) -> None:
         result, free_choice = solver.score(instance, run.include, run.near), _free_choice(run, instance, progress)
     else:
         result, free_choice = solver.select(instance, run.options, progress), None
+    result = replace(result, warnings=[*result.warnings, *run.notices])
     timings = {"matching": round(matched - start, 3), "solving": round(time.monotonic() - matched, 3)}
     with transaction.atomic():
         Control.objects.bulk_create(_controls(run, snapshot, instance, result), batch_size=500)

@@ -4,8 +4,10 @@ import pytest
 from django.db import IntegrityError, connection, transaction
 
 from labkit.models import Change
+from labkit.refusals import RequestError
 from selection import actions
 from selection.arrays import array_of
+from selection.exports.picks import Bench, pick_list
 from selection.models import Experiment
 from selection.plates import Layout
 from tests import lab
@@ -84,6 +86,19 @@ def test_replacing_from_a_superseded_run_brings_no_failed_clone_back_unasked(api
     assert f"{first} (by run {later.pk})" in api.post(url, {"failed": [second]}).data["failed"][0]
     assert first in api.post(url, {"failed": [second], "keep_failed": True}).data["include"]
     assert {first, second} <= set(api.post(url, {"failed": [first, second]}).data["exclude"])
+
+
+def test_a_repeat_of_a_superseded_run_is_no_way_round_that(run, adoption, manager):
+    actions.adopt(manager, replaced(manager, run, 0))
+    with pytest.raises(RequestError, match="These failed too"):
+        replaced(manager, lab.finished(actions.repeat(manager, run)), 1)
+
+
+def test_a_wrong_well_can_be_taken_back_before_it_is_adopted(run, adoption, manager):
+    good, slip = in_well(run, 0), replaced(manager, run, 0)
+    right = replaced(manager, run, 1)
+    assert f"replaced before: {good} (by run {slip.pk})." in right.result["warnings"][-1]
+    assert (in_well(right, 0), pick_list(right, Bench()).failed) == (good, [])
 
 
 def test_withdrawing_gives_the_array_back_to_the_adoption_before(api, run, adoption, manager):

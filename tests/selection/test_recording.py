@@ -79,7 +79,7 @@ def test_a_bad_list_is_refused_with_its_cause(record, content, values, field, wo
 
 
 def test_what_was_assumed_is_said(record):
-    notices = " ".join(done(record("clone,well\nc1,A1\nc2,A2\nc1,A1\n")).notices)
+    notices = " ".join(done(record("clone,well\nc1,A1\nc2,A2\nc1,A1\n")).result["warnings"])
     assert "c1 is there twice" in notices
     assert "taken to be 96 wells" in notices
 
@@ -102,7 +102,7 @@ def test_controls_are_used_again_in_their_wells_with_other_probes(api, run, mana
     wells = lab.wells(api, run)
     assert lab.wells(api, again) == {"renamed" if name == first.name else name: well for name, well in wells.items()}
     assert (list(again.result["degrees"]), again.reuses) == (["q"], run)
-    assert "replaced there: renamed" in again.notices[0]
+    assert "replaced there: renamed" in again.result["warnings"][-1]
 
 
 def test_controls_of_another_library_are_refused(api, run, manager):
