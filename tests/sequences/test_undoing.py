@@ -148,10 +148,15 @@ def test_release_1s_sequences_come_back_from_the_former_ones(manager, library):
     assert [row[:2] for row in stored(library)] == [row[:2] for row in before]
 
 
-def test_release_1s_only_table_of_positions_is_taken_back(manager, library):
-    before, job = stored(library), lab.imported(manager, "positions", PLACES, library)
+@pytest.mark.parametrize("order", [list, reversed])
+def test_release_1s_first_positions_are_taken_back(manager, library, order):
+    lab.edit(manager, library.clones.get(name="c3"), well="H12")
+    before = stored(library)
+    jobs = [lab.imported(manager, "positions", text, library) for text in (PLACES, "clone,plate,well\nc1,Q,B1")]
     as_release_1_left_it()
-    assert (undone(manager, job)["notes"], stored(library)) == ([], before)
+    for job in order(jobs):
+        undone(manager, job)
+    assert stored(library) == before
 
 
 def test_release_1s_moves_are_taken_back_and_the_rest_is_owned_up_to(manager, library):

@@ -1,7 +1,8 @@
 """What the imports of release 1.0 did, as far as it can be told. They stored no claim, and no former values."""
 
+import math
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import pairwise
@@ -13,6 +14,8 @@ from sequences.models import Claim, Collection, FormerSequence, Import, Library
 
 # {field: [old, new]}
 Values = dict[str, list[Any]]
+# What an import changed in the clone of that id.
+_Found = tuple[Import, int, Values]
 
 # That release's warning, which a report has for its first hundred moves.
 _MOVE = re.compile(r".*?, (?:line|row) \d+: (.+) moves from (.*) ([A-P]\d\d) to (.*) ([A-P]\d\d|)\.")
@@ -60,14 +63,15 @@ class Unrecorded:
     @cached_property
     def _values(self) -> dict[Import, dict[int, Values]]:
         found: dict[Import, dict[int, Values]] = defaultdict(dict)
-        for job, pk, values in (*self._sequences(), *self._moves(), *self._first_positions()):
+        moves = list(self._moves())
+        for job, pk, values in (*self._sequences(), *moves, *self._first_positions(moves)):
             found[job].setdefault(pk, {}).update(values)
         return found
 
     def _changes(self, *fields: str) -> Any:
         return Change.objects.filter(parent_kind="library", parent=self._collection.pk, values__has_any_keys=fields)
 
-    def _sequences(self) -> Iterator[tuple[Import, int, Values]]:
+    def _sequences(self) -> Iterator[_Found]:
         """A trigger kept every former sequence. The changes that no history explains are those of these imports."""
         replacing = [job for job, r in self._reports.items() if job.on_conflict == "replace" and r["conflict_count"]]
         if not replacing:
@@ -91,23 +95,30 @@ class Unrecorded:
             if len(jobs) == len(steps):
                 yield from ((job, clone.pk, {"sequence": step}) for job, step in zip(jobs, steps, strict=True))
 
-    def _moves(self) -> Iterator[tuple[Import, int, Values]]:
+    def _moves(self) -> Iterator[_Found]:
         for job, report in self._reports.items():
             moves = {found[1]: found for found in map(_MOVE.fullmatch, report["warnings"]) if found}
             for pk, name in self._collection.members.filter(name__in=moves).values_list("id", "name"):
                 old_plate, old_well, plate, well = moves[name].groups()[1:]
                 yield job, pk, {"plate": [old_plate, plate], "well": [old_well, well]}
 
-    def _first_positions(self) -> Iterator[tuple[Import, int, Values]]:
-        """If one table alone has given positions, those that no history explains are its."""
+    def _first_positions(self, moves: list[_Found]) -> list[_Found]:
+        """If all other files have only moved clones, one table gave the positions that no history explains."""
+        moved = Counter(job for job, _, _ in moves)
         placing = [
             job
             for job, report in self._reports.items()
-            if report["with_position"] or any(record["plate"] or record["well"] for record in report["first_records"])
+            if (report["with_position"] or any(record["plate"] or record["well"] for record in report["first_records"]))
+            and report["new"] + report["updated"] > moved[job]
         ]
-        if [job.kind for job in placing] == [Import.Kind.POSITIONS] and (event := self._events.get(placing[0].pk)):
-            first = dict(self._changes("plate", "well").order_by("-id").values_list("record", "id"))
-            clones = self._collection.members.filter(source__lt=event).exclude(well="")
-            for pk, plate, well in clones.values_list("id", "plate", "well"):
-                if pk not in first:
-                    yield placing[0], pk, {"plate": ["", plate], "well": ["", well]}
+        if [job.kind for job in placing] != [Import.Kind.POSITIONS] or moved[job := placing[0]]:
+            return []
+        clones = self._collection.members.filter(source__lt=self._events[job.pk]).exclude(well="")
+        first = {pk: (plate, well) for pk, plate, well in clones.values_list("id", "plate", "well")}
+        edited = dict(self._changes("plate", "well").order_by("-id").values_list("record", "id"))
+        for mover, pk, values in reversed(moves):
+            if edited.get(pk, math.inf) > self._events[mover.pk]:
+                first[pk] = values["plate"][0], values["well"][0]
+                edited.pop(pk, None)
+        found = [(job, pk, {"plate": ["", at[0]], "well": ["", at[1]]}) for pk, at in first.items() if pk not in edited]
+        return found if len(found) <= self._reports[job]["updated"] else []
