@@ -2,10 +2,9 @@
 
 from itertools import islice
 
-from django.db import connection, transaction
-
 from fingerprints.tables import Fingerprints
 from labkit.progress import Progress, silent
+from labkit.transactions import one_state
 from selection.models import Run
 from selection.results import expected_fingerprints
 from sequences.doubt import doubtful_pairs
@@ -23,11 +22,7 @@ def fingerprints_of(library: Library, run: Run, progress: Progress = silent) -> 
     """Of its clones as they are now, with its revision. The probes are as they were on the array."""
     names, sequences = ([probe[key] for probe in run.probes] for key in ("name", "sequence"))
     known: dict[str, str] = {}
-    outermost = not connection.in_atomic_block
-    with transaction.atomic():
-        if outermost:
-            # Every query below sees one state, whatever is edited meanwhile.
-            connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+    with one_state():
         library = Library.objects.get(pk=library.pk)
         partial, rows = library.inserts().partial, library.clones.values_list("name", "sequence").iterator(_BATCH)
         while batch := dict(islice(rows, _BATCH)):
