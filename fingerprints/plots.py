@@ -25,9 +25,11 @@ def probe_chart(probe: ProbeResult, expected: str, left_out: Sequence[bool], tit
 
     controls, edges, out = placed(picture.controls), placed(picture.edges), np.array(left_out, dtype=bool)
     low, threshold, high = placed([probe.low, probe.threshold, probe.high])
-    shown = np.r_[controls, edges, low, high]
+    shown = np.r_[controls[~out], edges, low, high]
     shown = shown[np.isfinite(shown)]
     start, end = (shown.min(), shown.max()) if len(shown) else (0.0, 1.0)
+    # A failed spot's wild signal must not squeeze the picture.
+    controls = np.clip(controls, start, end)
     start, end = start - 0.04 * (end - start or 1), end + 0.04 * (end - start or 1)
     # Spreads the dots evenly over their lane, so that few hide each other.
     jitter = 0.44 * (np.arange(len(controls)) * 0.618 % 1 - 0.5)

@@ -3,7 +3,7 @@
 `settings` are any of `choices`, `channel`, `reference`, `confidence` and `library`.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -45,7 +45,10 @@ def start_analysis(
     )
     # The table and the write-ahead log.
     require_room(2 * sum(file.size for file in files))
-    return _submit(job, map(_stored, files), settings)
+    stored = [_stored(file) for file in files]
+    # The example's file is the one that people try an upload with.
+    job.simulated |= SignalFile.objects.filter(analysis__simulated=True, sha256__in=[f.sha256 for f in stored]).exists()
+    return _submit(job, stored, settings)
 
 
 def _run_of(experiment: Experiment, run: Run | None, simulated: bool) -> Run:
@@ -110,7 +113,7 @@ def _follow(earlier: Analysis, job: Analysis, settings: dict[str, Any]) -> Analy
     return _submit(job, files, settings)
 
 
-def _submit(job: Analysis, files: Iterable[SignalFile], settings: dict[str, Any]) -> Analysis:
+def _submit(job: Analysis, files: list[SignalFile], settings: dict[str, Any]) -> Analysis:
     for field, value in settings.items():
         setattr(job, field, value.as_json() if field == "choices" else value)
     job.experiment.require_open()

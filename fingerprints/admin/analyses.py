@@ -80,6 +80,7 @@ class AnalysisAdmin(JobAdmin):
             report=job.report,
             files=list(job.files.all()),
             confirmation=confirmation,
+            asks_channel=may_work and not job.channel and (job.report or {}).get("asks") == "channel",
             may_work=may_work,
             fixed=not may_work or bool(confirmation),
             **(result_context(job) if has_result else {}),

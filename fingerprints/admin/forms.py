@@ -73,19 +73,19 @@ class ChannelForm(forms.Form):
 
 class CallingForm(ActionForm):
     reference = forms.ChoiceField(
-        label="Reference probe", required=False, help_text="One that binds every clone. Signals are divided by its."
+        label="Reference probe", required=False, help_text="One that binds every clone, to divide by."
     )
     confidence = forms.FloatField(
         min_value=LEAST_CONFIDENCE,
         max_value=MOST_CONFIDENCE,
-        help_text="A less likely call is N. Higher gives fewer wrong calls and more Ns.",
+        help_text="Higher gives fewer wrong calls, and more Ns.",
     )
     library = forms.ModelChoiceField(
         Library.objects.none(),
         label="Name the clusters after",
         required=False,
         empty_label="No library",
-        help_text="Each cluster gets the name of its nearest clone there.",
+        help_text="Each gets the name of its nearest clone there.",
     )
 
     def __init__(self, job: Analysis, data: Any = None) -> None:

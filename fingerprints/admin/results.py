@@ -9,7 +9,7 @@ from fingerprints.calling.describing import MISSING
 from fingerprints.models import Analysis
 from selection.arrays import layout_of, spots
 
-_MOST_CLUSTERS = 25
+_MOST_CLUSTERS = 12
 
 
 @dataclass(frozen=True)

@@ -142,7 +142,7 @@ def _probe(array: Array, outcome: Outcome, at: int) -> ProbeResult:
 
     threshold, low, high = signals(np.array([np.nan if flag else bands.thresholds[at], bands.low[at], bands.high[at]]))
     levels, calls = outcome.evened[:, at], outcome.calls[size:, at]
-    counts, edges = _histogram(levels[:size], levels[size:][~outcome.failed[size:]])
+    counts, edges = _histogram(levels[:size][outcome.trusted], levels[size:][~outcome.failed[size:]])
     return ProbeResult(
         name=array.probes[at],
         flag=flag,

@@ -78,6 +78,10 @@ def test_a_second_replacement_does_not_bring_back_the_first(manager, array, anal
     assert second.controls.filter(clone__in=array.run.controls.values("clone")).count() == 13
 
 
+def test_simulated_signals_stay_labelled_when_they_are_uploaded_again(manager, array):
+    assert [array.analyse(manager, simulated=said).simulated for said in (False, True, False)] == [False, True, True]
+
+
 def test_an_archived_experiment_takes_no_signals(manager, array, analysis):
     set_archived(manager, array.run.experiment, True, "Done")
     with pytest.raises(RefusedError, match="archived"):
