@@ -3,6 +3,7 @@
 import argparse
 import json
 import sys
+import tempfile
 import time
 from pathlib import Path
 
@@ -12,7 +13,8 @@ from benchmarks.measure import process, row, table
 from fingerprints.calling import call
 from fingerprints.clustering import cluster
 from fingerprints.simulation import Noise, draw_samples, simulate
-from fingerprints.tables import Fingerprints
+from fingerprints.tables import Fingerprints, Signals
+from labkit.spreadsheets import csv_lines
 from sequences.matching import match
 from sequences.readers import read_clones, read_probes
 
@@ -37,7 +39,8 @@ def library(folder: Path) -> Fingerprints:
     return Fingerprints.from_bits([c.name for c in clones], [p.name for p in probes], binds, np.zeros_like(binds))
 
 
-def measure(folder: Path, case: str) -> dict[str, float]:
+def simulated(folder: Path, case: str) -> tuple[Signals, Fingerprints, Fingerprints, int]:
+    """The signals, the controls, the known clones, and the number of true fingerprints."""
     number, kinds, noise, blank = CASES[case]
     rng, known = np.random.default_rng(0), library(folder)
 
@@ -48,6 +51,11 @@ def measure(folder: Path, case: str) -> dict[str, float]:
     truth = draw_samples(known, number, kinds, 0).clones if kinds else unrelated("sample-", number)
     signals = simulate(Fingerprints(known.probes, {**truth, **controls.clones}), 0, noise)
     signals.values[: int(number * blank), 2:] = np.nan
+    return signals, controls, known, len(set(truth.values()))
+
+
+def measure(folder: Path, case: str) -> dict[str, float]:
+    signals, controls, known, true = simulated(folder, case)
     start = time.perf_counter()
     calls = call(signals, controls)
     called = time.perf_counter()
@@ -56,10 +64,26 @@ def measure(folder: Path, case: str) -> dict[str, float]:
         "calling": called - start,
         "clustering": time.perf_counter() - called,
         "unknown": calls.unknown_share,
-        "true": len(set(truth.values())),
+        "true": true,
         "clusters": len(clusters.clusters),
         "bound": clusters.fewest_possible,
     }
+
+
+def commands(folder: Path, case: str) -> None:
+    """Whole processes, which also start Python and read and write the files."""
+    signals, controls, known, _ = simulated(folder, case)
+    cells = np.where(np.isnan(signals.values), None, signals.values.astype(object)).tolist()
+    wide = [["clone", *signals.probes], *([name, *one] for name, one in zip(signals.clones, cells, strict=True))]
+    with tempfile.TemporaryDirectory() as scratch:
+        paths = {name: Path(scratch, f"{name}.csv") for name in ("signals", "controls", "known", "fingerprints")}
+        for name, rows in (("signals", wide), ("controls", controls.rows()), ("known", known.rows())):
+            paths[name].write_text("".join(csv_lines(rows)))
+        command = sys.executable, "-m", "clonetools"
+        called = process([*command, "call", paths["signals"], paths["controls"]])
+        paths["fingerprints"].write_bytes(called.output)
+        clustered = process([*command, "cluster", paths["fingerprints"], "--known", paths["known"]])
+    row(case, called.seconds, clustered.seconds, round(max(called.mebibytes, clustered.mebibytes)))
 
 
 def main() -> None:
@@ -80,6 +104,9 @@ def main() -> None:
         first = first or sum(seconds)
         numbers = (f"{found[key]:,}" for key in ("true", "clusters", "bound"))
         row(case, f"{found['unknown']:.1%}", *numbers, *seconds, sum(seconds) / first, round(cost.mebibytes))
+    table("From a wide table", "`call` (s)", "`cluster` (s)", "MiB")
+    for case in ("10,000 of 5,000 clones", "100,000 of 5,000 clones"):
+        commands(options.data, case)
 
 
 if __name__ == "__main__":
