@@ -14,8 +14,10 @@ Lengths = NDArray[np.int64]
 
 # The longest that one Sanger read gets.
 _ONE_READ = 1100
-# Any read covers an insert below this length.
-_POOR_READ = 500
+# What a good read covers.
+_GOOD_READ = 900
+# Among reads, this share of long sequences that are alike is enough to show the insert.
+_FEW_WHOLE = 0.02
 # Whole inserts of one gene lie this close to each other.
 _ALIKE = 0.9
 # Even where lengths vary by nature, a sequence below this share of a whole insert is partial.
@@ -63,13 +65,38 @@ def _infer(ascending: Lengths) -> tuple[int, float]:
     strays = max(len(ascending) // 10, len(ascending) >= 5)
     assembled = ascending[ascending > _ONE_READ]
     if len(assembled) > strays:
-        anchor = assembled[-1 - max(len(assembled) // 4, len(assembled) >= 3)]
-    else:
-        anchor = ascending[-1 - strays]
-    alike = ascending[(ascending >= anchor * _ALIKE) & (ascending <= anchor / _ALIKE)]
+        return _peak(_alike(ascending, _upper_quartile(assembled)))
+    alike = _alike(ascending, ascending[-1 - strays])
+    length, margin = _peak(alike)
+    if length > _GOOD_READ:
+        return length, margin
+    # With no gap below the longer ones, the lengths are those of reads, or vary by nature.
+    if 2 * np.count_nonzero((ascending >= length * _LEAST_SHARE) & (ascending < length * _ALIKE)) >= len(alike):
+        whole = _alike(assembled, _upper_quartile(assembled)) if len(assembled) else assembled
+        if len(whole) >= max(3, len(ascending) * _FEW_WHOLE, len(assembled) / 2):
+            return _peak(whole)
+        length = round(_quantile(ascending[ascending >= length / 2], 0.5))
+    # One read covers such an insert, so a sequence that is a little shorter is more likely whole.
+    return length, length
+
+
+def _upper_quartile(ascending: Lengths) -> int:
+    return int(ascending[-1 - max(len(ascending) // 4, len(ascending) >= 3)])
+
+
+def _alike(lengths: Lengths, length: int) -> Lengths:
+    return lengths[(lengths >= length * _ALIKE) & (lengths <= length / _ALIKE)]
+
+
+def _peak(alike: Lengths) -> tuple[int, float]:
     # Partial reads blur the lower half, so the upper half gives the spread: this is four deviations.
-    middle, upper = np.percentile(alike, [50, 75])
-    return round(middle), max(6 * (upper - middle), 0.05 * middle) if middle >= _POOR_READ else middle
+    middle, upper = _quantile(alike, 0.5), _quantile(alike, 0.75)
+    return round(middle), max(6 * (upper - middle), 0.05 * middle)
+
+
+def _quantile(ascending: Lengths, share: float) -> float:
+    """NumPy's own imports masked arrays, which slows the command's start."""
+    return float(np.interp(share * (len(ascending) - 1), np.arange(len(ascending)), ascending))
 
 
 def _threshold(length: int, margin: float) -> int:

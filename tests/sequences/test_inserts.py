@@ -33,10 +33,37 @@ def test_a_few_concatemers_do_not_make_a_short_gene_partial():
     assert (inserts.length, inserts.partial.any()) == (490, False)
 
 
-def test_lengths_that_vary_by_nature_are_mostly_left_alone():
-    inserts = judge_lengths(np.random.default_rng(0).normal(600, 60, 1000).astype(int))
-    assert 0 < inserts.partial.mean() < 0.05
+def test_a_few_whole_clones_among_reads_show_the_insert():
+    whole = list(sequences_of(read_clones, data("soil-500.fasta.gz")).values())
+    lengths = np.array([len(bases) for bases in cut_to_reads(whole, 0.95)])
+    assert (judge_lengths(lengths).partial == (lengths <= 900)).all()
+
+
+@pytest.mark.parametrize(
+    "species",
+    [
+        {600: 1.0},
+        {450: 0.2, 520: 0.2, 590: 0.2, 660: 0.2, 730: 0.2},
+        {480: 0.15, 560: 0.25, 650: 0.6},
+        {550: 0.4, 620: 0.3, 700: 0.15, 840: 0.15},
+    ],
+)
+@pytest.mark.parametrize("spread", [5, 40])
+def test_lengths_that_vary_by_nature_are_left_alone(species, spread):
+    rng = np.random.default_rng(0)
+    lengths = rng.normal(rng.choice(list(species), 1000, p=list(species.values())), spread).astype(int)
+    inserts = judge_lengths([*lengths, 200, 250, 1300])
+    assert inserts.partial[:1000].mean() < 0.03
+    assert inserts.partial[1000:].tolist() == [True, True, False]
     assert "say that the sequences are complete" in inserts.summary
+
+
+@pytest.mark.parametrize("share", [0.2, 0.5, 0.8])
+def test_poor_reads_of_a_short_gene_are_found(share):
+    rng = np.random.default_rng(0)
+    cut = rng.random(1000) < share
+    lengths = np.where(cut, rng.integers(200, 400, 1000), rng.normal(650, 10, 1000).astype(int))
+    assert (judge_lengths(lengths).partial == cut).all()
 
 
 @pytest.mark.parametrize("lengths", [[1500], [700, 1500], [700, 720, 1500], [700, 800, 1480, 1500, 4000]])
