@@ -14,8 +14,11 @@ class Clock:
         return max(0.0, self._end - time.monotonic())
 
     def share(self, fraction: float = 1.0, grace: float = 0.0) -> "Clock":
-        """A clock for one part of the work."""
-        return Clock(self.left() * fraction + grace, self)
+        """A clock for one part of the work. Its `grace` never reaches further than that past the whole work's end."""
+        whole = self
+        while whole._parent:
+            whole = whole._parent
+        return Clock(min(self.left() * fraction + grace, whole._end + grace - time.monotonic()), self)
 
     def expired(self) -> bool:
         """Ask only when there is work left that a yes will stop."""

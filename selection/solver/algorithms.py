@@ -31,8 +31,10 @@ from selection.solver.result import Result, describe
 from selection.solver.search import Search
 from selection.solver.space import Ints, Space
 
-# Every answer starts from the LP and its roundings, so they may overrun the limit by this much.
-_GRACE = 1.5
+# Every answer starts from the LP and its roundings, so they may overrun the limit by so many seconds.
+_LP_GRACE, _ROUNDING_GRACE = 1.0, 1.25
+# An LP that takes longer than this share of the time is too large to prove much. Swaps get the rest.
+_LP_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -98,12 +100,12 @@ def select(instance: Instance, options: Options, progress: Progress = silent) ->
     grouping = Grouping(pairs, algorithm.sure)
     space = grouping.space(options.size)
     # With doubtful pairs, the paper's figures need the paper's own program.
-    typed = _paper_bound(Grouping(pairs, sure=False).space(options.size), clock) if grouping.doubted else None
+    typed = _paper_bound(Grouping(pairs, sure=False).space(options.size), clock) if space.doubted else None
     counts, outcome = solve(space, algorithm, options, clock, progress)
     rows = grouping.clones(counts)
     proof = prove(algorithm.objective, outcome, pairs, rows, algorithm.sure)
     if typed:
-        proof = replace(proof, lp_bound=typed[0], bound=typed[1])
+        proof = replace(proof, lp_bound=typed[0], bound=typed[1], lp_solved=proof.lp_solved and typed[2])
     return describe(pairs, rows, limits, proof, options)
 
 
@@ -115,20 +117,22 @@ def solve(
     search = Search(space, objective.rank, options.seed, clock, progress)
     caps = space.caps()
     search.report("Solving the linear program")
-    start = clock.share(grace=_GRACE)
+    start = clock.share(_LP_SHARE if space.doubted else 1, _LP_GRACE)
+    roundings = clock.share(grace=_ROUNDING_GRACE)
     relaxation = search.relax(objective.program(space, space.size / 2), space, start)
     lp_bound = objective.lp_bound(round(max(0.0, -relaxation.bound), 9), space)
     scale = algorithm.scale(lp_bound, space.probes)
     for repeat in range(max(options.repeats, algorithm.least_repeats)):
-        if repeat >= DEFAULT_REPEATS and clock.expired():
+        if repeat and (roundings if repeat < DEFAULT_REPEATS else clock).expired():
             break
         search.offer(rounding.round_once(space, relaxation.counts, scale, search.rng))
     bound = algorithm.improve(search, relaxation) if algorithm.improve else -relaxation.integer_bound
     return search.counts, Outcome(caps, lp_bound, relaxation.solved, bound, search.proven_probes, clock.interrupted)
 
 
-def _paper_bound(space: Space, clock: Clock) -> tuple[float, int]:
-    """MinLP's optimum, and a bound on C_min. No choice rests on them, so their clock cuts no run short."""
-    search = Search(space, C_MIN.rank, 0, Clock(max(clock.left(), 1) * 0.15), silent)
+def _paper_bound(space: Space, clock: Clock) -> tuple[float, int, bool]:
+    """MinLP's bound, one on C_min, and whether the LP was solved. No choice rests on them, so they cut no run short."""
+    search = Search(space, C_MIN.rank, 0, Clock(max(clock.left() * 0.15, _LP_GRACE / 2)), silent)
     relaxation = search.relax(C_MIN.program(space, space.size / 2), space, search.clock)
-    return round(max(0.0, -relaxation.bound), 9), min(-relaxation.integer_bound, int(space.caps().min()))
+    bound = min(-relaxation.integer_bound, int(space.caps().min()))
+    return round(max(0.0, -relaxation.bound), 9), bound, relaxation.solved

@@ -6,6 +6,7 @@ import numpy as np
 
 from labkit.clock import Clock
 from selection.solver import integer
+from selection.solver.diving import dive
 from selection.solver.goals import Goal, raise_total, raise_worst
 from selection.solver.programs import total_balance, worst_balance
 from selection.solver.relaxation import Relaxation
@@ -27,13 +28,14 @@ def improve(search: Search, relaxation: Relaxation, goal: Goal, enough: int, clo
         swap(search, space, pool, goal, enough, 400 * effort, clock)
 
 
-def close_gap(search: Search, relaxation: Relaxation, goal: Goal, clock: Clock, wanted: int | None = None) -> int:
-    """Return a bound on the goal's value for the whole space. It is met unless time ran out.
+def close_gap(
+    search: Search, relaxation: Relaxation, goal: Goal, clock: Clock, bound: int, wanted: int | None = None
+) -> int:
+    """Raise a bound on the goal's value for the whole space, until it is met or time runs out.
 
     With `wanted`, only decide whether that value can be reached. Each round is limited in swaps
     and nodes, not in seconds, so a search that ends by itself repeats exactly.
     """
-    bound = relaxation.integer_bound
 
     def cutoff() -> int:
         value = goal.value(search.balances)
@@ -60,7 +62,8 @@ def close_gap(search: Search, relaxation: Relaxation, goal: Goal, clock: Clock, 
 
 def best_worst(search: Search, relaxation: Relaxation, clock: Clock) -> int:
     """Maximize C_min, from the solved MinLP. Returns an upper bound on it."""
-    return -close_gap(search, relaxation, raise_worst(), clock)
+    goal = raise_worst()
+    return -close_gap(search, relaxation, goal, clock, dive(search, relaxation, goal, relaxation.integer_bound, clock))
 
 
 def reach_worst(search: Search, wanted: int) -> bool | None:
@@ -68,7 +71,7 @@ def reach_worst(search: Search, wanted: int) -> bool | None:
     space = search.space
     relaxation = search.relax(worst_balance(space, space.size / 2), space, search.clock)
     search.offer(round_once(space, relaxation.counts, 1.0, search.rng))
-    bound = -close_gap(search, relaxation, raise_worst(), search.clock, wanted=-wanted)
+    bound = -close_gap(search, relaxation, raise_worst(), search.clock, relaxation.integer_bound, -wanted)
     if search.balances.min() >= wanted:
         return True
     return False if bound < wanted else None
@@ -80,4 +83,4 @@ def best_total(search: Search, relaxation: Relaxation) -> int:
     if space.size % 2:
         # No whole balance reaches s/2, which AvgLP allows.
         relaxation = search.relax(total_balance(space, space.size // 2), space, search.clock)
-    return -max(first, close_gap(search, relaxation, raise_total(space.size), search.clock))
+    return -max(first, close_gap(search, relaxation, raise_total(space.size), search.clock, relaxation.integer_bound))

@@ -20,7 +20,6 @@ class Grouping:
             binds, doubtful = binds.compress(probes, axis=1), doubtful.compress(probes, axis=1)
         doubtful &= sure
         doubted = np.flatnonzero(doubtful.any(axis=0))
-        self.doubted = bool(len(doubted))
         sites, doubts = np.packbits(binds, axis=1), np.packbits(doubtful, axis=1)
         _, first, pattern, self._upper = np.unique(
             _keys(np.hstack([sites, doubts])), return_index=True, return_inverse=True, return_counts=True

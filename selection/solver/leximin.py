@@ -4,6 +4,7 @@ import numpy as np
 
 from labkit.clock import Clock
 from selection.solver import integer
+from selection.solver.diving import dive
 from selection.solver.exact import best_worst, close_gap, improve
 from selection.solver.goals import thin_out_below
 from selection.solver.programs import fewest_below
@@ -58,14 +59,15 @@ class _Levels:
         goal = thin_out_below(value + 1)
         program = fewest_below(self.space, values, np.cumsum(ties), self.least, self.most)
         relaxation = search.relax(program, self.space, clock)
-        improve(search, relaxation, goal, max(earlier, relaxation.integer_bound), clock)
+        bound = dive(search, relaxation, goal, earlier, clock)
+        improve(search, relaxation, goal, bound, clock)
 
         # Probing takes the earlier levels as final, which they are only while the proof lasts.
-        if not search.clock.interrupted and goal.value(search.balances) > max(earlier, relaxation.integer_bound):
+        if not search.clock.interrupted and goal.value(search.balances) > bound:
             relaxation = self._probe(relaxation, values, clock)
-        bound = max(earlier, relaxation.integer_bound)
+            bound = dive(search, relaxation, goal, bound, clock)
         if goal.value(search.balances) > bound:
-            bound = max(bound, close_gap(search, relaxation, goal, clock))
+            bound = close_gap(search, relaxation, goal, clock, bound)
 
         program, self.space = relaxation.narrow(goal.value(search.balances))
         lowers, uppers = (limit[self.space.columns :].reshape(-1, probes) for limit in (program.lower, program.upper))

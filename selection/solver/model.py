@@ -24,8 +24,8 @@ class Model:
         for name, value in ({"output_flag": False, "threads": 1} | options).items():
             self.highs.setOptionValue(name, value)
         self.pool = pool[:0]
-        self._space, self._own = space, len(program.cost)
-        _check(self.highs.addCols(self._own, program.cost, program.lower, program.upper, 0, *_NO_ENTRIES))
+        self._space, self.own = space, len(program.cost)
+        _check(self.highs.addCols(self.own, program.cost, program.lower, program.upper, 0, *_NO_ENTRIES))
         # The order of the rows breaks ties in HiGHS, so it decides which clones a seed gives.
         if at_most is None:
             self._add_rows(program.rows, program.limits)
@@ -62,7 +62,7 @@ class Model:
     def counts(self, values: Any) -> Floats:
         """The count of every pattern, from the values of the model's variables."""
         counts = np.zeros(len(self._space.upper))
-        counts[self.pool] = values[self._own :]
+        counts[self.pool] = values[self.own :]
         return counts
 
 

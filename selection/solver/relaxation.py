@@ -82,7 +82,8 @@ def _price(program: Program, space: Space, row_duals: Floats, equation_duals: Fl
     rests neither on the pool nor on the LP solver's tolerances."""
     row_duals = np.minimum(row_duals, 0)
     column_duals, size_dual = equation_duals[:-1], equation_duals[-1]
-    pattern_costs = -(np.einsum("ij,j->i", space.patterns, column_duals) + size_dual)
+    paid = np.einsum("ij,j->i", space.patterns, column_duals) if column_duals.any() else np.zeros(len(counts))
+    pattern_costs = -(paid + size_dual)
     variable_costs = program.cost - program.rows.T @ row_duals
     variable_costs[: space.columns] += column_duals
     bound = (

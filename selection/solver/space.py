@@ -33,6 +33,10 @@ class Space:
     def columns(self) -> int:
         return int(self.patterns.shape[1])
 
+    @property
+    def doubted(self) -> bool:
+        return self.columns > self.probes
+
     def degrees(self, counts: Ints) -> Ints:
         used = np.flatnonzero(counts)
         return np.einsum("i,ij->j", counts[used].astype(np.int32), self.patterns[used]).astype(np.int64)

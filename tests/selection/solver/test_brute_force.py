@@ -1,12 +1,24 @@
 from dataclasses import asdict, replace
 from itertools import combinations
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from selection.solver import ALGORITHMS, Options, Restrictions, SizeQuestion, plan_sizes, select
+from selection.solver import (
+    ALGORITHMS,
+    Options,
+    Restrictions,
+    SizeQuestion,
+    diving,
+    exact,
+    plan_sizes,
+    rounding,
+    score,
+    select,
+)
 from tests.samples import balances, instance_from, sure_balances
 
 SCORES = {"reliable": list, "balanced": list, "exact-min": min, "exact-avg": sum}
@@ -53,10 +65,38 @@ def every_choice(instance, size, restrictions, sure=True):
 def test_the_exact_algorithms_prove_the_optimum(algorithm, question):
     instance, size, restrictions = question
     result = asdict(select(instance, Options(size, algorithm, seed=0, restrictions=restrictions)))
-    score, sure = SCORES[algorithm], algorithm == "reliable"
-    best = max(score(sorted(choice.tolist())) for choice in every_choice(*question, sure))
-    assert score(sure_balances(result) if sure else balances(result)) == best
+    measure, sure = SCORES[algorithm], algorithm == "reliable"
+    best = max(measure(sorted(choice.tolist())) for choice in every_choice(*question, sure))
+    assert measure(sure_balances(result) if sure else balances(result)) == best
     assert result["proven_optimal"]
+
+
+@pytest.mark.parametrize("nodes", [1, 70])
+@pytest.mark.parametrize("seed", range(25))
+def test_a_search_of_some_clones_is_not_taken_for_a_proof(seed, nodes):
+    """With no lucky start, and with pools that are too small to hold the optimum."""
+    rng = np.random.default_rng(seed)
+    instance = instance_from(rng.random((15, 12)) < 0.45, rng.random((15, 12)) < 0.15)
+    with (
+        patch.object(exact, "swap"),
+        patch.object(exact, "_FIRST_POOL", 0),
+        patch.multiple(diving, _POOL=0, _NODES=nodes),
+        patch.object(rounding, "round_once", lambda space, *_: space.resize(space.lower, np.random.default_rng(0))),
+    ):
+        result = asdict(select(instance, Options(4, seed=seed)))
+    assert result["proven_optimal"]
+    assert sure_balances(result) == max(sorted(choice.tolist()) for choice in every_choice(instance, 4, Restrictions()))
+
+
+@settings(max_examples=30)
+@given(questions())
+def test_with_no_doubt_reliable_is_balanced(question):
+    instance, size, restrictions = question
+    instance = instance_from(instance.matrix.binds)
+    reliable, balanced = (
+        select(instance, Options(size, name, seed=1, restrictions=restrictions)) for name in ("reliable", "balanced")
+    )
+    assert replace(reliable, algorithm="balanced", sure_bound=None) == balanced
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
@@ -92,6 +132,8 @@ def test_every_result_is_true_and_repeatable(algorithm, question, seed):
     else:
         assert not result.proven_optimal or (result.c_avg if average else result.c_min) == pytest.approx(best)
     assert select(instance, options) == result
+    scored = score(instance, result.selected)
+    assert (scored.degrees, scored.non_binding, scored.grade) == (result.degrees, result.non_binding, result.grade)
 
 
 @settings(max_examples=60)

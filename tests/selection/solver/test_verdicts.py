@@ -1,0 +1,69 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from selection.solver import Options, Restrictions, SizeQuestion, plan_sizes, select, word_verdict
+from tests.samples import instance_from
+
+HALF = instance_from([[1]] * 10 + [[0]] * 10)
+MISSES = [f"c{i}" for i in range(10, 19)]
+
+
+@pytest.mark.parametrize(
+    ("least", "grade", "advice"),
+    [
+        (0, "unusable", "These controls give no calls for a. Use more controls"),
+        (1, "poor", "Do not rely on the calls for a. Use more controls"),
+        (2, "poor", "Do not rely on the calls for a. Use more controls"),
+        (3, "fair", "These controls will serve, but one failed spot"),
+        (5, "good", "These controls are enough"),
+    ],
+)
+def test_the_thinnest_side_sets_the_grade(least, grade, advice):
+    verdict = word_verdict({"a": 12, "b": 12}, {"a": least, "b": 12}, 24)
+    assert (verdict.grade, "very unreliable" in verdict.text) == (grade, grade == "poor")
+    assert verdict.advice.startswith(advice)
+
+
+def test_a_perfect_balance_of_too_few_is_no_good_news():
+    result = select(HALF, Options(4))
+    assert result.verdict.endswith("2 binding and 2 non-binding controls. So few are very unreliable.")
+    assert result.advice == "Do not rely on the calls for p0. Ask for more controls."
+
+
+@pytest.mark.parametrize(
+    ("instance", "exclude", "cause", "cure"),
+    [
+        (HALF, MISSES, "were excluded", "Exclude fewer clones."),
+        (replace(HALF, unavailable=frozenset(MISSES)), [], "are unavailable", "replace the unavailable clones."),
+        (replace(HALF, partial=frozenset(MISSES)), [], "are partial reads", "partial reads to their ends."),
+    ],
+)
+def test_a_limit_is_put_down_to_its_cause(instance, exclude, cause, cure):
+    result = select(instance, Options(10, restrictions=Restrictions(exclude=exclude)))
+    assert result.limited_probes == {
+        "p0": f"p0 has no site in 10 of these 20 clones, but of those 9 {cause}, which leaves 1"
+    }
+    assert result.advice.endswith(cure)
+    assert "library" not in result.advice + result.verdict + " ".join(result.warnings)
+
+
+def test_a_run_cut_short_tells_the_hopeless_probe_from_those_that_need_time():
+    binding = dict.fromkeys("abcdef", 0)
+    verdict = word_verdict(binding, dict.fromkeys(binding, 8), 8, hopeless=["f"], cut_short=True)
+    assert verdict.text.startswith("1 probe cannot be calibrated, having no sure control on one side: f (0 binding")
+    assert "5 other probes still lacked a side when time ran out: a (" in verdict.text
+    assert "Allow more time" in verdict.advice
+
+
+def test_no_hopeless_probe_goes_unnamed():
+    binds = np.hstack([np.eye(40), np.zeros((40, 30))])
+    result = select(instance_from(binds), Options(6, "rcm"))
+    assert result.hopeless_probes == [f"p{j}" for j in range(40, 70)]
+    assert all(probe in result.verdict and probe in " ".join(result.warnings) for probe in result.hopeless_probes)
+
+
+def test_sizes_do_not_blame_the_library_for_exclusions():
+    plan = plan_sizes(HALF, SizeQuestion(3, [4], restrictions=Restrictions(exclude=MISSES)))
+    assert plan.verdict.startswith("The clones that were not left out cannot give any probe at least 3")
