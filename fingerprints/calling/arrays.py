@@ -20,7 +20,7 @@ class Array:
     probes: list[str]
     expected: Digits
     signals: Floats
-    # The spots with next to no signal from the reference probe.
+    # The spots with next to no signal from the reference probe, or with none above zero from any.
     faint: Bits
     missing_controls: list[str]
     missing_probes: list[str]
@@ -70,17 +70,26 @@ def line_up(signals: Signals, controls: Fingerprints, reference: str | None) -> 
     ]
     # The place -1 finds the added row or column of NaN.
     values = np.pad(values, (0, 1), constant_values=np.nan)[np.ix_(rows + samples, columns)]
+    expected = controls.digits()[:, wanted]
     return Array(
         controls=names,
         samples=[signals.clones[row] for row in samples],
         probes=probes,
-        expected=controls.digits()[:, wanted],
+        expected=expected,
         signals=values,
-        faint=np.append(faint, False)[rows + samples],
+        faint=np.append(faint, False)[rows + samples] | _dark(values, expected),
         missing_controls=missing_controls,
         missing_probes=missing_probes,
         warnings=warnings,
     )
+
+
+def _dark(values: Floats, expected: Digits) -> Bits:
+    """Zero everywhere says that a spot failed only on an array where a non-binding clone still gives a signal."""
+    dark = ~(values > 0).any(axis=1) & (np.isfinite(values).sum(axis=1) > 1)
+    own = values[: len(expected)]
+    non_binding = own[(expected == 0) & np.isfinite(own) & ~dark[: len(expected), None]]
+    return dark & bool(len(non_binding) and non_binding.min() > 0)
 
 
 def _divide(values: Floats, reference: Floats, name: str) -> tuple[Floats, Bits]:

@@ -7,6 +7,7 @@ import numpy as np
 from fingerprints.calling.arrays import Array
 from fingerprints.calling.bands import Bands
 from fingerprints.calling.fitting import FEWEST_ON_A_SIDE, LEAST_SEPARATION, Fit
+from fingerprints.calling.model import ENOUGH_PROBES
 from fingerprints.calling.result import Calls, ControlResult, Picture, ProbeResult
 from fingerprints.calling.scales import Scale
 from fingerprints.calling.suspects import explain
@@ -46,6 +47,8 @@ def describe(array: Array, outcome: Outcome, confidence: float, reference: str |
         warnings.append(
             f"With only {FEWEST_ON_A_SIDE} controls on a side, these thresholds are less sure: {listing(thin)}."
         )
+    if 0 < (working := len(probes) - len(flagged)) < ENOUGH_PROBES:
+        warnings.append(f"With calls from only {count(working, 'probe')}, a bad control or spot can go unnoticed.")
     if failed_samples:
         warnings.append(f"These samples show no fingerprint, so all their calls are N: {listing(failed_samples)}.")
     dark = ~(calls == 1).any(axis=1) & ((calls == 0).sum(axis=1) >= 10)

@@ -11,6 +11,8 @@ from fingerprints.calling.robust import log_student, mean, median
 from fingerprints.tables import Floats
 from sequences.matching import Bits
 
+# With fewer, a blank spot cannot be told from a clone that binds little.
+ENOUGH_PROBES = 8
 # The share of spots that may be far brighter or dimmer than the rest.
 _ODD_SPOTS = 0.01
 _BRIGHTNESS_STEPS = 81
@@ -87,7 +89,7 @@ class Model:
         return self.usual_brightness + best, np.sqrt(np.maximum(weights @ offsets**2 - best**2, 0))
 
     def failed(self, levels: Floats, brightness: Floats, faint: Bits) -> Bits:
-        """The spots that show no fingerprint. `faint` ones have next to no signal with the reference probe."""
+        """The spots that show no fingerprint. `faint` ones are known to have next to no signal."""
         seen = np.isfinite(levels) & self.working
         distances = self.distances(levels, brightness) / self.spreads[:, None]
         binds = (np.abs(distances[1]) < np.abs(distances[0])) & seen
@@ -99,5 +101,5 @@ class Model:
         dark = mean((levels > self.centres.mean(axis=0)).astype(float), seen, 1) <= 0.1
         dim = (below > 1) | (brightness < self.usual_brightness - 4 * self.brightness_spread - self.gap / 4)
         blank = dark & (((below > 2.5) & (ones <= 0.05)) | (dim & ((misfit > 1.1) | (ones >= 0.8))))
-        enough = seen.sum(axis=1) >= 8
+        enough = seen.sum(axis=1) >= ENOUGH_PROBES
         return enough & (blank | (misfit > 2.5)) | faint & ((ones <= 0.05) | (ones >= 0.95) | (misfit > 1.3))

@@ -165,3 +165,14 @@ def test_a_blank_control_does_not_pass_for_a_dim_one(seed, blank):
     array = simulated(seed, samples=19, brightness_spread=0.02, signal_spread=0.3)
     array.signals.values[0] = blank(array.signals.values)
     assert [(row.name, row.fault) for row in array.call().control_results if row.fault] == [("c0", "failed spot")]
+
+
+def test_a_spot_of_zeros_has_failed_even_with_few_probes_unless_zero_is_how_not_binding_looks():
+    array = simulated(controls=12, samples=4, probes=6, contrast=10)
+    array.signals.values[[0, 12]] = 0
+    calls = array.call()
+    assert (list(calls.suspect_controls), calls.fingerprints["s0"]) == (["c0"], "NNNNNN")
+    assert any("can go unnoticed" in warning for warning in calls.warnings)
+    array.signals.values[:] = 1000.0 * array.truth.digits()
+    array.signals.values[12] = 0
+    assert array.call().fingerprints["s0"] == "000000"
