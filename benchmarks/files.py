@@ -51,7 +51,7 @@ def main(data: Path, scratch: Path) -> None:
                 process([*COMMAND, "matrix", *files], times=3),
                 process([*select, "--algorithm", "exact-min"], times=3),
             )
-            balanced = process(select)
+            balanced = process([*select, "--algorithm", "balanced"])
             results = [json.loads(cost.output) for cost in (exact, balanced)]
             assert all(result["c_min"] == result["bound"] == known["best_c_min"] for result in results)
             row(

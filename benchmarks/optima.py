@@ -6,6 +6,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from benchmarks.measure import data_folder, row, seconds, table
 from benchmarks.plain_leximin import plain_leximin
 from selection.solver import Instance, Options, select
@@ -30,7 +32,8 @@ def proof_time(instance: Instance, known: dict[str, Any], algorithm: str, seed: 
 
 def baseline_time(instance: Instance, known: dict[str, Any]) -> float:
     def solve() -> None:
-        assert plain_leximin(instance.matrix.binds, known["size"]) == known["best_sorted_balance"]
+        binds = instance.matrix.binds
+        assert plain_leximin(binds, np.zeros_like(binds), known["size"]) == known["best_sorted_balance"]
 
     return seconds(solve)
 
