@@ -14,8 +14,8 @@ Lengths = NDArray[np.int64]
 
 # The longest that one Sanger read gets.
 _ONE_READ = 1100
-# What a good read covers.
-_GOOD_READ = 900
+# What a poor read covers, and a good one.
+_POOR_READ, _GOOD_READ = 500, 900
 # Among reads, this share of long sequences that are alike is enough to show the insert.
 _FEW_WHOLE = 0.02
 # Whole inserts of one gene lie this close to each other.
@@ -33,6 +33,12 @@ class Inserts:
     threshold: int
     partial: Bits
     summary: str
+
+    @property
+    def needs_telling(self) -> bool:
+        """Some clones are partial, or all may be: nobody has said what these read-sized sequences are."""
+        unsaid = self.threshold > 0 and not self.stated
+        return bool(self.partial.any()) or (unsaid and _POOR_READ <= self.length <= _ONE_READ)
 
 
 def judge_lengths(

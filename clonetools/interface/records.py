@@ -61,7 +61,7 @@ def inserts_of(clones: list[Record], insert_length: int | None, complete: bool) 
         raise Error(f"The insert's length must be at least 1 base, not {insert_length}.")
     lengths = [len(clone.sequence) for clone in clones]
     inserts = judge_lengths(lengths, insert_length, bool(complete), [clone.complete for clone in clones])
-    if inserts.partial.any():
+    if inserts.needs_telling:
         warn([inserts.summary], InputNote)
     return inserts
 

@@ -74,6 +74,9 @@ def test_a_handful_of_clones(lengths):
 def test_a_library_of_reads_alone_needs_a_stated_length():
     reads = range(550, 900)
     assert "state its length" in judge_lengths(reads).summary
+    assert judge_lengths(reads).needs_telling
+    assert not judge_lengths(reads, complete=True).needs_telling
+    assert not judge_lengths([1500, 1490]).needs_telling
     inserts = judge_lengths(reads, stated=1500)
     assert inserts.partial.all()
     assert inserts.summary == (
