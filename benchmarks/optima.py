@@ -2,6 +2,7 @@
 
 import json
 import statistics
+from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from benchmarks.plain_leximin import plain_leximin
 from selection.solver import Instance, Options, select
 from tests.samples import balances, instance_of
 
-OPTIMA = {
+OPTIMA: dict[str, tuple[str, Callable[[list[int]], object]]] = {
     "exact-min": ("best_c_min", min),
     "exact-avg": ("best_c_avg_times_n", sum),
     "balanced": ("best_sorted_balance", list),

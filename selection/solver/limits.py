@@ -1,12 +1,14 @@
 """The probes that no choice can balance, and the true cause for each."""
 
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
 from labkit.wording import count, listing
 from selection.solver.pairs import Pairs, tally
 from selection.solver.space import Ints
+from selection.solver.verdicts import next_grade
 
 _FEW = 5
 _LIBRARY, _INCLUDED = "library", "included"
@@ -64,12 +66,12 @@ class Limits:
         return warnings
 
     def remedy(self, balances: Ints, of_the_choice: str) -> str:
-        """What would help the worst probes: the cure of their limits, a better choice, or a larger one."""
-        worst = np.flatnonzero(balances == balances.min())
-        stuck = [self._pairs.instance.probes[column] for column in worst[balances[worst] == self._caps[worst]].tolist()]
-        stuck = [probe for probe in stuck if probe in self._causes]
+        """What would lift the grade: the cure of the thin probes' limits, a better choice, or a larger one."""
+        needed = next_grade(int(balances.min()))
+        limited = set(compress(self._pairs.instance.probes, self._caps < needed))
+        stuck = [probe for probe in self._causes if probe in limited]
         cures = [_CURES[cause] for probe in stuck for cause in self._causes[probe]]
-        if len(stuck) < len(worst):
+        if len(stuck) < np.count_nonzero(balances < needed):
             cures += [of_the_choice or "Ask for more controls."]
         return " ".join(dict.fromkeys(cures))
 

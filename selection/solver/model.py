@@ -46,7 +46,8 @@ class Model:
         """Widen the pool. The next run starts from the last one's basis."""
         space, many = self._space, len(patterns)
         owners, rows = np.nonzero(np.c_[space.patterns[patterns], np.ones(many, dtype=np.int8)])
-        entries = np.searchsorted(owners, np.arange(many)), rows + self._first_equation, np.ones(len(rows))
+        starts = np.searchsorted(owners, np.arange(many)).astype(np.int32)
+        entries = starts, (rows + self._first_equation).astype(np.int32), np.ones(len(rows))
         limits = space.lower[patterns].astype(float), space.upper[patterns].astype(float)
         _check(self.highs.addCols(many, np.zeros(many), *limits, len(rows), *entries))
         self.pool = np.r_[self.pool, patterns]

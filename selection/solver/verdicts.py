@@ -18,6 +18,11 @@ class Verdict:
     advice: str
 
 
+def next_grade(least: int) -> int:
+    """What the worst probe needs on each side for a better grade, or for the best."""
+    return next((needed for needed in GRADES.values() if needed > least), GRADES["good"])
+
+
 def word_verdict(
     binding: Mapping[str, int],
     non_binding: Mapping[str, int],
@@ -73,9 +78,11 @@ def word_verdict(
 def _advice(grade: str, balances: dict[str, int], remedy: str) -> str:
     if grade == "good":
         return "These controls are enough to calibrate every probe."
-    better = list(GRADES.values())[list(GRADES).index(grade) + 1]
+    better = next_grade(min(balances.values()))
     thin = sorted((probe for probe in balances if balances[probe] < better), key=balances.__getitem__)
-    names = listing(thin, _FEW) if len(thin) <= _FEW else f"the {len(thin):,} worst probes"
+    names = listing(thin, _FEW)
+    if len(thin) > _FEW:
+        names = f"the {len(thin):,} worst probes" if len(thin) < len(balances) else "any probe"
     risk = {
         "unusable": f"These controls give no calls for {names}.",
         "poor": f"Do not rely on the calls for {names}.",

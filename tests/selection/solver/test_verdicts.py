@@ -67,3 +67,12 @@ def test_no_hopeless_probe_goes_unnamed():
 def test_sizes_do_not_blame_the_library_for_exclusions():
     plan = plan_sizes(HALF, SizeQuestion(3, [4], restrictions=Restrictions(exclude=MISSES)))
     assert plan.verdict.startswith("The clones that were not left out cannot give any probe at least 3")
+
+
+def test_the_advice_covers_every_probe_that_keeps_the_grade_down():
+    rare, apart = np.eye(40)[:, :1], np.repeat(np.eye(4), 10, axis=0)
+    result = select(instance_from(np.hstack([rare, apart])), Options(8))
+    assert result.advice == (
+        "Do not rely on the calls for any probe. "
+        "Add clones for the thin side to the library, or use another probe. Ask for more controls."
+    )
