@@ -56,7 +56,8 @@ def ascii_bytes(text: str) -> bytes:
 
 def clean_clone(text: str, limits: Limits, note: Note) -> str:
     raw = ascii_bytes(text).replace(b"\n", b"")
-    if raw.translate(None, _CODES) or "\n\n" in text:
+    # Most sequences are only these four letters, and need no second look.
+    if (others := raw.translate(None, b"ACGT")) and (others.translate(None, _CODES) or "\n\n" in text):
         _check_lines(text)
         if "…" in text:
             raise ValueError("“…” shows that bases were left out. Give the whole sequence.")

@@ -19,6 +19,7 @@ _MARKS = (
 )
 _CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "cp949", "cp950", "gbk"]
 _UNDECODED = re.compile("[\udc80-\udcff]")
+_FENCE = re.compile(r"^\ufeff?```\w* *$", re.MULTILINE)
 _ODD_LINE_ENDS = re.compile("[\x0b\x85\u2028\u2029]")
 
 
@@ -79,6 +80,9 @@ class Text:
                 )
             if len(pending) > longest:
                 raise UnreadableError(self.place(line), too_long(self._context))
+            # Text that was copied from a README or a chat can still have its fence.
+            if "`" in block:
+                block = _FENCE.sub("", block)
             if block:
                 yield block if block.isascii() else visible(self._repair(block, line))
                 line += block.count("\n")

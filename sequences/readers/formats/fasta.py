@@ -59,7 +59,10 @@ def pieces(text: Text, first: int, context: Context) -> Iterator[tuple[int, str]
             line, block = first, block.split("\n", first - 1)[-1].lstrip()[1:]
         *complete, pending = (pending + block).split("\n>")
         for piece in complete:
-            yield from _unstuck(line, piece)
+            if ">" in piece:
+                yield from _unstuck(line, piece)
+            else:
+                yield line, piece
             line += piece.count("\n") + 1
         if len(pending) > context.limits.record_characters:
             *whole, (line, pending) = _unstuck(line, pending)

@@ -73,11 +73,11 @@ def _titles(table: Table, start: int, guessed: dict[str, int], context: Context)
         start < len(table.head)
         and (column := titled_columns(written, context.kind.columns).get("sequence")) is not None
     ):
-        cells = table.head[start].cells
-        here, beside = (is_sequence(cell_at(cells, at), context) for at in (column, column + 1))
+        rows = [cells for _, cells in table.head[start : start + 3]]
+        here, beside = (any(is_sequence(cell_at(cells, at), context) for cells in rows) for at in (column, column + 1))
         if not beside or (here and not table.quoted):
             return written
-        if not here and len(cells) == len(written) + 1 and (table.sheet or table.separator == "tab"):
+        if not here and len(rows[0]) == len(written) + 1 and (table.sheet or table.separator == "tab"):
             return ["", *written]
     elif table.sheet or (guessed.get("sequence", len(written)) < len(written) and not table.quoted):
         return written

@@ -182,7 +182,7 @@ def _rows(text: Text, lines: Iterable[tuple[int, str]], way: str, strict: bool) 
 def _markdown_rows(lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
     """Without the outer bars, escapes, bold and code. Quotes are just text, and prose becomes a comment."""
     for number, line in lines:
-        if "|" not in line and not holds_bases(line) and (line.startswith("```") or len(line.split()) > 3):
+        if "|" not in line and not holds_bases(line) and len(line.split()) > 3:
             yield Row(number, [f"# {line.strip()}"])
         elif not _RULE.fullmatch(line[:10_000]):
             cells = [cell.strip() for cell in re.split(r"(?<!\\)\|", line.strip().removeprefix("|").removesuffix("|"))]

@@ -25,6 +25,7 @@ def test_each_format_is_told_by_its_content(form, pack):
     [
         *(FASTA.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")),
         "\ufeff>a\nACGTACGTAA\n\ufeff>b\nGGCCTTAAGC\n",
+        f"```fasta\n{FASTA}```\n",
         ">a\nACGTACGTAA>b\nGGCCTTAAGC",
         "My clones\n; a comment\n\n>a\r\n\r\nacgua cguaa\r>b\n1 GGCCT\u00a0TAAGC 10\n",
         ">a\n--ACGT..ACGTAA~~\n>mask\n0011110011111100\n>b\nGGCC--TTAAGC\n",
