@@ -10,7 +10,7 @@ from sequences.readers.source import Context
 from sequences.readers.tables import headers, titles
 from sequences.readers.tables.cells import cell_at, filled
 from sequences.readers.tables.headers import Header, titled_columns
-from sequences.readers.tables.looks import is_remark, is_sequence, resembles_sequence
+from sequences.readers.tables.looks import could_be_sequence, holds_bases, is_remark, is_sequence
 from sequences.readers.tables.table import Table
 from sequences.readers.wells import is_well
 
@@ -128,20 +128,23 @@ def _untitled_start(rows: Rows, column: int, context: Context) -> int:
         start
         and not is_remark(rows[start - 1], column, context)
         and not titled_columns(rows[start - 1], context.kind.columns)
-        and _could_be_record(rows[start - 1], rows[start], column)
+        and _could_be_record(rows[start - 1], rows[start], column, context)
     ):
         start -= 1
     return start
 
 
 def _is_header(cells: list[str], below: list[str], column: int) -> bool:
+    # A record whose cells have slipped is none.
+    if any(len(cell) >= 8 and holds_bases(cell) for cell in cells):
+        return False
     spans = filled(cells) >= min(2, filled(below))
     return (spans and bool(cell_at(cells, column))) or (1 < filled(cells) == filled(below) - 1 and not column)
 
 
-def _could_be_record(cells: list[str], below: list[str], column: int) -> bool:
+def _could_be_record(cells: list[str], below: list[str], column: int, context: Context) -> bool:
     if cell := cell_at(cells, column):
-        return resembles_sequence(cell) and len(cell.split()) <= 2 * len(cell_at(below, column).split())
+        return could_be_sequence(cell, context) and len(cell.split()) <= 2 * len(cell_at(below, column).split())
     # A record with no sequence is named like the next one, and a title is not.
     return bool(cells[0] and below[0]) and re.sub(r"\d+", "", cells[0]) == re.sub(r"\d+", "", below[0])
 
@@ -164,13 +167,18 @@ def _with_name(layout: Layout, body: Rows, context: Context) -> Layout:
         title = titles.simplified(cell_at(header.titles, column))
         if column in header.columns.values() or 2 * len(set(values)) <= len(body) or titles.MEASURES.search(title):
             continue
-        numbers = all(map(_NUMBER.fullmatch, values))
+        numbers = all(map(_NUMBER.fullmatch, values)) and not title.endswith(("code", "id", "name"))
         if not numbers or (column < last or _counts_up(values) or not (title or context.kind.needs_names)):
             candidates.append((column > last, numbers, column, values))
     if not candidates:
         return layout
     _, numbers, column, values = min(candidates)
     named = replace(layout, header=replace(header, columns=header.columns | {"name": column}))
+    if rivals := [at for after, numeric, at, _ in candidates if at != column and not (after or numeric)]:
+        warning = (
+            f"{header.title(column)} is taken for the names. If they are in {header.title(rivals[0])}, choose that."
+        )
+        return replace(named, warning=warning)
     if not numbers or _counts_up(values) or (column < last and not context.kind.needs_names):
         return named
     whole = [int(value) for value in values if value.isdecimal() and len(value) < 20]

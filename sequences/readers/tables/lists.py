@@ -9,11 +9,11 @@ from sequences.readers.cleaning import clean_flag
 from sequences.readers.records import Record
 from sequences.readers.report import NoTableError, UnreadableError
 from sequences.readers.source import Context
-from sequences.readers.tables import grids, headers, titles
+from sequences.readers.tables import grids, headers, spaces, titles
 from sequences.readers.tables.cells import cell_at, distrust, filled, suspicion
 from sequences.readers.tables.headers import Header
 from sequences.readers.tables.layout import find_layout
-from sequences.readers.tables.looks import holds_bases, is_remark, is_sequence, resembles_sequence
+from sequences.readers.tables.looks import holds_bases, is_remark, is_sequence
 from sequences.readers.tables.plates import on_the_array, plate_of_list
 from sequences.readers.tables.table import Table
 from sequences.readers.wells import is_well, position
@@ -38,7 +38,7 @@ def fit(table: Table, context: Context) -> tuple[int, ...] | None:
     numbered = not context.kind.needs_names and all(cell_at(cells, columns.get("name", -1)).isdigit() for cells in rows)
     titled = len(headers.titled_columns(layout.header.titles, context.kind.columns))
     # In a list of names, “clone 1” is no header.
-    return titled if good or titled > 1 else 0, good, numbered
+    return titled if good or titled > 1 else 0, good, numbered and good > 0
 
 
 def read(table: Table, context: Context) -> Iterator[Record]:
@@ -51,14 +51,14 @@ def read(table: Table, context: Context) -> Iterator[Record]:
         raise NoTableError(table.name, kind.expected)
     header = on_the_array(table, layout.header) if kind.columns is titles.CONTROLS else layout.header
     headers.show(table, header, kind.columns)
-    if doubt := layout.doubt or _lack(table, header, context) or _cut_at_a_space(table, header, context):
+    if doubt := layout.doubt or _lack(table, header, context) or spaces.cut_cell(table, header):
         raise UnreadableError(table.name, doubt, asks="columns")
     if layout.warning:
         report.warn(f"{table.name}: {layout.warning}")
     report.notice(f"{table.name}: {_describe(table, header)}")
     _skip_titles(table, header, context)
     _warn_of_other_sequences(table, header, context)
-    _warn_of_a_cut_name(table, header)
+    spaces.warn_of_a_cut_name(table, header)
     plate, sequence = plate_of_list(table, header, context), header.columns.get("sequence", -1)
     backwards = titles.runs_backwards(cell_at(header.titles, sequence))
     for row in headers.body(table, header, lambda cells: is_remark(cells, sequence, context)):
@@ -77,7 +77,7 @@ def read(table: Table, context: Context) -> Iterator[Record]:
         try:
             _check_quotes(table, cells, sequence)
             if sequence >= 0 and (table.separator == "spaces" or not header.titles):
-                _check_name(table, values.get("name", ""), values["sequence"])
+                spaces.check_name(table, values.get("name", ""), values["sequence"])
             record = _record(place, values, plate, context)
         except ValueError as error:
             report.problem(f"{place} ({values['name'][:80]})" if values.get("name") else place, str(error))
@@ -98,22 +98,6 @@ def _lack(table: Table, header: Header, context: Context) -> str:
     if kind.needs_names and "name" not in columns:
         advice = ", or use FASTA" * bool(kind.clean_sequence)
         return f"these {kind.noun}s have no names. Choose the column that has them, add one titled “name”{advice}."
-    return ""
-
-
-def _cut_at_a_space(table: Table, header: Header, context: Context) -> str:
-    """Where spaces separate the cells, one may also stand inside a sequence or a plate's name."""
-    if table.separator != "spaces" or table.quoted or not header.titles:
-        return ""
-    rows = [cells for _, cells in table.head[header.start :]]
-    for role, at in header.columns.items():
-        if role in table.choices.columns or at + 1 in header.columns.values():
-            continue
-        pairs = [cells[at : at + 2] for cells in rows if len(cells) > at + 1]
-        if (role == "sequence" and pairs and all(re.fullmatch("(?i)[ACGTU]+", beside) for _, beside in pairs)) or (
-            role in ("plate", "name") and any(cell.lower() in ("plate", "box", "clone", "probe") for cell, _ in pairs)
-        ):
-            return f"the {role} may go on in column {at + 2}. Separate the cells with tabs, or choose the columns."
     return ""
 
 
@@ -144,21 +128,6 @@ def _warn_of_other_sequences(table: Table, header: Header, context: Context) -> 
         table.report.warn(f"{table.name}: {header.title(at)} also holds sequences, which are not read.")
 
 
-def _warn_of_a_cut_name(table: Table, header: Header) -> None:
-    """In “EUB 338 GCTGCC”, the number would pass for a column, or for a position."""
-    if table.separator != "spaces" or table.quoted or header.titles or table.choices.columns:
-        return
-    cells, name, sequence = (
-        table.head[header.start].cells,
-        header.columns.get("name"),
-        header.columns.get("sequence", 0),
-    )
-    words = [*cells[:sequence], *re.findall(r"^\d+(?= )", cell_at(cells, sequence))]
-    if name is not None and name < sequence and len(words) > 1:
-        written, taken = " ".join(words)[:80], cell_at(cells, name)[:80]
-        table.report.warn(f"{table.name}: of “{written}”, only “{taken}” is taken for the name.")
-
-
 def _retyped(cells: list[str], context: Context) -> list[str]:
     """A line that was added by hand, with a space for the tab."""
     words = cells[0].split(maxsplit=1)
@@ -176,16 +145,6 @@ def _check_quotes(table: Table, cells: list[str], sequence: int) -> None:
                 for line in cell.split("\n")[1:]
             ):
                 raise ValueError("a quote in this row takes in the rows below it. Remove it, or close it.")
-
-
-def _check_name(table: Table, name: str, bases: str) -> None:
-    """In “clone A ACGTACGT”, the A would become a base. In “V4 GTGCCAGC, GGACTACC”, a primer would join the name."""
-    if table.separator == "spaces" and not table.quoted and (found := re.match("([A-Za-z]{1,3}) [A-Za-z]{8}", bases)):
-        raise ValueError(f"“{found[1]}” could be part of the name, or bases. Separate the cells with tabs.")
-    if " " in name and "name" not in table.choices.columns and not table.sheet:
-        for word in name.split()[1:]:
-            if (word.isalpha() and holds_bases(word)) or (len(word) >= 12 and resembles_sequence(word)):
-                raise ValueError("this line seems to hold two sequences. Give each its own row, or add a header.")
 
 
 def _record(place: str, values: dict[str, str], plate: str, context: Context) -> Record:

@@ -8,24 +8,38 @@ from sequences.readers.tables.headers import is_comment
 
 
 def is_sequence(cell: str, context: Context, shortest: int = 4) -> bool:
-    words = cell.split(maxsplit=2)
-    # Bases are spaced in even groups, so a short first word is a name, unless it is the rest of a triplet.
-    if not context.kind.clean_sequence or (
-        len(words) > 1
-        and words[0].isalpha()
-        and len(words[0]) < len(words[1])
-        and words[1].isalpha()
-        and not re.match("[ACGT]{2} [ACGT]{3} ", cell)
-    ):
-        return False
-    try:
-        sequence = context.kind.clean_sequence(cell, context.limits, lambda _: None)
-    except ValueError:
-        return False
+    sequence = _cleaned(cell, context) if _evenly_spaced(cell) else ""
     # “Taxa” is no sequence with an unknown base.
     if len(sequence) < 10 and re.search("[Xx?]", cell):
         return False
     return len(sequence) >= shortest and 2 * sum(map(sequence.count, "ACGTN")) > len(sequence)
+
+
+def could_be_sequence(cell: str, context: Context) -> bool:
+    """True also if it is very degenerate or has a typo, so that a record is not taken for a title or a comment."""
+    return resembles_sequence(cell) or (
+        len(_cleaned(cell, context)) >= 5 and not re.search("[A-Z][a-z]{3}$|RNA|DNA", cell)
+    )
+
+
+def _cleaned(cell: str, context: Context) -> str:
+    try:
+        return context.kind.clean_sequence(cell, context.limits, lambda _: None) if context.kind.clean_sequence else ""
+    except ValueError:
+        return ""
+
+
+def _evenly_spaced(cell: str) -> bool:
+    """Bases are spaced in even groups, so another word before or after them is a name, however it is spelled."""
+    words = [word for word in cell[:500].partition("\n")[0].split() if any(map(str.isalpha, word))]
+    if len(words) < 2 or not (words[0].isalpha() and words[1].isalpha()):
+        return True
+    first, second = words[:2]
+    if len(first) < len(second):
+        return bool(re.match("[ACGT]{2} [ACGT]{3} ", cell))
+    return len(first) == len(second) or (
+        (len(first) <= 10 or len(first) % 10 == 0) and first.isupper() == second.isupper()
+    )
 
 
 def resembles_sequence(cell: str) -> bool:
@@ -46,5 +60,5 @@ def is_remark(cells: list[str], sequence: int, context: Context) -> bool:
     if not cells[0].startswith("#") or is_comment(cells):
         return is_comment(cells)
     if context.kind.clean_sequence:
-        return not resembles_sequence(cell_at(cells, sequence))
+        return not could_be_sequence(cell_at(cells, sequence), context)
     return filled(cells) == 1 and (context.kind.needs_wells or " " in cells[0])

@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 
 from sequences.readers.report import UnreadableError
 from sequences.readers.source import Context
@@ -14,7 +15,8 @@ from sequences.readers.text import Text
 
 Lines = list[tuple[int, str]]
 # How convincing some first rows are as the table that is wanted. None if they are no such table.
-Fit = Callable[[Table], tuple[int, ...] | None]
+Score = tuple[int, ...] | None
+Fit = Callable[[Table], Score]
 
 MARKS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|"}
 # Text typed by hand: a cell to a line, columns lined up, a name and then the rest, or every word a cell.
@@ -59,23 +61,29 @@ def split(text: Text, context: Context, fit: Fit | None = None) -> Table:
         marks = _marks(text, sample)
         spacings = [] if any(_excludes_spaces(tie[0], sample) for tie in marks) else _spacings(quoted)
     judge = fit or _evenness
-    for tie in marks:
-        fitting = [way for way in tie if judge(table(way, head))]
-        if fitting:
-            way = fitting[0]
-            if len(fitting) > 1:
-                table(way, head).show()
-                cause = f"its cells could be separated by a {_NAMES[way]} or by a {_NAMES[fitting[1]]}."
-                raise UnreadableError(text.source.name, f"{cause} Choose the separator.", asks="separator")
-            break
-    else:
-        scores = {way: score for way in spacings if (score := judge(table(way, head)))}
-        way = max(scores, key=scores.__getitem__) if scores else marks[0][0] if marks else spacings[0]
-        # Columns that line up in every row win, unless they fail outright where another way does not.
-        if _LINED_UP in scores and _even(_widths(text, sample, _LINED_UP)) == len(sample):
-            fails = any(best and not ours for best, ours in zip(scores[way], scores[_LINED_UP], strict=False))
-            way = way if fails else _LINED_UP
-    return table(way, ((number, line) for number, line in text.lines() if number > skipped), strict=True)
+    lined_up = bool(spacings) and _even(_widths(text, sample, _LINED_UP)) == len(sample)
+    ways = _likeliest(marks, spacings, lambda way: judge(table(way, head)), lined_up)
+    if len(ways) > 1:
+        table(ways[0], head).show()
+        cause = f"its cells could be separated by a {_NAMES[ways[0]]} or by a {_NAMES[ways[1]]}."
+        raise UnreadableError(text.source.name, f"{cause} Choose the separator.", asks="separator")
+    return table(ways[0], ((number, line) for number, line in text.lines() if number > skipped), strict=True)
+
+
+def _likeliest(marks: list[list[str]], spacings: list[str], judge: Callable[[str], Score], lined_up: bool) -> list[str]:
+    """Several only if marks tie. Spaces count only if no mark gives a table with anything good in it."""
+    score = cache(judge)
+    for convinces in (lambda way: any(score(way) or ()), score):
+        for tie in marks:
+            if fitting := list(filter(convinces, tie)):
+                return fitting
+        if scores := {way: score(way) or () for way in spacings if convinces(way)}:
+            best = max(scores, key=scores.__getitem__)
+            # Columns that line up in every row win, unless they fail outright where another way does not.
+            pairs = zip(scores[best], scores.get(_LINED_UP, ()), strict=False)
+            holds = lined_up and _LINED_UP in scores and all(ours or not theirs for theirs, ours in pairs)
+            return [_LINED_UP if holds else best]
+    return marks[0][:1] if marks else spacings[:1]
 
 
 def _marks(text: Text, sample: Lines) -> list[list[str]]:

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sequences.readers import read_clones, read_probes
+from sequences.readers import ReadError, read_clones, read_probes
 from tests.sequences.readers.writing import TWO, chosen, clones, positions, probes, refusal
 
 TITLES = {
@@ -91,3 +91,27 @@ def test_a_tab_is_never_given_up_for_spaces():
 
 def test_a_stray_quote_swallows_no_rows():
     assert "quote" in str(refusal(read_probes, 'name,sequence,note\na,ACGTA,"\nb,ACGTC,x\nc,ACGTG,"\n'))
+
+
+@pytest.mark.parametrize("names", [("gi|1|x", "gi|2|x"), ("x;size=5", "y;size=3"), ("#1", "#2")])
+@pytest.mark.parametrize("header", ["", "Probe   sequence\n"])
+def test_marks_in_a_name_separate_nothing(header, names):
+    meant = dict(zip(names, ["GRNGCNAGRR", "ACGTACGTAA"], strict=True))
+    assert probes(header + "".join(f"{name}   {bases}\n" for name, bases in meant.items())) == meant
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "c1, soil, dry, CAAATGATCTTT\nc2, soil, TGTCCGATATGT\nc3, soil, TGTCCGATAAAA\n",
+        "Sequence Name\nCGA TAT AG 1F\nATA CTG TG 2F\n",
+    ],
+)
+def test_slipped_cells_lose_no_row_and_no_base(content):
+    with pytest.raises(ReadError, match=r"line 1: this looks like a record|may go on in column 2"):
+        probes(content)
+
+
+def test_two_columns_that_could_be_the_names_get_a_warning():
+    (warning,) = chosen(read_probes, "Site,Tube,sequence\nsoil,T1,ACGTAC\nlake,T2,GGCCTA\n").report.warnings
+    assert "“Site” is taken for the names. If they are in “Tube”" in warning
