@@ -81,3 +81,11 @@ def test_a_score_leads_to_better_probes(pages, experiment):
     pages.post("/admin/design/design/add/", {field.name: field.value() or "" for field in form} | {"time_limit": 0.2})
     lab.work()
     assert list(Design.objects.get().result["improvement"]["replaced"]) == ["rare"]
+
+
+def test_a_run_of_the_first_release_gets_the_same_suggestion(run):
+    expected = actions.supply(run), actions.suggestion(run)
+    assert expected[0]["rare"] == 3
+    # It stored no sure misses.
+    run.inserts, run.result = None, {key: value for key, value in run.result.items() if "non_binding" not in key}
+    assert (actions.supply(run), actions.suggestion(run)) == expected
