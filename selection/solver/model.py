@@ -23,8 +23,9 @@ class Model:
         self.highs = highspy.Highs()
         for name, value in ({"output_flag": False, "threads": 1} | options).items():
             self.highs.setOptionValue(name, value)
-        self.pool = pool[:0]
-        self._space, self.own = space, len(program.cost)
+        self._space, self._pool = space, pool
+        # How many of the variables are the program's.
+        self.own = len(program.cost)
         _check(self.highs.addCols(self.own, program.cost, program.lower, program.upper, 0, *_NO_ENTRIES))
         # The order of the rows breaks ties in HiGHS, so it decides which clones a seed gives.
         if at_most is None:
@@ -36,21 +37,19 @@ class Model:
             self._add_rows(program.rows, program.limits)
             paid = np.flatnonzero(program.cost)
             _check(self.highs.addRow(-np.inf, at_most, len(paid), paid, program.cost[paid]))
-        self.add(pool)
+        self._add_counts(pool)
 
     def _add_rows(self, rows: sparse.csr_array, limits: Floats) -> None:
         floors = np.full(len(limits), -np.inf)
         _check(self.highs.addRows(len(limits), floors, limits, rows.nnz, rows.indptr, rows.indices, rows.data))
 
-    def add(self, patterns: Ints) -> None:
-        """Widen the pool. The next run starts from the last one's basis."""
+    def _add_counts(self, patterns: Ints) -> None:
         space, many = self._space, len(patterns)
         owners, rows = np.nonzero(np.c_[space.patterns[patterns], np.ones(many, dtype=np.int8)])
-        starts = np.searchsorted(owners, np.arange(many)).astype(np.int32)
-        entries = starts, (rows + self._first_equation).astype(np.int32), np.ones(len(rows))
-        limits = space.lower[patterns].astype(float), space.upper[patterns].astype(float)
-        _check(self.highs.addCols(many, np.zeros(many), *limits, len(rows), *entries))
-        self.pool = np.r_[self.pool, patterns]
+        starts, rows = np.searchsorted(owners, np.arange(many)).astype(np.int32), rows + self._first_equation
+        lower, upper = space.lower[patterns].astype(float), space.upper[patterns].astype(float)
+        entries = starts, rows.astype(np.int32), np.ones(len(rows))
+        _check(self.highs.addCols(many, np.zeros(many), lower, upper, len(rows), *entries))
 
     def run(self, clock: Clock) -> Status:
         # HiGHS counts the time of all runs on one model together.
@@ -63,7 +62,7 @@ class Model:
     def counts(self, values: Any) -> Floats:
         """The count of every pattern, from the values of the model's variables."""
         counts = np.zeros(len(self._space.upper))
-        counts[self.pool] = values[self.own :]
+        counts[self._pool] = values[self.own :]
         return counts
 
 
