@@ -51,7 +51,7 @@ def probe_chart(probe: ProbeResult, expected: str, left_out: Sequence[bool], tit
         )
         axes.tick_params(axis="y", length=0)
         axes.set(xlim=(start, end), ylim=(0, 2.8))
-        axes.set_title(title, loc="left", fontsize=9, fontweight="bold")
+        axes.set_title(title, loc="left", fontsize=10)
     return output.getvalue()
 
 

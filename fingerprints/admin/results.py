@@ -26,7 +26,7 @@ class ControlRow:
 
 
 def result_context(job: Analysis) -> dict[str, Any]:
-    calls, clusters, replaced = job.stored_calls(), job.stored_clusters(), replacements(job)
+    calls, replaced = job.stored_calls(), replacements(job)
     clones, layout = dict(job.run.controls.values_list("name", "clone")), layout_of(job.run)
     placed = spots(job.run, layout) if layout else []
     several = len({spot.plate for spot in placed}) > 1
@@ -44,6 +44,6 @@ def result_context(job: Analysis) -> dict[str, Any]:
         "to_replace": sum(not row.replaced_by for row in suspects),
         # Those that need a look come first.
         "probes": sorted(calls.probe_results, key=lambda row: not row.flag),
-        "clusters": clusters.clusters[:_MOST_CLUSTERS],
+        "clusters": job.largest_clusters(_MOST_CLUSTERS),
         "withdrawn": not (job.simulated or job.run.adoptions.filter(withdrawal=None).exists()),
     }

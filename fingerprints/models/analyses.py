@@ -5,10 +5,11 @@ from datetime import timedelta
 
 from django.db import models, transaction
 from django.db.models import Q
+from django.db.models.expressions import RawSQL
 from django.db.models.functions import Now
 
 from fingerprints.calling import DEFAULT_CONFIDENCE, LEAST_CONFIDENCE, MOST_CONFIDENCE, Calls
-from fingerprints.clustering import Clusters
+from fingerprints.clustering import Cluster, Clusters
 from labkit.models import Job, Upload
 from labkit.refusals import RefusedError
 from selection.models import Control, Experiment, Run
@@ -85,6 +86,12 @@ class Analysis(Job):
     def stored_clusters(self) -> Clusters:
         self.require_result()
         return Clusters.from_json(self.clusters or {})
+
+    def largest_clusters(self, number: int) -> list[Cluster]:
+        """Without loading the others, which may be a hundred thousand."""
+        path = RawSQL("%s::jsonpath", [f"$.clusters[0 to {number - 1}]"])
+        first = models.Func("clusters", path, function="jsonb_path_query_array", output_field=models.JSONField())
+        return [Cluster(**row) for row in Analysis.objects.values_list(first, flat=True).get(pk=self.pk)]
 
     @classmethod
     def tidy(cls) -> None:

@@ -76,6 +76,13 @@ def test_a_viewer_sees_the_result_and_no_way_to_change_anything(client, person, 
     assert not any(words in text for words in ("Replace these", "Call again"))
 
 
+def test_the_page_takes_only_the_largest_clusters_and_needs_none(pages, manager, array, analysis):
+    assert analysis.largest_clusters(2) == analysis.stored_clusters().clusters[:2]
+    controls = replace(array.signals, clones=array.signals.clones[:16], values=array.signals.values[:16])
+    page = pages.get(page_url(array.analyse(manager, as_table(controls))))
+    assert ("There are no samples to call" in page.text, page.context["clusters"]) == (True, [])
+
+
 def test_names_stay_text(pages, manager, array):
     names = [*array.signals.clones[:-1], "=<b>x</b>"]
     analysis = array.analyse(manager, as_table(replace(array.signals, clones=names)))
