@@ -33,13 +33,21 @@ def main(service: Service) -> None:
         service.ended(service.upload("libraries/1/positions/", positions), "imports")
         service.ended({"id": service.upload("probe-sets/", FILES[1], "fungi-40")["last_import"]}, "imports")
         service.post("experiments/", name="Forest soil", library=1, probe_set=1, array_id="A-017", date="2026-05-04")
-        for algorithm in ("rcm", "balanced"):
+        for algorithm in ("rcm", "reliable"):
             service.ended(service.post("runs/", experiment=1, size=48, seed=1, algorithm=algorithm))
         page.goto(f"{service.url}/admin/selection/run/2/change/")
-        take("run", 1380)
+        page.get_by_label("Plate's name").fill("A-017")
+        take("run", 1320)
         click(page, "Adopt these controls")
         click(page, "Forest soil")
         take("experiment", 680)
+        page.goto(f"{service.url}/admin/selection/run/2/replace/")
+        for well in ("B04", "C09"):
+            page.get_by_label(f"{well} · ").check()
+        take("replace", 700)
+        click(page, "Replace them")
+        page.get_by_text("The wells to pick").click()
+        page.locator("#array").screenshot(path=Path(__file__).parent / "images/array.png")
 
 
 if __name__ == "__main__":

@@ -43,7 +43,8 @@ class AdoptionAdmin(ReadOnlyAdmin):
 
     def _lay_out(self, request: HttpRequest, adoption: Adoption) -> HttpResponse:
         recorded = adoption.layout
-        form = CorrectLayoutForm(request.POST or None, layout=recorded or layout_of(adoption.run) or Layout())
+        known = recorded or layout_of(adoption.run) or Layout()
+        form = CorrectLayoutForm(request.POST or None, layout=known, initial=request.GET.dict())
         if form.attempt(actions.lay_out, user_of(request), adoption):
             messages.success(request, "The layout is recorded. Check it on the map below.")
             return redirect(page_url(adoption.run))
