@@ -1,5 +1,6 @@
 """What the admin's forms share."""
 
+from copy import copy
 from typing import Any
 
 from django import forms
@@ -40,8 +41,9 @@ class CarefulForm(forms.ModelForm):
                 told = collision(self.instance, field.name)
                 self.add_error(field.name, f"{told} Nothing was saved. To replace that with yours, save again.")
                 now = field.field.prepare_value(field.initial)
-                self.data = self.data.copy()
-                self.data[field.html_initial_name] = "" if now is None else str(now)  # type: ignore[index]
+                data: Any = copy(self.data)  # The request's own cannot be changed.
+                data[field.html_initial_name] = "" if now is None else str(now)
+                self.data = data
         return super().clean()
 
 

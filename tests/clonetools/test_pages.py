@@ -103,7 +103,7 @@ def test_the_run_form_passes_its_choices_on(pages, experiment):
 
 def test_editing_a_clone(pages, run):
     clone = run.controls.first().clone
-    assert "not a nucleotide" in pages.post(page_url(clone), {"name": clone.name, "sequence": "AC?T"}).text
+    assert "not a nucleotide" in pages.post(page_url(clone), {"name": clone.name, "sequence": "AC!T"}).text
     assert "required" in pages.post(page_url(clone), {"name": "", "sequence": "ACGT"}).text
     page = pages.post(
         page_url(clone), {"name": clone.name, "sequence": "acgt\r\nac", "plate": "P", "well": "a1"}, follow=True
