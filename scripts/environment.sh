@@ -2,11 +2,21 @@
 
 venv=$root/.venv
 
-find_python() {
-    for python in python3 python3.11 python3.12 python3.13 python3.14 python; do
-        "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && return
+# The pins have wheels for these versions alone, and not for their free-threaded builds.
+fits() {
+    "$1" -c 'import sys, sysconfig
+sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 14) or bool(sysconfig.get_config_var("Py_GIL_DISABLED")))' 2>/dev/null
+}
+
+make_venv() {
+    lack="CloneTools needs Python 3.11, 3.12, 3.13 or 3.14, and found none. Newer ones lack wheels for what it uses."
+    for python in python3 python3.14 python3.13 python3.12 python3.11 python; do
+        if fits "$python"; then
+            "$python" -m venv --clear "$venv" && return
+            lack="$python could not make $venv. On Debian and Ubuntu, install python3-venv."
+        fi
     done
-    echo "CloneTools needs Python 3.11 or newer."
+    echo "$lack"
     return 1
 }
 
@@ -16,11 +26,14 @@ prepare() {
     wanted=$( (echo "$root" && cat "$root/$1" "$root/requirements.txt" "$root/pyproject.toml") | cksum)
     if [ "$(cat "$stamp" 2>/dev/null)" != "$wanted" ] || [ ! -x "$venv/bin/python" ]; then
         echo "Installing CloneTools into $venv. This takes a minute or two, once."
-        if ! "$venv/bin/python" -m pip --version >/dev/null 2>&1; then
-            find_python
-            "$python" -m venv --clear "$venv"
+        if ! fits "$venv/bin/python" || ! "$venv/bin/python" -m pip --version >/dev/null 2>&1; then
+            make_venv
         fi
-        "$venv/bin/python" -m pip install --quiet --disable-pip-version-check -r "$root/$1" -e "$root"
+        if ! "$venv/bin/python" -m pip install --quiet --disable-pip-version-check -r "$root/$1" -e "$root"; then
+            echo "The installation failed. It needs the package index, and a platform that has wheels: Linux with glibc,"
+            echo "or macOS on Apple silicon. Alpine and Intel Macs have none. docs/operations.md has the versions."
+            return 1
+        fi
         echo "$wanted" >"$stamp"
     fi
 } >&2 </dev/null
