@@ -102,7 +102,7 @@ def pgbouncer(postgres):
 
 @contextmanager
 def nginx(location):
-    """Yields its address."""
+    """Yields its port."""
     program, port = _program("nginx", "nginx-light"), free_port()
     with _folder() as folder:
         kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
@@ -112,4 +112,4 @@ def nginx(location):
             + f"server {{ listen 127.0.0.1:{port}; {location} }} }}"
         )
         with _listening([program, "-e", "stderr", "-p", folder, "-c", "nginx.conf"], port, folder):
-            yield f"http://127.0.0.1:{port}"
+            yield port
