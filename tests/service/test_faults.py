@@ -1,7 +1,12 @@
-"""Real kills of real processes. benchmarks/faults.py does the same at random, under load."""
+"""Real kills of real processes. benchmarks/kills.py does the same at random, under load."""
+
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 import pytest
+import requests
 
+from labkit.models.jobs import SILENCE
 from tests.harness import alive, kill, wait_for
 from tests.samples import hard_files, large_fasta
 
@@ -11,12 +16,11 @@ def hard(running):
     return running.experiment(*hard_files())
 
 
-def solving(service, run, attempt=1):
-    return service.until(f"runs/{run['id']}/", lambda run: run["attempts"] == attempt and "so far" in run["stage"])
-
-
-def start(service, experiment, seconds=4):
-    return solving(service, service.post("runs/", experiment=experiment, size=40, time_limit=seconds))
+def start(service, experiment):
+    """This attempt would go on for ten minutes, so no kill comes too late. The next one is short."""
+    run = service.solving(service.post("runs/", experiment=experiment, size=40, time_limit=600))
+    service.sql(f"UPDATE selection_run SET time_limit = 0.2 WHERE id = {run['id']}")
+    return run
 
 
 def assert_ended_once(service, run):
@@ -40,16 +44,10 @@ def test_a_run_survives_the_death_of(running, hard, victim):
     assert_ended_once(running, run)
 
 
-def test_the_web_server_is_started_again(running):
-    kill(dead := running.children("web"))
-    wait_for(lambda: running.health() == 200)
-    assert running.children("web") not in ([], dead)
-
-
 def test_work_that_kills_its_worker_three_times_fails(running, hard):
     run = running.post("runs/", experiment=hard, size=40, time_limit=600)
     for attempt in (1, 2, 3):
-        solving(running, run, attempt)
+        running.solving(run, attempt)
         kill(running.job_processes())
     ended = running.ended(run)
     assert ended["status"] == "failed"
@@ -57,30 +55,64 @@ def test_work_that_kills_its_worker_three_times_fails(running, hard):
 
 
 def test_cancelling_frees_the_worker(running, hard):
-    run, job = start(running, hard, 3600), running.job_processes()
+    run, job = start(running, hard), running.job_processes()
     assert running.post(f"runs/{run['id']}/cancel/")["status"] == "cancelled"
     assert running.ended(running.post("runs/", experiment=hard, size=4, algorithm="rcm"))["status"] == "succeeded"
     assert not alive(job)
 
 
-@pytest.mark.parametrize("tasks", ["[queue.wake_a_worker() for _ in range(3)]", "OrmQ.objects.all().delete()"])
-def test_a_task_that_is_repeated_or_lost_gives_one_result(running, hard, tasks):
-    blocker = start(running, hard, 3600)
+TASKS = {
+    "repeated": "INSERT INTO django_q_ormq (key, payload, lock) "
+    "SELECT key, payload, lock FROM django_q_ormq, generate_series(1, 3) RETURNING id",
+    "lost": "DELETE FROM django_q_ormq RETURNING id",
+}
+
+
+@pytest.mark.parametrize("fate", TASKS)
+def test_a_task_that_is_repeated_or_lost_gives_one_result(running, hard, fate):
+    blocker = start(running, hard)
     run = running.post("runs/", experiment=hard, size=4, algorithm="rcm")
-    running.command("manage", "shell", "-c", f"from labkit.jobs import queue; {tasks}")
+    assert running.sql(TASKS[fate])
     running.post(f"runs/{blocker['id']}/cancel/")
     ended = running.ended(run)
     assert (ended["status"], ended["attempts"]) == ("succeeded", 1)
 
 
-def test_a_plain_restart_after_everything_is_killed_in_mid_import(running):
-    library = running.upload("libraries/", large_fasta(30_000))
-    running.until(f"imports/{library['last_import']}/", lambda job: job["stage"] == "Storing clones")
-    kill(running.processes())
-    running.start()
-    ended = running.ended({"id": library["last_import"]}, "imports")
-    assert (ended["status"], ended["attempts"]) == ("succeeded", 2)
-    assert running.get(f"clones/?library={library['id']}&page_size=1")["count"] == 30_000
+@contextmanager
+def held(service, event):
+    """Whoever does this stops there, uncommitted, so that a kill need not race for the moment."""
+    with service.database() as link:
+        link.execute(
+            "CREATE OR REPLACE FUNCTION hold() RETURNS trigger LANGUAGE plpgsql AS "
+            "'BEGIN PERFORM pg_advisory_xact_lock(1); RETURN NULL; END';"
+            f"CREATE TRIGGER hold AFTER {event} EXECUTE FUNCTION hold(); SELECT pg_advisory_lock(1)"
+        )
+        yield lambda: link.execute("SELECT FROM pg_stat_activity WHERE wait_event = 'advisory'").rowcount
+
+
+def send(service, experiment, key):
+    question = {"experiment": experiment, "size": 4, "algorithm": "rcm"}
+    return service.request("POST", "runs/", json=question, headers={"Idempotency-Key": key})
+
+
+def test_requests_that_come_at_once_with_one_key_make_one_run(running, hard):
+    before = running.get("runs/")["count"]
+    with ThreadPoolExecutor(6) as clients:
+        (run,) = set(clients.map(lambda _: send(running, hard, "at once").json()["id"], range(6)))
+    assert (running.ended({"id": run})["status"], running.get("runs/")["count"]) == ("succeeded", before + 1)
+
+
+def test_the_web_server_is_killed_between_a_run_and_its_key_and_stores_neither(running, hard):
+    before = running.get("runs/")["count"]
+    with held(running, "UPDATE ON clonetools_answer") as is_held, ThreadPoolExecutor(1) as client:
+        first = client.submit(send, running, hard, "cut off")
+        wait_for(is_held)
+        kill(dead := running.children("web"))
+        assert isinstance(first.exception(), requests.ConnectionError)
+    answers = [send(running, hard, "cut off") for _ in range(2)]
+    assert [answer.headers.get("Idempotent-Replayed") for answer in answers] == [None, "true"]
+    assert (running.ended(answers[1].json())["status"], running.get("runs/")["count"]) == ("succeeded", before + 1)
+    assert running.children("web") not in ([], dead)
 
 
 def test_children_end_with_a_killed_serve_and_the_run_starts_again(running, hard):
@@ -88,7 +120,12 @@ def test_children_end_with_a_killed_serve_and_the_run_starts_again(running, hard
     running.processes()
     running.process.kill()
     wait_for(lambda: not alive(children))
-    assert_ended_once(running.start(), run)
+    # Nobody was left to hand it back, so only its silence tells. This saves waiting for that.
+    with running.database() as link:
+        long_ago = f"greatest(heartbeat_at - '{SILENCE}'::interval, pg_postmaster_start_time())"
+        link.execute(f"UPDATE selection_run SET heartbeat_at = {long_ago} WHERE id = {run['id']}")
+        assert_ended_once(running.start(), run)
+    assert "it stopped answering" in running.output()
 
 
 def test_stopping_in_mid_run_loses_nothing(running, hard):
@@ -96,3 +133,14 @@ def test_stopping_in_mid_run_loses_nothing(running, hard):
     assert running.stop() == 0
     wait_for(lambda: not running.processes())
     assert_ended_once(running.start(), run)
+
+
+def test_a_plain_restart_after_everything_is_killed_in_mid_import(running):
+    with held(running, "INSERT ON sequences_clone") as is_held:
+        library = running.upload("libraries/", large_fasta(1000))
+        wait_for(is_held)
+        kill(running.processes())
+    running.start()
+    ended = running.ended({"id": library["last_import"]}, "imports")
+    assert (ended["status"], ended["attempts"]) == ("succeeded", 2)
+    assert running.get(f"clones/?library={library['id']}&page_size=1")["count"] == 1000
