@@ -1,5 +1,8 @@
 import json
+import re
+import shlex
 import shutil
+import subprocess
 import zipfile
 
 import pytest
@@ -10,7 +13,7 @@ from clonetools import backups, database
 from clonetools.errors import ServiceError
 from labkit.progress import silent
 from tests.harness import Service
-from tests.samples import ROOT, ROUTES
+from tests.samples import ROOT, ROUTES, code_blocks
 
 
 def everything(service):
@@ -24,6 +27,15 @@ def rewritten(backup, target, change):
     return target
 
 
+def back_up_as_cron_would(service, folder):
+    """By the manual's crontab. Cron ends a command at the first % that has no backslash."""
+    setting, line = code_blocks("docs/operations.md", "crontab")[0].splitlines()
+    command = re.split(r"(?<!\\)%", line.split(maxsplit=5)[5])[0].replace("\\%", "%").replace("/mnt/backups", ".")
+    command = command.replace("/opt/clonetools/bin/clonetools", shlex.join(service.program))
+    variables = {"PATH": "/usr/bin:/bin", "PYTHONPATH": str(ROOT), setting.partition("=")[0]: str(service.home)}
+    return subprocess.run(command, shell=True, cwd=folder, env=variables, capture_output=True, text=True).stderr
+
+
 @pytest.fixture(scope="module")
 def backup(running):
     """Taken while the service runs."""
@@ -31,8 +43,8 @@ def backup(running):
     run = running.ended(running.post("runs/", experiment=experiment, size=4))
     running.post(f"runs/{run['id']}/adopt/", reason="tab\tnew line\n\\N é")
     running.request("PATCH", "clones/1/", json={"sequence": "ACGT"})
-    path = running.home.parent / "lab.zip"
-    assert "8 clones, 1 experiment, 1 run" in running.command("backup", path).stderr
+    assert "8 clones, 1 experiment, 1 run" in back_up_as_cron_would(running, running.home.parent)
+    (path,) = running.home.parent.glob("clonetools-20??-??-??.zip")
     return path
 
 
