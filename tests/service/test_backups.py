@@ -115,14 +115,29 @@ def test_a_damaged_file_gets_a_message_before_the_database_is_touched(backup, tm
         backups.write(path)
 
 
-def test_a_backup_holds_every_table_of_every_app(backup):
+def test_every_row_of_every_model_comes_back(service, tmp_path):
     tables = {
         model._meta.db_table
         for app in ("clonetools", "auth", *settings.LAB_APPS)
         for model in apps.get_app_config(app).get_models(include_auto_created=True)
-    }
-    held = {name.removeprefix("tables/").removesuffix(".tsv") for name in zipfile.ZipFile(backup).namelist()}
-    assert tables - held == {"labkit_worker"}
+    } - {"labkit_worker"}
+
+    def stored():
+        rows = {name: sorted(link.execute(f"SELECT t::text FROM {name} t")) for name in tables}
+        triggers = "SELECT pg_get_triggerdef(oid), tgenabled FROM pg_trigger WHERE NOT tgisinternal"
+        next_ids = "SELECT sequencename, last_value FROM pg_sequences WHERE last_value > 1"
+        return rows, sorted(link.execute(triggers)), dict(link.execute(next_ids).fetchall())
+
+    with service.prepared().database() as link:
+        code = "from tests.service import every_record; every_record.make()"
+        service.command("manage", "shell", "-c", code, PYTHONPATH=str(ROOT))
+        rows, triggers, next_ids = stored()
+        assert [name for name in tables if not rows[name]] == []
+        service.command("backup", tmp_path / "all.zip")
+        service.command("restore", tmp_path / "all.zip", "--force")
+        after = stored()
+    assert after[:2] == (rows, triggers)
+    assert {name for name in next_ids.items() - after[2].items() if not name[0].startswith("django_")} == set()
 
 
 def test_a_backup_replaces_no_other_file_and_is_never_of_nothing(running, backup, service):
