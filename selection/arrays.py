@@ -54,6 +54,15 @@ def layout_of(run: Run) -> Layout | None:
     return Kin(run).layout()
 
 
+def on_the_same_plate(adoption: Adoption) -> list[Adoption]:
+    """The other standing adoptions, oldest first, whose runs keep each other's wells and that have its layout."""
+    kin, layout = Kin(adoption.run), adoption.layout
+    others = adoption.experiment.adoptions.filter(withdrawal=None).exclude(pk=adoption.pk).order_by("id")
+    return [
+        each for each in others if not set(kin.lineage()).isdisjoint(kin.lineage(each.run_id)) and each.layout == layout
+    ]
+
+
 class Kin:
     """A run among the other runs and the adoptions of its experiment."""
 
@@ -79,15 +88,18 @@ class Kin:
             return replace(known[standing[0]], wells=())
         return None
 
-    def before(self, layout: Layout) -> Before | None:
+    def before(self, layout: Layout, renamed: bool = False) -> Before | None:
         """The array as adopted before this run; failing that, the run that its replacements began with.
 
-        `layout` stands in for one that was not recorded.
+        `layout` stands in for one that was not recorded. If `renamed`, its plate is this run's, under another name.
         """
         if not (pk := self._former) or not (held := self._controls[pk]):
             return None
         fits = len(held) == len(layout.wells)
-        places = (self.layout(pk) or (layout if fits else replace(layout, wells=()))).places(len(held))
+        former = self.layout(pk) or (layout if fits else replace(layout, wells=()))
+        if renamed and former.destination == (self.layout() or layout).destination:
+            former = former.but(destination=layout.destination)
+        places = former.places(len(held))
         found = {place: Spot(*control, *place) for place, control in zip(places, held.items(), strict=True)}
         return Before(pk, pk in self._standing, found)
 

@@ -9,7 +9,7 @@ from django.db import transaction
 from labkit import editing
 from labkit.models import Change
 from labkit.refusals import RefusedError, RequestError
-from selection.arrays import layout_of
+from selection.arrays import layout_of, on_the_same_plate
 from selection.models import Adoption, Experiment, Run, Withdrawal
 from selection.plates import Layout
 
@@ -45,8 +45,11 @@ def adopt(user: User, run: Run, reason: str = "", **given: Any) -> Adoption:
 
 
 @transaction.atomic
-def lay_out(user: User, adoption: Adoption, reason: str = "", **given: Any) -> Adoption:
-    """Give an adoption the layout that it lacks, or correct the one that it has."""
+def lay_out(user: User, adoption: Adoption, reason: str = "", alone: bool = False, **given: Any) -> Adoption:
+    """Give an adoption the layout that it lacks, or correct the one that it has.
+
+    Unless `alone`, the other adoptions of its plate get it too, or all their wells would count as changed.
+    """
     experiment = _take_turn(adoption.experiment_id)
     adoption = Adoption.objects.get(pk=adoption.pk)
     _require_standing(adoption)
@@ -58,9 +61,10 @@ def lay_out(user: User, adoption: Adoption, reason: str = "", **given: Any) -> A
         return adoption
     if former and not reason:
         raise RequestError("reason", "Say why the recorded layout is being corrected.")
-    adoption.layouts.create(run=adoption.run, given_by=user, reason=reason, **asdict(layout))
-    summary = f"{'Corrected' if former else 'Recorded'} the layout of run {adoption.run_id}."
-    Change.of(experiment, user, summary, {"layout": [former and str(former), str(layout)]}, reason).save()
+    for each in [*([] if alone else on_the_same_plate(adoption)), adoption]:
+        each.layouts.create(run_id=each.run_id, given_by=user, reason=reason, **asdict(layout))
+        summary = f"{'Corrected' if former else 'Recorded'} the layout of run {each.run_id}."
+        Change.of(experiment, user, summary, {"layout": [former and str(former), str(layout)]}, reason).save()
     return adoption
 
 

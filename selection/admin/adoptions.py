@@ -12,7 +12,7 @@ from labkit.admin.base import ReadOnlyAdmin, page_url, user_of
 from labkit.admin.forms import WhyForm
 from selection import actions
 from selection.admin.array_forms import CorrectLayoutForm
-from selection.arrays import layout_of
+from selection.arrays import layout_of, on_the_same_plate
 from selection.models import Adoption
 from selection.plates import Layout
 
@@ -49,7 +49,16 @@ class AdoptionAdmin(ReadOnlyAdmin):
             messages.success(request, "The layout is recorded. Check it on the map below.")
             return redirect(page_url(adoption.run))
         title = f"{'Correct' if recorded else 'Give'} the layout of run {adoption.run_id}"
-        return self.page(request, "selection/layout.html", title, form=form, adoption=adoption, recorded=recorded)
+        others = {f"run {each.run_id}": None for each in on_the_same_plate(adoption) if each.run_id != adoption.run_id}
+        return self.page(
+            request,
+            "selection/layout.html",
+            title,
+            form=form,
+            adoption=adoption,
+            recorded=recorded,
+            others=list(others),
+        )
 
     def _withdraw(self, request: HttpRequest, adoption: Adoption) -> HttpResponse:
         if (form := WhyForm(request.POST or None)).is_valid():

@@ -61,6 +61,7 @@ class CorrectLayoutForm(LayoutForm):
     reason = LineField(
         label="Why?", max_length=LONGEST_REASON, required=False, help_text="It is kept in the history, with your name."
     )
+    alone = forms.BooleanField(label="No, this run went on a plate of its own", required=False)
 
 
 class ReplaceForm(ActionForm):

@@ -93,6 +93,8 @@ class AdoptSerializer(LayoutSerializer):
 class LayOutSerializer(Strict, AdoptSerializer):
     """A reason is needed to correct a layout that is recorded."""
 
+    alone = serializers.BooleanField(default=False, help_text="Leave the other adoptions of this plate as they are.")
+
 
 class RecordControlsSerializer(Strict, LayoutSerializer, ChoicesSerializer):
     file = serializers.FileField(

@@ -96,7 +96,8 @@ def pick_list(run: Run, bench: Bench) -> PickList:
     recorded = kin.layout()
     layout = (recorded or Layout()).but(**bench.layout)
     places, failures, found = layout.places(run.size), kin.failures(), []
-    before = kin.before(layout)
+    # Nobody wants the changed wells of an empty plate, so there another name is only a label, such as a barcode.
+    before = kin.before(layout, renamed=bench.changed_only)
     former = {spot.clone_id for spot in before.spots.values()} if before else set()
     controls = run.controls.select_related("clone").defer("sequence", "clone__sequence")
     for control in controls.annotate(same_sequence=Exact(F("sequence"), F("clone__sequence"))):

@@ -72,6 +72,26 @@ def test_changes_are_those_against_the_array_as_adopted(api, run, adoption, mana
     assert len(lab.wells(api, run, "changed_only=true")) == 4
 
 
+@pytest.mark.parametrize("layout", [{}, LAYOUT])
+@pytest.mark.parametrize("which", [0, 1])
+def test_a_corrected_layout_holds_before_and_after_a_replacement(api, run, manager, layout, which):
+    unrelated = actions.adopt(manager, lab.run(manager, run.experiment, size=3))
+    first = api.post(f"/api/v1/runs/{run.pk}/adopt/", layout).data["id"]
+    second = actions.adopt(manager, new := replaced(manager, run, 0)).pk
+    api.post(f"/api/v1/adoptions/{(first, second)[which]}/layout/", LAYOUT | {"destination": "New", "reason": "typo"})
+    assert lab.wells(api, new, "changed_only=true") == {in_well(new, 0): "New O01"}
+    assert [each["destination"] for each in api.get("/api/v1/adoptions/").data["results"]] == ["New", "New", None]
+    assert unrelated.layout is None
+
+
+def test_a_replacement_on_a_plate_of_its_own_fills_every_well(api, run, adoption, manager):
+    second = actions.adopt(manager, new := replaced(manager, run, 0))
+    assert lab.wells(api, new, "changed_only=true&destination=Barcode") == {in_well(new, 0): "Barcode O01"}
+    api.post(f"/api/v1/adoptions/{second.pk}/layout/", {"destination": "New", "reason": "rebuilt", "alone": True})
+    assert list(lab.wells(api, run).values()) == WELLS
+    assert len(lab.wells(api, new, "changed_only=true&destination=New")) == 4
+
+
 @pytest.mark.parametrize("current", [False, True])
 def test_a_repeat_keeps_the_wells(api, run, adoption, manager, current):
     new = replaced(manager, run, 0)
