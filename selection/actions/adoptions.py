@@ -22,18 +22,25 @@ def _take_turn(experiment_id: int) -> Experiment:
 
 
 @transaction.atomic
-def adopt(user: User, run: Run, reason: str = "", **given: Any) -> Adoption:
-    """`given` are a `Layout`'s choices. With none, and none known for the run, no layout is recorded."""
+def adopt(user: User, run: Run, reason: str = "", seen: int | None = None, **given: Any) -> Adoption:
+    """`given` are a `Layout`'s choices. With none, and none known for the run, no layout is recorded.
+
+    `seen` is the id of the adoption that the user took to be current, or 0 for none.
+    """
     run.require_result()
     experiment = _take_turn(run.experiment_id)
+    current = experiment.adoptions.filter(is_current=True)
+    if (held := current.first()) and seen not in (None, held.pk):
+        raise RefusedError(
+            f"Meanwhile run {held.run_id}, adopted by {held.adopted_by}, has gone on the array. Nothing was saved."
+        )
     layout = layout_of(run)
     if given:
         layout = (layout or Layout()).but(**given)
     if run.date and not experiment.date:
         experiment.date = run.date
         editing.save(user, experiment, ["date"], f"As recorded with run {run.pk}.")
-    current = experiment.adoptions.filter(is_current=True)
-    before = current.values_list("run", flat=True).first()
+    before = held and held.run_id
     current.update(is_current=False)
     Change.of(experiment, user, f"Adopted run {run.pk}. {reason}".strip(), {"adopted_run": [before, run.pk]}).save()
     adoption = experiment.adoptions.create(
@@ -45,10 +52,13 @@ def adopt(user: User, run: Run, reason: str = "", **given: Any) -> Adoption:
 
 
 @transaction.atomic
-def lay_out(user: User, adoption: Adoption, reason: str = "", alone: bool = False, **given: Any) -> Adoption:
+def lay_out(
+    user: User, adoption: Adoption, reason: str = "", alone: bool = False, seen: int | None = None, **given: Any
+) -> Adoption:
     """Give an adoption the layout that it lacks, or correct the one that it has.
 
     Unless `alone`, the other adoptions of its plate get it too, or all their wells would count as changed.
+    `seen` is how many layouts it had been given when the user looked.
     """
     experiment = _take_turn(adoption.experiment_id)
     adoption = Adoption.objects.get(pk=adoption.pk)
@@ -59,6 +69,11 @@ def lay_out(user: User, adoption: Adoption, reason: str = "", alone: bool = Fals
     layout = (former or layout_of(adoption.run) or Layout()).but(**given)
     if layout == former:
         return adoption
+    if (records := adoption.layouts.all()) and seen not in (None, len(records)):
+        raise RefusedError(
+            f"{records[0].given_by} has meanwhile changed the layout to “{former}”. "
+            "Nothing was saved. To replace that with yours, save again."
+        )
     if former and not reason:
         raise RequestError("reason", "Say why the recorded layout is being corrected.")
     for each in [*([] if alone else on_the_same_plate(adoption)), adoption]:

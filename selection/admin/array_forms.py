@@ -54,10 +54,12 @@ class LayoutForm(ActionForm):
 
 
 class AdoptForm(LayoutForm):
+    seen = forms.IntegerField(required=False)
     reason = forms.CharField(label="Why this run?", max_length=LONGEST_NOTE, required=False)
 
 
 class CorrectLayoutForm(LayoutForm):
+    seen = forms.IntegerField(required=False)
     reason = LineField(
         label="Why?", max_length=LONGEST_REASON, required=False, help_text="It is kept in the history, with your name."
     )

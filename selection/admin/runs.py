@@ -118,7 +118,7 @@ class RunAdmin(QuestionAdmin):
 
     def _export(self, request: HttpRequest, run: Run) -> HttpResponse:
         """On to the API's download, unless the layout is one to tell the user about."""
-        asked = {key: value for key, value in request.GET.dict().items() if value and key != "reason"}
+        asked = {key: value for key, value in request.GET.dict().items() if value and key not in ("reason", "seen")}
         return redirect(f"{reverse('run-export', args=[run.pk])}?{urlencode(asked | _tried_layout(request, run))}")
 
     def _repeat(self, request: HttpRequest, run: Run) -> HttpResponse:

@@ -64,6 +64,30 @@ def test_wells_that_were_not_recorded_are_not_offered_as_the_real_ones(run, mana
     assert "was not recorded then, and was given by manager" in report(run)
 
 
+def seen(page):
+    return {"seen": re.search(r'name="seen" value="(\d+)"', page.text)[1]}
+
+
+def test_the_second_of_two_people_who_adopt_is_told(run, person, pages):
+    stale = seen(pages.get(page_url(run)))
+    actions.adopt(other := person("technicians", "other"), theirs := lab.run(other, run.experiment, size=3))
+    told = pages.post(page_url(run, "adopt"), stale, follow=True)
+    assert (f"run {theirs.pk}, adopted by other, has gone" in told.text, run.adoptions.count()) == (True, 0)
+    pages.post(page_url(run, "adopt"), seen(told))
+    assert run.adoptions.get().is_current
+
+
+def test_the_second_of_two_people_who_correct_a_layout_is_told(run, manager, person, pages):
+    adoption = actions.adopt(manager, run, destination="Typo")
+    url, mine = page_url(adoption, "layout"), {"destination": "Typo", "plate": 384, "reason": "the large plate"}
+    stale = seen(pages.get(url))
+    actions.lay_out(person("technicians", "other"), adoption, "misread", destination="ARR-1")
+    told = pages.post(url, mine | stale)
+    assert ("other has meanwhile changed the layout to “ARR-1, 96" in told.text, adoption.layout.plate) == (True, 96)
+    pages.post(url, mine | seen(told))
+    assert adoption.layout.plate == 384
+
+
 @pytest.mark.parametrize("page", ["change", "export"])
 def test_a_layout_that_fits_no_plate_is_explained(run, pages, page):
     assert "has no well P01" in pages.get(page_url(run, page), {"first_well": "P1"}, follow=True).text
