@@ -1,10 +1,11 @@
 """An array as it was built: which control is in which well, what it held before, and what has failed on it."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from labkit.wording import listing
 from selection.models import Adoption, Control, Experiment, LayoutRecord, Run
 from selection.plates import Layout, Place
 
@@ -61,6 +62,11 @@ def on_the_same_plate(adoption: Adoption) -> list[Adoption]:
     return [
         each for each in others if not set(kin.lineage()).isdisjoint(kin.lineage(each.run_id)) and each.layout == layout
     ]
+
+
+def named_failures(names: Mapping[int, str], failures: Mapping[int, int]) -> str:
+    """Those of these clones that failed, each with the run that replaced it."""
+    return listing([f"{name} (by run {failures[pk]})" for pk, name in names.items() if pk in failures], 100)
 
 
 class Kin:

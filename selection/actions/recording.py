@@ -13,7 +13,7 @@ from labkit.refusals import RefusedError, RequestError
 from labkit.wording import listing
 from selection import solver
 from selection.actions.runs import require_inputs
-from selection.arrays import Kin
+from selection.arrays import Kin, named_failures
 from selection.models import Experiment, Run
 from selection.plates import LAYOUT_CHOICES, Layout, natural, smallest_plate
 from selection.solver.request import check_near, check_time_limit
@@ -55,6 +55,8 @@ def record(
         run.include, layout, run.notices = _reused(run, from_run, given)
     else:
         raise RequestError("file", "Give either a list of the controls, or the run that has them.")
+    if run.date and experiment.date not in (None, run.date):
+        run.notices.append(f"This array was built on {run.date}, but its experiment's date was {experiment.date}.")
     run.size = len(run.include)
     queue.submit(run)
     if layout:
@@ -72,9 +74,11 @@ def _reused(run: Run, source: Run, given: dict[str, Any]) -> _Recorded:
     if gone := [clone.name for clone in clones if clone.withdrawn]:
         raise RefusedError(f"{source} has clones whose import has been undone: {listing(gone)}. Replace them first.")
     kin, notices = Kin(source), []
-    layout, failures = kin.layout(), kin.failures()
-    if failed := [f"{clone.name} (by run {failures[clone.pk]})" for clone in clones if clone.pk in failures]:
-        notices.append(f"These failed on the array that they come from, and were replaced there: {listing(failed)}.")
+    layout = kin.layout()
+    failed = named_failures({clone.pk: clone.name for clone in clones}, kin.failures())
+    # On its own array, every run is told that anyway.
+    if failed and source.experiment_id != run.experiment_id:
+        notices.append(f"These failed on the array that they come from, and were replaced there: {failed}.")
     if not layout:
         notices.append(f"No layout is recorded for run {source.pk}, so only the order of its controls was kept.")
     return [clone.name for clone in clones], (layout or Layout()).but(**given) if given else layout, notices

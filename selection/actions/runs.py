@@ -10,7 +10,7 @@ from labkit.jobs import queue
 from labkit.refusals import RefusedError, RequestError
 from labkit.wording import listing
 from selection import solver
-from selection.arrays import Kin
+from selection.arrays import Kin, named_failures
 from selection.models import Experiment, Run, SizePlan, SolverJob
 from selection.solver.request import DEFAULT_ALGORITHM, check_inputs, check_size
 from sequences.actions.clones import set_availability
@@ -135,25 +135,20 @@ def replace(
     if lost := [name for name, clone in kept.items() if clone.unavailable_reason or clone.withdrawn]:
         raise RequestError("failed", f"Marked unavailable since, so replace them too: {listing(lost, 100)}.")
     kin = Kin(run)
-    known = kin.failures()
-
-    def still_kept(failures: dict[int, int]) -> str:
-        return listing([f"{name} (by run {failures[c.pk]})" for name, c in kept.items() if c.pk in failures], 100)
-
-    if (back := still_kept(kin.removed())) and not keep_failed:
+    back = named_failures({clone.pk: name for name, clone in kept.items()}, kin.removed())
+    if back and not keep_failed:
         raise RequestError(
             "failed",
             f"These failed too, and have been replaced on the array: {back}. "
             "Replace them here as well, start from the adopted run, or ask to keep them (keep_failed).",
         )
-    notices = [f"Kept, though reported as failed and replaced before: {back}."] if (back := still_kept(known)) else []
     if unavailable_reason:
         set_availability(user, run.library.clones.filter(pk__in=gone), unavailable_reason)
-    barred = run.library.clones.filter(pk__in={*gone, *known} - {clone.pk for clone in kept.values()})
+    barred = run.library.clones.filter(pk__in={*gone, *kin.failures()} - {clone.pk for clone in kept.values()})
     choices = {
         "include": [clone.name for clone in kept.values()],
         "exclude": list(dict.fromkeys([*_names_today(run, run.exclude), *barred.values_list("name", flat=True)])),
         "algorithm": algorithm or (DEFAULT_ALGORITHM if run.recorded else run.algorithm),
     }
-    origin = {"replaces": run, "failed": failed, "reason": reason or unavailable_reason, "notices": notices}
+    origin = {"replaces": run, "failed": failed, "reason": reason or unavailable_reason}
     return start_run(user, run.experiment, **origin, **_parameters(run) | choices)

@@ -12,7 +12,7 @@ from django.db import transaction
 
 from labkit.progress import Progress
 from selection import solver
-from selection.arrays import Kin
+from selection.arrays import Kin, named_failures
 from selection.models import Control, Run, SizePlan, Snapshot
 from selection.plates import freezer_order
 from selection.results import FreeChoice
@@ -32,10 +32,11 @@ def perform_run(run: Run, progress: Progress) -> None:
         result, free_choice = solver.score(instance, run.include, run.near), _free_choice(run, instance, progress)
     else:
         result, free_choice = solver.select(instance, run.options, progress), None
-    result = replace(result, warnings=[*result.warnings, *run.notices])
     timings = {"matching": round(matched - start, 3), "solving": round(time.monotonic() - matched, 3)}
     with transaction.atomic():
-        Control.objects.bulk_create(_controls(run, snapshot, instance, result), batch_size=500)
+        controls = _controls(run, snapshot, instance, result)
+        result = replace(result, warnings=[*result.warnings, *run.notices, *_failed_before(run, controls)])
+        Control.objects.bulk_create(controls, batch_size=500)
         run.finish(
             result=asdict(result),
             free_choice=free_choice,
@@ -56,6 +57,12 @@ def perform_size_plan(plan: SizePlan, progress: Progress) -> None:
     result = solver.plan_sizes(snapshot.instance(), plan.question, progress)
     with transaction.atomic():
         plan.finish(result=asdict(result), **_inputs(snapshot))
+
+
+def _failed_before(run: Run, controls: list[Control]) -> list[str]:
+    """Ask before the controls are stored: from then on, a replacement that keeps one has taken its failure back."""
+    failed = named_failures({control.clone_id: control.name for control in controls}, Kin(run).failures())
+    return [f"Reported as failed on this array, and replaced before: {failed}."] if failed else []
 
 
 def _inputs(snapshot: Snapshot) -> dict[str, Any]:

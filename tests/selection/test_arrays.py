@@ -114,6 +114,13 @@ def test_a_repeat_of_a_superseded_run_is_no_way_round_that(run, adoption, manage
         replaced(manager, lab.finished(actions.repeat(manager, run)), 1)
 
 
+def test_any_run_that_holds_a_failed_clone_says_so(run, adoption, manager):
+    actions.adopt(manager, later := replaced(manager, run, 0))
+    assert not [text for text in later.result["warnings"] if "failed" in text]
+    for again in (lab.finished(actions.repeat(manager, run)), lab.run(manager, run.experiment, size=8)):
+        assert again.result["warnings"][-1].endswith(f"replaced before: {in_well(run, 0)} (by run {later.pk}).")
+
+
 def test_a_wrong_well_can_be_taken_back_before_it_is_adopted(run, adoption, manager):
     good, slip = in_well(run, 0), replaced(manager, run, 0)
     right = replaced(manager, run, 1)

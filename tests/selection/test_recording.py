@@ -84,6 +84,12 @@ def test_what_was_assumed_is_said(record):
     assert "taken to be 96 wells" in notices
 
 
+def test_a_date_that_is_not_the_experiments_is_pointed_out(record, api, experiment):
+    api.patch(f"/api/v1/experiments/{experiment.pk}/", {"date": "2026-05-04"})
+    assert "experiment's date was 2026-05-04" in done(record("c1\nc2", date="2019-03-01")).result["warnings"][-1]
+    assert "2026" not in " ".join(done(record("c1\nc2", date="2026-05-04")).result["warnings"])
+
+
 def test_a_recorded_control_is_replaced_in_its_well(record, api, manager):
     run = done(record("clone,plate,well\nc3,Old,H12\nc1,Old,B2\nc2,Old,A7\n"))
     new = lab.finished(actions.replace(manager, run, ["c1"]))
