@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterator
+from itertools import takewhile
 
 from django.utils import formats, timezone
 
@@ -29,8 +30,18 @@ def origin(run: Run) -> Iterator[str]:
         yield f"These controls were {source} by {run.created_by}, {_when(run.created_at)}{_why(run.reason)}.{built}"
     if run.replaces_id:
         yield f"It replaces {_replaced(run)} of run {run.replaces_id}{_why(run.reason)}."
+    # One that was adopted has a report of its own, and the others reach the array only through this run.
+    for step in takewhile(lambda step: not step.adoptions.filter(withdrawal=None).exists(), replaced_runs(run)):
+        if step.replaces_id:
+            yield f"Run {step.pk} had replaced {_replaced(step)} of run {step.replaces_id}{_why(step.reason)}."
     if run.repeat_of_id:
         yield f"It repeats run {run.repeat_of_id}."
+
+
+def replaced_runs(run: Run) -> Iterator[Run]:
+    """The run that it replaces, the one that that replaces, and so on."""
+    while run.replaces:
+        yield (run := run.replaces)
 
 
 def _replaced(run: Run) -> str:

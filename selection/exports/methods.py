@@ -5,39 +5,44 @@ from typing import Any
 
 from labkit.wording import count
 from selection.models import Run
+from selection.past import replaced_runs
+from selection.results import result_of
 from selection.solver import ALGORITHMS
 
 _NEAR = {"end": "its first or last base", "any": "any one base"}
 
 
 def methods(run: Run, result: dict[str, Any]) -> str:
-    return " ".join([*_choice(run, result), *_binding(run), *_outcome(run, result)])
+    return " ".join([*_choice(run), *_binding(run), *_outcome(run, result)])
 
 
-def _choice(run: Run, result: dict[str, Any]) -> Iterator[str]:
-    controls, software = count(run.size, "control clone"), f"CloneTools {run.software_version}"
-    probes = f"the {count(len(run.probes), 'probe')} of “{run.probe_set}”"
+def _choice(run: Run) -> Iterator[str]:
+    """How the array began, and then what was replaced on it."""
+    *_, first = run, *replaced_runs(run)
+    controls, software = count(run.size, "control clone"), f"CloneTools {first.software_version}"
+    probes = f"the {count(len(first.probes), 'probe')} of “{first.probe_set}”"
     yield "Each probe is calibrated by the control clones that bind it and by those that do not."
-    if run.recorded:
-        source = "were those of an earlier array" if run.reuses_id else "were given by the laboratory"
+    if first.recorded:
+        source = "were those of an earlier array" if first.reuses_id else "were given by the laboratory"
         yield f"The {controls}, from the library “{run.library}”, {source}."
         yield f"{software} did not choose them for this array, but checked them against {probes}."
-        return
-    yield (
-        f"With {software}, {controls} were chosen from {result['candidates']:,} candidates in the library "
-        f"“{run.library}”, so that for each of {probes} about half bind and half do not (Fu et al., 2007)."
-    )
-    if run.replaces_id:
+    else:
         yield (
-            f"Of these, {len(run.include):,} were kept from an earlier choice, and "
-            f"{run.size - len(run.include):,} chosen in place of controls that had failed."
+            f"With {software}, {controls} were chosen from {result_of(first)['candidates']:,} candidates in the "
+            f"library “{run.library}”, so that for each of {probes} about half bind and half do not (Fu et al., 2007)."
         )
-    elif run.include:
-        yield f"The laboratory had named {len(set(run.include)):,} of them in advance."
-    if run.exclude:
-        yield f"It was barred from choosing {count(len(set(run.exclude)), 'named clone')}."
-    if run.exclude_uncertain:
-        yield "Clones whose ambiguous bases could hide a site were left out."
+        if first.include:
+            yield f"The laboratory had named {len(set(first.include)):,} of them in advance."
+        if first.exclude:
+            yield f"It had ruled out {count(len(set(first.exclude)), 'clone')}."
+        if first.exclude_uncertain:
+            yield "Clones whose ambiguous bases could hide a site were left out."
+    if run.replaces_id:
+        new = run.controls.exclude(clone__in=first.controls.values("clone")).count()
+        yield (
+            f"In place of {count(new, 'control')} that failed, CloneTools {run.software_version} later chose from the "
+            f"same library, to balance {count(len(run.probes), 'probe')} while the other controls were kept."
+        )
 
 
 def _binding(run: Run) -> Iterator[str]:

@@ -53,6 +53,26 @@ def test_nothing_claims_that_recorded_controls_were_chosen(experiment, manager, 
         assert not re.search("were chosen|Had to be chosen|Seed", text)
 
 
+def test_a_report_tells_of_every_replacement_since_the_array_was_adopted(experiment, manager, report):
+    runs = [lab.finished(actions.record(manager, experiment, lab.file("c1\nc2\nc3\nc4")))]
+    for name in ("c1", "c2", "c3"):
+        runs.append(lab.finished(actions.replace(manager, runs[-1], [name], reason=f"{name} is blank")))
+    actions.adopt(manager, runs[1])
+    text = report(runs[3])
+    assert f"Run {runs[2].pk} had replaced 1 failed control, c2, of run {runs[1].pk} (“c2 is blank”)." in text
+    assert "c1 is blank" not in text
+    assert re.search("were given by the laboratory.* In place of 3 controls that failed, CloneTools", text)
+    assert "were chosen" not in text
+
+
+def test_a_replacement_does_not_offer_unrecorded_wells_as_the_real_ones(run, manager, pages, report):
+    adoption = actions.adopt(manager, run)
+    new = lab.finished(actions.replace(manager, run, run.result["selected"][:1]))
+    assert all("may not be the real ones" in text for text in (report(new), words(pages.get(page_url(new)))))
+    actions.lay_out(manager, adoption, plate=384)
+    assert "not recorded" not in report(new) + words(pages.get(page_url(new)))
+
+
 def test_wells_that_were_not_recorded_are_not_offered_as_the_real_ones(run, manager, pages, report):
     adoption = actions.adopt(manager, run)
     assert "was not recorded" in report(run)
