@@ -9,7 +9,7 @@ from sequences.readers.cleaning import clean_flag
 from sequences.readers.records import Record
 from sequences.readers.report import NoTableError, UnreadableError
 from sequences.readers.source import Context
-from sequences.readers.tables import grids, headers, spaces, titles
+from sequences.readers.tables import captions, grids, headers, spaces, titles
 from sequences.readers.tables.cells import cell_at, distrust, filled, suspicion
 from sequences.readers.tables.headers import Header
 from sequences.readers.tables.layout import find_layout
@@ -17,6 +17,8 @@ from sequences.readers.tables.looks import holds_bases, is_remark, is_sequence
 from sequences.readers.tables.plates import on_the_array, plate_of_list
 from sequences.readers.tables.table import Table
 from sequences.readers.wells import is_well, position
+
+_NEXT_PLATE = "another plate seems to start here. Add a column titled “plate”, or give each plate its own sheet."
 
 
 def fit(table: Table, context: Context) -> tuple[int, ...] | None:
@@ -66,10 +68,17 @@ def read(table: Table, context: Context) -> Iterator[Record]:
         if table.separator == "tab" and filled(cells) == 1 and len(cells) == 2 and sequence == 1:
             cells = _retyped(cells, context)
         values = {role: cell_at(cells, at) for role, at in header.columns.items()}
+        if (
+            plate
+            and filled(cells) < 3
+            and not is_well(values.get("well", ""))
+            and captions.stated([captions.line_of(cells)])
+        ):
+            raise UnreadableError(place, _NEXT_PLATE)
         if not values.get("name") and not values.get("sequence"):
             if any(is_sequence(cell, context, shortest=8) for cell in cells):
                 report.problem(place, "this row has a sequence, but not in the column of sequences.")
-            report.cleaned("Skipped a row with no name and no sequence")
+            _skip_row(table, place, cells, values)
             continue
         if sequence < 0 and values["name"].lower().strip("()") in ("empty", "-"):
             report.cleaned(f"Took “{values['name']}” for a well with no clone")
@@ -105,15 +114,23 @@ def _skip_titles(table: Table, header: Header, context: Context) -> None:
     for row in table.head[: header.start - bool(header.titles)]:
         place, text = table.place(row), " ".join(filter(None, row.cells))
         doubtful = table.choices.header_row is None and not text.startswith("#")
-        sequence = cell_at(row.cells, header.columns.get("sequence", -1))
+        sequence, well = (cell_at(row.cells, header.columns.get(role, -1)) for role in ("sequence", "well"))
         if doubtful and filled(row.cells) > 1 and is_sequence(sequence, context, shortest=5):
             table.report.problem(place, "this looks like a record, but stands above the header.", asks="header_row")
         elif doubtful and holds_bases(text) and not header.titles:
             table.report.problem(place, "this looks like a record, but is not laid out like those below it.")
-        elif doubtful and (holds_bases(text) or is_well(cell_at(row.cells, header.columns.get("well", -1)))):
+        elif doubtful and (holds_bases(text) or (is_well(well) and not captions.stated([captions.line_of(row.cells)]))):
             table.report.warn(f"{place}: skipped “{text[:80]}”, because it stands above the header.")
         else:
             table.report.notice(f"{place}: skipped the title “{text[:80]}”.")
+
+
+def _skip_row(table: Table, place: str, cells: list[str], values: dict[str, str]) -> None:
+    """An empty well is worth no warning."""
+    if is_well(values.get("well", "")) or all(cell in ("", values.get("plate")) or cell.isdigit() for cell in cells):
+        table.report.cleaned("Skipped a row with no name and no sequence")
+    else:
+        table.report.warn(f"{place}: skipped “{' '.join(filter(None, cells))[:80]}”, which has no name.")
 
 
 def _warn_of_other_sequences(table: Table, header: Header, context: Context) -> None:

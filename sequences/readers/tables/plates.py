@@ -1,11 +1,10 @@
 """Which plate a list's wells are on, where its columns do not simply say."""
 
-import re
 from dataclasses import replace
 
 from sequences.readers.report import UnreadableError
 from sequences.readers.source import Context
-from sequences.readers.tables import titles
+from sequences.readers.tables import captions, titles
 from sequences.readers.tables.cells import cell_at
 from sequences.readers.tables.headers import Header
 from sequences.readers.tables.layout import find_layout
@@ -13,17 +12,18 @@ from sequences.readers.tables.table import Table
 from sequences.readers.wells import names_plate
 
 _POSITION = ("plate", "well", "row", "column")
-UNNAMED_SHEET = re.compile(r"(Sheet|Tabelle|Feuil(le)?|Hoja|Foglio|Blad|Planilha|Ark|Лист) ?\d*", re.IGNORECASE)
 
 
 def plate_of_list(table: Table, header: Header, context: Context) -> str:
-    """With one sheet or file to a plate, that one's name. Else nothing."""
+    """With one sheet or file to a plate, the name in its title, or else its own. Else nothing."""
     if not _lacks_plate(table, header) or "plate" in table.choices.columns:
         return ""
     needed = context.kind.needs_wells
-    if table.sheet and (
-        (needed and not UNNAMED_SHEET.fullmatch(table.sheet)) or any(_is_plate(t, context) for t in table.siblings())
-    ):
+    above = [captions.line_of(cells) for _, cells in table.head[: max(0, header.start - 1)]]
+    sheet = captions.sheet_name(table.sheet)
+    if needed and not captions.is_code(sheet) and (plate := captions.stated(above[::-1])):
+        what = "title"
+    elif (needed and sheet) or any(_is_plate(sibling, context) for sibling in table.siblings()):
         plate, what = table.sheet, "sheet"
     elif needed and table.in_archive:
         plate, what = table.stem, "file"
@@ -32,7 +32,7 @@ def plate_of_list(table: Table, header: Header, context: Context) -> str:
         raise UnreadableError(table.name, cause, asks="columns")
     else:
         return ""
-    tell = table.report.notice if re.search(r"\d", plate) and not UNNAMED_SHEET.fullmatch(plate) else table.report.warn
+    tell = table.report.notice if what == "title" or captions.is_code(captions.sheet_name(plate)) else table.report.warn
     tell(f"{table.name}: no column is the plate, so it is named “{plate}”, after the {what}.")
     return plate
 

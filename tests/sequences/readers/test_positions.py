@@ -144,3 +144,60 @@ def test_small_grids_and_other_ways_to_write_a_well(content):
 )
 def test_a_well_is_never_guessed(content, words):
     assert words in str(refusal(read_positions, content))
+
+
+def drawn(plate, corner=""):
+    return [[corner, 1, 2, 3], ["A", "", "a"]] if plate == 1 else [[corner, 1, 2, 3], ["B", "b"]]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        csv(["P1"], ["-80C"], *drawn(1), ["P2"], ["2024-03-01"], *drawn(2)),
+        csv(["P1"], *drawn(1, "Sample"), ["P2"], *drawn(2, "R/C")),
+        csv(["Barcode:", "P1"], *drawn(1), ["Barcode:", "P2"], *drawn(2)),
+        csv(["P1"], *drawn(1), ["", 1, 2, 3], ["P2"], *drawn(2), ["", 1, 2, 3]),
+        csv(["P1", 2, 3, 4], ["A", "a"], *drawn(2, "P2")),
+        "Plate,Row,1,2,3\nP1,A,,a\n,B\nP2,A\nP2,B,b\n",
+        ",,1,2,3\nP1,A,,a\n,,1,2,3\nP2,B,b\n",
+        ",P1,,,P2\n,1,2,3,1,2,3\nA,,a\nB,,,,b\n",
+        ",P1,,,,P2\n,1,2,3,,1,2,3\nA,,a\nB,,,,,b\n",
+        "## P1\n| |1|2|3|\n|-|-|-|-|\n|A| |a| |\n\n## P2\n| |1|2|3|\n|-|-|-|-|\n|B|b| | |\n",
+        "clone,plate,well,,,1,2,3\na,P1,A2,,A,,a\nb,P2,B1,,B\n",
+        workbook({"P1": [["96-well"], *drawn(1)], "P2": [["Soil"], *drawn(2)]}),
+        workbook({"Sheet1": [["P1"], *drawn(1)], "Sheet2": [["P2"], *drawn(2)]}),
+        workbook(
+            {
+                "Sheet1": [["Plate: P1"], ["clone", "well"], ["a", "A2"]],
+                "Roots": [["Plate", "P2"], ["clone", "well"], ["b", "B1"]],
+            }
+        ),
+    ],
+    ids=lambda content: ascii(content[:20]) if isinstance(content, str) else "bytes",
+)
+def test_a_plates_name_is_found_among_what_stands_around_it(content):
+    assert positions(content) == PLACED
+    assert chosen(read_positions, content).report.warnings == []
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (csv(["Soil"], ["by Ann"], *drawn(1), ["Root"], *drawn(2)), "taken to be named “by Ann”"),
+        (csv(["Our map"], *drawn(1), ["Plate 1"], *drawn(2), ["Plate 2"]), "skipped “Plate 2”"),
+        (csv(["Soil"], *drawn(1), ["Soil"], *drawn(2)), "taken for one plate"),
+        (workbook({"Soil": [["Lib16S"], *drawn(1)], "Root": drawn(2)}), "taken to be named “Soil”"),
+        (workbook({"Sheet1": drawn(1), "Notes": [["From May"]]}), "taken to be named “sample”"),
+        ("P1,1,2,3\nA,000,001\n", "“000” is taken for a well with no clone"),
+        ("plate,well,clone\nP1,A1,a\nP1,A2,\nthe rest is lost,see Ann\n", "line 4: skipped “the rest is lost"),
+    ],
+    ids=lambda value: value[:20] if isinstance(value, str) else "bytes",
+)
+def test_a_guess_about_a_plate_gets_a_warning(content, words):
+    (warning,) = chosen(read_positions, content).report.warnings
+    assert words in warning
+
+
+def test_a_second_plate_in_a_list_does_not_get_the_first_ones_name():
+    content = "Plate 1\nwell,clone\nA1,a\nPlate 2\nA2,b\n"
+    assert "line 4: another plate seems to start" in str(refusal(read_positions, content))
