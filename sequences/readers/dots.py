@@ -10,6 +10,8 @@ from sequences.readers.source import Context
 
 _NO_COLUMN = b"0123456789 \t\n\r"
 _ALIGNED = re.compile(rb"[A-Z?.~*-]+")
+# As pandas and R shorten a sequence that they print.
+_ELLIPSIS = re.compile(r"[A-Za-z\s]+\.\.\.[A-Za-z\s]*")
 _AS_DNA = bytes.maketrans(b"U", b"T")
 
 
@@ -20,17 +22,48 @@ class Dots:
         self._context = context
         self._first: Record | None = None
         self._reference = b""
+        # How many dots the first sequence has, if any are between its bases; and whether most of it is dots.
+        self._gapped, self._needs_reference = 0, False
         self._same = context.choices.dots == "same"
         self._meanings: set[bool | None] = set()
 
     def spelled_out(self, record: Record) -> Record:
         """Leaves the dots that are gaps."""
         self._first = self._first or record
-        if "." not in record.sequence or record is self._first or self._context.choices.dots == "gaps":
+        if self._context.choices.dots == "gaps" or not self._context.kind.clean_sequence:
             return record
-        first = self._reference = self._reference or _columns(self._first.sequence)
-        # Programs that write dots for equal bases write gaps as dashes.
-        if not self._same and b"." in first.strip(b"."):
+        if record is self._first:
+            self._reference = first = _columns(record.sequence)
+            self._gapped = first.count(b".") if b"." in first.strip(b".") else 0
+            self._needs_reference = 2 * first.count(b".") > len(first)
+        elif "." in record.sequence:
+            record = self._resolved(record, self._first)
+        elif self._needs_reference:
+            self._check_reference(record, self._first)
+        if "." in record.sequence and self._context.kind.needs_names and _ELLIPSIS.fullmatch(record.sequence):
+            self._context.report.warn(
+                f"{record.place} ({record.name}): “...” is dropped as a gap. If it stands for bases that were "
+                "left out, give the whole sequence."
+            )
+        return record
+
+    def _check_reference(self, record: Record, first: Record) -> None:
+        self._needs_reference = False
+        if _means_same(self._reference, _columns(record.sequence)):
+            cause = (
+                f"its dots seem to stand for the bases of {record.name[:80]}. Put that sequence first, "
+                "or choose that the dots are gaps."
+            )
+            raise UnreadableError(f"{first.place} ({first.name})", cause, asks="dots")
+
+    def _resolved(self, record: Record, reference: Record) -> Record:
+        first = self._reference
+        # Gaps line up, so the rows of such an alignment have about as many dots.
+        if (
+            not self._same
+            and self._gapped
+            and 2 * (record.sequence.count(".") - self._gapped) < len(first) - self._gapped
+        ):
             return record
         columns = _columns(record.sequence)
         if not _ALIGNED.fullmatch(columns):
@@ -45,10 +78,10 @@ class Dots:
         if len(columns.rstrip(b"-?")) > len(first):
             raise UnreadableError(
                 f"{record.place} ({record.name})",
-                f"its dots cannot stand for the bases of {self._first.name}, which is shorter.",
+                f"its dots cannot stand for the bases of {reference.name}, which is shorter.",
                 asks="dots",
             )
-        self._context.report.cleaned(f"Read dots as the bases of the first sequence, {self._first.name[:80]}")
+        self._context.report.cleaned(f"Read dots as the bases of the first sequence, {reference.name[:80]}")
         return replace(record, sequence=as_in_first(columns.decode("latin-1"), first.decode("latin-1")))
 
 

@@ -12,6 +12,10 @@ from sequences.readers.text import Text
 _WRITERS = "clustal|muscle|kalign|probcons|msaprobs|t-?coffee|mafft|biopython"
 _HEADER = re.compile(rf"CLUSTAL[WXO]?\b|(?i:({_WRITERS})\b.*\salignment)")
 _ROW = re.compile(r"(\S+) +([^\s\d]+)(?: +\d+)?")
+# Kalign keeps a FASTA header whole. One space could as well part two groups of bases.
+_WORDY_ROW = re.compile(r"(\S.{0,998}?(?:\S(?=  )|[^\sACGTUNacgtun.?-])) +([^\s\d]+)(?: +\d+)?")
+# Biopython ends a name at a space. No text holds a NUL.
+_SPACE = "\0"
 
 
 def starts(text: Text, at: int, context: Context) -> bool:
@@ -25,7 +29,12 @@ def read(text: Text, first: int, context: Context) -> Iterator[Record]:
 
     with parsing(text.source.name, "Clustal"):
         rows = [row for alignment in ClustalIterator(Handle(_regular(text, first, context))) for row in alignment]
-    return (Record(place(text, number), row.id, str(row.seq)) for number, row in enumerate(rows, 1))
+    # As in FASTA, the first word is the name, unless only the rest tells the rows apart.
+    whole = len({row.id.partition(_SPACE)[0] for row in rows}) < len(rows)
+    for number, row in enumerate(rows, 1):
+        header = row.id.replace(_SPACE, " ")
+        name, description = (header, "") if whole else header.partition(" ")[::2]
+        yield Record(place(text, number), name, str(row.seq), description)
 
 
 def _regular(text: Text, first: int, context: Context) -> Iterator[str]:
@@ -37,11 +46,11 @@ def _regular(text: Text, first: int, context: Context) -> Iterator[str]:
         if number == first or (not (row := _ROW.fullmatch(line.lstrip())) and _HEADER.match(line)):
             yield from ["", "CLUSTAL"][number == first :]
             last = 0
-        elif row:
+        elif row := row or _WORDY_ROW.fullmatch(line.lstrip()):
             if number > last + 1:
                 check_width(columns := columns + len(row[2]), text, context)
                 yield ""
-            yield f"{row[1]:<1001} {row[2]}"
+            yield f"{row[1].replace(' ', _SPACE):<1001} {row[2]}"
             last = number
         else:
-            raise UnreadableError(text.place(number), "in Clustal, each line is a name without spaces, and its bases.")
+            raise UnreadableError(text.place(number), "in Clustal, each line is a name, and bases with no spaces.")

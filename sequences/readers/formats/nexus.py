@@ -21,6 +21,8 @@ Options = Mapping[str, Any]
 
 _ROW = re.compile(r"""\s*(?:'((?:[^']|'')*)'|"([^"]*)"|(\S+))(.*)""")
 _MIXTURE = re.compile(r"[({]([ACGTU,/]+)[)}]", re.IGNORECASE)
+# MrBayes lists a type for each gene.
+_NUCLEOTIDES = re.compile(r"[dr]na|nucleotide|mixed\(([dr]na:[\d-]+,?)+\)")
 _CODES = {frozenset(bases): code for code, bases in BASES.items()}
 
 
@@ -32,7 +34,7 @@ def read(text: Text, first: int, context: Context) -> Iterator[Record]:
     name, rows = text.source.name, []
     with parsing(name, "NEXUS"):
         for options, matrix in _matrices("\n".join(line for _, line in lines_of(text, first, context))):
-            if (datatype := str(options.get("datatype", "dna")).lower()) not in ("dna", "rna", "nucleotide"):
+            if not _NUCLEOTIDES.fullmatch(datatype := str(options.get("datatype", "dna")).lower()):
                 context.report.warn(f"{name}: skipped a matrix of the type “{datatype[:40]}”.")
             elif {"transpose", "nolabels"} & options.keys():
                 raise UnreadableError(name, "this NEXUS matrix is transposed, or has no names. Export it as FASTA.")

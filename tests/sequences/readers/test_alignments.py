@@ -115,3 +115,37 @@ def test_dots_that_could_be_either_are_asked_about():
     assert refusal(read_clones, content).report.asks == "dots"
     assert clones(content, dots="gaps")["b"] == "ATG"
     assert clones(content, dots="same")["b"] == FIRST[:24] + "G" + FIRST[25:]
+
+
+@pytest.mark.parametrize(
+    ("headers", "names"),
+    [(["a soil clone, deep", "b 2"], ["a", "b"]), (["Clone 1", "Clone 2"], ["Clone 1", "Clone 2"])],
+)
+def test_kalign_keeps_whole_headers(headers, names):
+    blocks = [zip(headers, pieces, strict=True) for pieces in (["ACG-TA", "GGCCT-"], ["CGTAA", "TAAGC"])]
+    rows = "\n\n".join("".join(f"{header:24}{bases}\n" for header, bases in block) for block in blocks)
+    content = f"Kalign (3.3.5) multiple sequence alignment\n\n{rows}"
+    assert clones(content) == dict(zip(names, TWO.values(), strict=True))
+
+
+def test_mrbayes_gives_each_gene_a_type():
+    content = nexus("a ACGTACGTAA\nb GGCCTTAAGC")
+    assert clones(content.replace("=dna", "=mixed(DNA:1-5,DNA:6-10)")) == TWO
+    assert "no matrix of DNA" in str(refusal(read_clones, content.replace("=dna", "=mixed(DNA:1-5,Standard:6-10)")))
+
+
+def test_dots_for_a_later_sequence_are_not_dropped():
+    error = refusal(read_clones, f">b\n...A{'.' * 26}\n>a\n{FIRST}\n")
+    assert ("line 1 (b): its dots seem to stand for the bases of a" in str(error), error.report.asks) == (True, "dots")
+
+
+def test_dots_that_are_both_gaps_and_bases_are_asked_about():
+    content = f">a\n{FIRST[:9]}..{FIRST[9:]}\n>b\n...A{'.' * 28}\n"
+    assert refusal(read_clones, content).report.asks == "dots"
+    assert clones(content, dots="same")["b"] == "ACGA" + FIRST[4:]
+
+
+@pytest.mark.parametrize("printed", [f"{FIRST}...", f"{FIRST}...{FIRST}"])
+def test_a_sequence_that_was_shortened_for_print_gets_a_warning(printed):
+    (warning,) = chosen(read_clones, f"name,sequence\na,{printed}\n").report.warnings
+    assert "line 2 (a): “...” is dropped" in warning
