@@ -111,11 +111,13 @@ def _lack(table: Table, header: Header, context: Context) -> str:
 
 
 def _skip_titles(table: Table, header: Header, context: Context) -> None:
+    titled = False
     for row in table.head[: header.start - bool(header.titles)]:
         place, text = table.place(row), " ".join(filter(None, row.cells))
         doubtful = table.choices.header_row is None and not text.startswith("#")
         sequence, well = (cell_at(row.cells, header.columns.get(role, -1)) for role in ("sequence", "well"))
-        if doubtful and filled(row.cells) > 1 and is_sequence(sequence, context, shortest=5):
+        # An earlier table can have its columns in another order.
+        if doubtful and filled(row.cells) > 1 and (is_sequence(sequence, context, 5) or (titled and holds_bases(text))):
             table.report.problem(place, "this looks like a record, but stands above the header.", asks="header_row")
         elif doubtful and holds_bases(text) and not header.titles:
             table.report.problem(place, "this looks like a record, but is not laid out like those below it.")
@@ -123,6 +125,7 @@ def _skip_titles(table: Table, header: Header, context: Context) -> None:
             table.report.warn(f"{place}: skipped “{text[:80]}”, because it stands above the header.")
         else:
             table.report.notice(f"{place}: skipped the title “{text[:80]}”.")
+        titled = titled or {"name", "sequence"} <= headers.titled_columns(row.cells, context.kind.columns).keys()
 
 
 def _skip_row(table: Table, place: str, cells: list[str], values: dict[str, str]) -> None:
@@ -134,7 +137,7 @@ def _skip_row(table: Table, place: str, cells: list[str], values: dict[str, str]
 
 
 def _warn_of_other_sequences(table: Table, header: Header, context: Context) -> None:
-    rows = [] if "sequence" in table.choices.columns else table.head[header.start :][:20]
+    rows = [] if "sequence" in table.choices.columns else table.head[header.start :]
     others = {
         at
         for _, cells in rows

@@ -9,7 +9,7 @@ from functools import cache
 from sequences.readers.report import UnreadableError
 from sequences.readers.source import Context
 from sequences.readers.tables.cells import Row, filled
-from sequences.readers.tables.looks import holds_bases
+from sequences.readers.tables.markdown import is_rule, markdown_rows
 from sequences.readers.tables.table import Table
 from sequences.readers.text import Text
 
@@ -21,16 +21,17 @@ Fit = Callable[[Table], Score]
 MARKS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|"}
 # Text typed by hand: a cell to a line, columns lined up, a name and then the rest, or every word a cell.
 _WHOLE, _LINED_UP, _NAME_FIRST, _WORDS, _TAB_RUNS = "whole", "lined up", "name first", "words", "tab runs"
+# Many programs write tabs and no quotes, so a cell can start with one.
+_BARE_TABS = "bare tabs"
 _PATTERNS = {
     _LINED_UP: (r"\s{2,}|\t", 0),
     _NAME_FIRST: (r"\s+", 1),
     _TAB_RUNS: (r"\s*\t\s*", 0),
+    _BARE_TABS: (r" *\t *", 0),
 }
-_NAMES = {mark: name for name, mark in MARKS.items()} | {_TAB_RUNS: "tab", _WHOLE: ""}
+_NAMES = {mark: name for name, mark in MARKS.items()} | {_TAB_RUNS: "tab", _BARE_TABS: "tab", _WHOLE: ""}
 _DECLARATION = re.compile(r'"?sep=([^ "])"?[,;\t]*$', re.IGNORECASE)
-_RULE = re.compile(r"(?=.*(-{3}|={3}|-.*\||\|.*-))[-=+|: \t]+")
 _DECIMAL = re.compile(r'\s*"?[-+−]?[\d. ]*,\d+([Ee][-+]?\d+)? ?%?"?\s*')
-_MARKUP = re.compile(r"(\*\*|__|`)(.+)\1")
 
 
 def split(text: Text, context: Context, fit: Fit | None = None) -> Table:
@@ -38,17 +39,18 @@ def split(text: Text, context: Context, fit: Fit | None = None) -> Table:
     declared = _DECLARATION.match(text.head[0][1].strip(" "))
     skipped = text.head[0][0] if declared else 0
     head = text.head[bool(declared) :]
-    markdown = any("|" in line and _RULE.fullmatch(line[:10_000]) for _, line in head)
+    markdown = any("|" in line and is_rule(line) for _, line in head)
     first = context.choices.header_row or 0
     sample = [
         (number, line)
         for number, line in head
-        if number >= first and not line.startswith(("# ", "##")) and not _RULE.fullmatch(line[:10_000])
+        if number >= first and not line.startswith(("# ", "##")) and not is_rule(line)
     ] or head
     quoted = 2 * sum(line.startswith('"') for _, line in sample) > len(sample)
 
     def table(way: str, lines: Iterable[tuple[int, str]], strict: bool = False) -> Table:
-        rows = _markdown_rows(lines) if markdown and way == "|" else _rows(text, lines, way, strict)
+        way = _BARE_TABS if way == "\t" and not quoted and _has_bare_quotes(text, sample) else way
+        rows = markdown_rows(lines) if markdown and way == "|" else _rows(text, lines, way, strict)
         return Table(
             text.source, context, rows, separator=_NAMES.get(way, way if len(way) == 1 else "spaces"), quoted=quoted
         )
@@ -60,6 +62,9 @@ def split(text: Text, context: Context, fit: Fit | None = None) -> Table:
     else:
         marks = _marks(text, sample)
         spacings = [] if any(_excludes_spaces(tie[0], sample) for tie in marks) else _spacings(quoted)
+    # A bar or a comma in a few names has to do better than spaces.
+    if spacings and marks and _is_rare(marks[0][0], sample):
+        marks, spacings = [], [*spacings[:1], *(mark for tie in marks for mark in tie), *spacings[1:]]
     judge = fit or _evenness
     lined_up = bool(spacings) and _even(_widths(text, sample, _LINED_UP)) == len(sample)
     ways = _likeliest(marks, spacings, lambda way: judge(table(way, head)), lined_up)
@@ -140,6 +145,22 @@ def _has_tab_runs(sample: Lines) -> bool:
     return len({filled(cells) for cells in rows}) == 1 and len({len(cells) for cells in rows}) > 1
 
 
+def _is_rare(mark: str, sample: Lines) -> bool:
+    has = [mark in line for _, line in sample]
+    return mark in ",;|" and 2 * sum(has) < len(has) - has.index(True)
+
+
+def _has_bare_quotes(text: Text, sample: Lines) -> bool:
+    """Whether the tabs give each line the same cells, and the quotes make no sense."""
+    if len({line.count("\t") for _, line in sample}) > 1:
+        return False
+    try:
+        list(_rows(text, sample, "\t", strict=True))
+    except UnreadableError:
+        return not any(cell.endswith('"') and cell[0] == '"' for _, line in sample for cell in line.split("\t"))
+    return False
+
+
 def _excludes_spaces(way: str, sample: Lines) -> bool:
     """Tabs do. Commas, semicolons and bars can be part of a name, but not with a space after them in every line."""
     if way in ("\t", _TAB_RUNS):
@@ -156,21 +177,25 @@ def _rows(text: Text, lines: Iterable[tuple[int, str]], way: str, strict: bool) 
     if way in _PATTERNS:
         pattern, most = _PATTERNS[way]
         for number, line in lines:
-            if not _RULE.fullmatch(line[:10_000]):
-                yield Row(number, re.split(pattern, line.strip(), maxsplit=most))
+            if not is_rule(line):
+                yield Row(number, re.split(pattern, line.strip(" " if way == _BARE_TABS else None), maxsplit=most))
         return
     mark = {_WHOLE: "\x1e", _WORDS: " "}.get(way, way)
     padding = re.compile(rf'(?<!")" +(?={re.escape(mark)}|$)')
+    # R's write.table puts a backslash before a quote, where others double it.
+    by_r = re.compile(rf'(?:(?:"(?:\\"|[^"])*+"|[^"{re.escape(mark)}]*+)(?:{re.escape(mark)}|$))*+')
     numbers: list[int] = []
 
     def feed() -> Iterator[str]:
         for number, line in lines:
-            if not numbers and line.lstrip()[0] in "-=+|:" and _RULE.fullmatch(line[:10_000]):
+            if not numbers and line.lstrip()[0] in "-=+|:" and is_rule(line):
                 continue
             # Quotes mean nothing in a comment.
             if not numbers and line.startswith("# "):
                 line = line.replace('"', "")
             numbers.append(number)
+            if '\\"' in line and by_r.fullmatch(line):
+                line = line.replace('\\"', '""')
             if way == _WORDS:
                 line = " ".join(line.split())
             yield (padding.sub('"', line) if '" ' in line else line) + "\n"
@@ -185,15 +210,3 @@ def _rows(text: Text, lines: Iterable[tuple[int, str]], way: str, strict: bool) 
             raise UnreadableError(
                 text.place(numbers[0]), f"a quote is not closed properly, or a cell is too long ({error})."
             ) from error
-
-
-def _markdown_rows(lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
-    """Without the outer bars, escapes, bold and code. Quotes are just text, and prose becomes a comment."""
-    for number, line in lines:
-        if "|" not in line and not holds_bases(line) and len(line.split()) > 3:
-            yield Row(number, [f"# {line.strip()}"])
-        elif not _RULE.fullmatch(line[:10_000]):
-            cells = [cell.strip() for cell in re.split(r"(?<!\\)\|", line.strip().removeprefix("|").removesuffix("|"))]
-            cells = [found[2] if (found := _MARKUP.fullmatch(cell)) else cell for cell in cells]
-            if any(cells):
-                yield Row(number, [re.sub(r"\\([_*#|\[\]])", r"\1", cell) for cell in cells])

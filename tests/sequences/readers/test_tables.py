@@ -115,3 +115,33 @@ def test_slipped_cells_lose_no_row_and_no_base(content):
 def test_two_columns_that_could_be_the_names_get_a_warning():
     (warning,) = chosen(read_probes, "Site,Tube,sequence\nsoil,T1,ACGTAC\nlake,T2,GGCCTA\n").report.warnings
     assert "“Site” is taken for the names. If they are in “Tube”" in warning
+
+
+@pytest.mark.parametrize("mark", ["\t", " ", ","])
+def test_r_escapes_a_quote_with_a_backslash(mark):
+    lines = [['"note"', '"sequence"'], ['"a"', r'"5\" \"deep\""', '"ACGTACGTAA"'], ['"b"', "NA", '"GGCCTTAAGC"']]
+    first, _ = chosen(read_clones, "".join(mark.join(cells) + "\n" for cells in lines)).records
+    assert (first.name, first.description, first.sequence) == ("a", '5" "deep"', TWO["a"])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '"name","folder","sequence"\n"a","C:\\reads\\","ACGTACGTAA"\n"b","","GGCCTTAAGC"\n',
+        'a\tACGTACGTAA\tIIII"IIIII\nb\tGGCCTTAAGC\t"IIIIIIIII\n',
+        'name\tnote\tsequence\na\t"best" so far\tACGTACGTAA\nb\t\tGGCCTTAAGC\n',
+        "|Clone|Sequence|\n|-|-|\n|*a*|ACGTA<br>CGTAA|\n|[b](clones/b.md)|GGCCTTAAGC|\n",
+    ],
+)
+def test_quotes_and_markup_that_are_only_text(content):
+    assert clones(content) == TWO
+
+
+def test_a_bar_in_one_name_separates_nothing():
+    content = "sequence reads\ngi|5|x ACGTACGTCC 7\na ACGTACGTAA 5\nb GGCCTTAAGC 3\n"
+    assert clones(content) == {"gi|5|x": "ACGTACGTCC", **TWO}
+
+
+def test_an_earlier_table_is_not_taken_for_titles():
+    content = "name,sequence\na,ACGTACGTAA\n\nname,note,sequence\nb,,GGCCTTAAGC\n"
+    assert "line 2: this looks like a record" in str(refusal(read_clones, content))
