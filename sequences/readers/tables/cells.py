@@ -14,10 +14,13 @@ UNSHOWN = "the {what} is the number {cell}, in a format that CloneTools cannot s
 _RETYPE = "Format the column as text, and type it again."
 
 _ERROR = re.compile(r"#(NAME\?|REF!|VALUE!|DIV/0!|NUM!|NULL!|SPILL!|N/A)|Err:\d{3}|#{5,}")
-_MONTH = "(Jan|Feb|Mar|Mrz|Apr|May|Mai|Jun|Jul|Aug|Sept?|O[ck]t|Nov|De[cz])"
+_MONTH = (
+    r"((?i:Jan|Feb|Mar|Mrz|Apr|May|Mai|Jun|Jul|Aug|Sept?|O[ck]t|Nov|De[cz])"
+    r"|janv|févr|mars|avr|juin|juil|août|déc|ene|abr|ago|dic)\.?"
+)
 _CONVERTED = re.compile(
     rf"\d([.,]\d+)?[Ee][+-]\d\d+|\d\d?(-|\. ){_MONTH}(-\d\d)?|{_MONTH}-\d\d"
-    r"|(\d\d?[/.]\d\d?[/.]|\d\d?-\d\d?-)(19|20)\d\d|(19|20)\d\d-\d\d-\d\d( 00:00:00)?"
+    r"|(\d\d?[/.]\d\d?[/.]|\d\d?-\d\d?-)(19|20)\d\d|\d\d?/\d\d?/\d\d|(19|20)\d\d-\d\d-\d\d( 00:00:00)?"
 )
 
 
@@ -58,6 +61,10 @@ def suspicion(cell: str, what: str) -> str:
     if not _CONVERTED.fullmatch(cell):
         return ""
     return f"the {what} “{cell}” looks like text that a spreadsheet has turned into a number or a date. Check it."
+
+
+def is_total(name: str) -> bool:
+    return name.lower().rstrip(":s") in ("total", "sum", "grand total", "summe")
 
 
 def clean_name(cell: str, what: str = "name") -> str:

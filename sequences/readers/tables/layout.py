@@ -3,21 +3,20 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
-from sequences.readers.cleaning import flag_of
+from sequences.readers.cleaning import WELL, flag_of
 from sequences.readers.source import Context
 from sequences.readers.tables import headers, titles
 from sequences.readers.tables.cells import cell_at, filled
 from sequences.readers.tables.headers import Header, titled_columns
 from sequences.readers.tables.looks import could_be_sequence, holds_bases, is_remark, is_sequence
+from sequences.readers.tables.names import name_column, rival_title
 from sequences.readers.tables.table import Table
 from sequences.readers.wells import is_well
 
 Rows = Sequence[list[str]]
 
 _SAMPLE = 60
-_NUMBER = re.compile(r"[-+]?[\d.,]*\d ?%?")
 
 
 @dataclass(frozen=True)
@@ -50,19 +49,22 @@ def find_layout(table: Table, context: Context) -> Layout | None:
                     has_header = bool(start) and _is_header(rows[start - 1], rows[start], column)
         elif not start:
             guessed = _untitled_positions(rows, context)
+            doubt = "" if table.choices.columns else _swapped(rows, guessed)
     start = start or 0
     names = _titles(table, start, guessed, context) if has_header else []
     body = [cells for cells in rows[start:] if not headers.is_comment(cells)]
-    titled = {role: at for role, at in titled_columns(names, known).items() if at not in guessed.values()}
+    titled = {role: at for role, at in _titled(names, body, known).items() if at not in guessed.values()}
     columns = headers.with_choices(table, names, guessed | _agreeing(titled, names, body), known)
     if "well" in columns or not {"row", "column"} <= columns.keys():
         columns = {role: at for role, at in columns.items() if role not in ("row", "column")}
-    layout = Layout(Header(names, columns, start), doubt)
+    header = Header(names, columns, start)
+    warning = "" if "name" in table.choices.columns else rival_title(header)
     if "name" not in columns.keys() | table.choices.columns.keys() and (has_bases or columns.keys() & {"well", "row"}):
-        layout = _with_name(layout, body, context)
-    if key not in layout.header.columns and not table.choices.columns and (has_bases or not columns):
+        column, warning = name_column(header, body, context)
+        header = header if column is None else replace(header, columns=columns | {"name": column})
+    if key not in header.columns and not table.choices.columns and (has_bases or not columns):
         return None
-    return replace(layout, doubt=headers.twins(table, layout.header) or layout.doubt)
+    return Layout(header, headers.twins(table, header) or doubt, warning)
 
 
 def _titles(table: Table, start: int, guessed: dict[str, int], context: Context) -> list[str]:
@@ -82,6 +84,27 @@ def _titles(table: Table, start: int, guessed: dict[str, int], context: Context)
     elif table.sheet or (guessed.get("sequence", len(written)) < len(written) and not table.quoted):
         return written
     return names
+
+
+def _titled(names: list[str], body: Rows, known: headers.Titles) -> dict[str, int]:
+    """Robots write several columns for one role, and leave some empty or number the wells in them."""
+    columns = titled_columns(names, known)
+    # A control's second best position is in the freezer.
+    for role in columns.keys() & ({"name"} if known is titles.CONTROLS else {"name", "plate", "well"}):
+        fits = is_well if role == "well" else bool
+        others = [title if at not in columns.values() else "" for at, title in enumerate(names)]
+        other = titled_columns(others, {role: known[role]}).get(role, -1)
+        here, there = (any(fits(cell_at(cells, at)) for cells in body) for at in (columns[role], other))
+        columns[role] = other if there and not here else columns[role]
+    # Elsewhere, a source is where a clone was found.
+    simple = [titles.simplified(title) for title in names]
+    for at, title in enumerate(simple):
+        if (
+            title not in ("", "label")
+            and cell_at(simple, columns.get("well", -1)) == f"{title.removesuffix('label')}well"
+        ):
+            columns.setdefault("plate", at)
+    return columns
 
 
 def _agreeing(columns: dict[str, int], names: list[str], body: Rows) -> dict[str, int]:
@@ -149,6 +172,15 @@ def _could_be_record(cells: list[str], below: list[str], column: int, context: C
     return bool(cells[0] and below[0]) and re.sub(r"\d+", "", cells[0]) == re.sub(r"\d+", "", below[0])
 
 
+def _swapped(rows: Rows, guessed: dict[str, int]) -> str:
+    """P1 can be a plate or a well, and c1 a clone or a well."""
+    plates, wells = ([cell_at(cells, guessed.get(role, -1)) for cells in rows] for role in ("plate", "well"))
+    lettered = all(WELL.fullmatch(plate) for plate in plates) and any(plate[0] != "P" for plate in plates)
+    if not lettered or len(set(plates)) < max(2, len(set(wells))):
+        return ""
+    return "the wells could be in column 2 or in column 3. Choose the columns, or title them."
+
+
 def _untitled_positions(rows: Rows, context: Context) -> dict[str, int]:
     cells = next((cells for cells in rows if not headers.is_comment(cells)), [])
     if filled(cells) == 3 and is_well(cells[2]):
@@ -156,45 +188,3 @@ def _untitled_positions(rows: Rows, context: Context) -> dict[str, int]:
     if filled(cells) == 2 and is_well(cells[1]):
         return {"name": 0, "well": 1}
     return {"name": 0} if not context.kind.needs_wells and all(filled(cells) == 1 for cells in rows) else {}
-
-
-def _with_name(layout: Layout, body: Rows, context: Context) -> Layout:
-    """The first column whose cells mostly differ. Numbers are as often counts of reads, so they come last."""
-    header, candidates = layout.header, []
-    last = header.columns.get("sequence", max(header.columns.values(), default=0))
-    for column in range(max(map(len, body), default=0)):
-        values = [cell for cells in body if (cell := cell_at(cells, column))]
-        title = titles.simplified(cell_at(header.titles, column))
-        if column in header.columns.values() or 2 * len(set(values)) <= len(body) or titles.MEASURES.search(title):
-            continue
-        numbers = all(map(_NUMBER.fullmatch, values)) and not title.endswith(("code", "id", "name"))
-        if not numbers or (column < last or _counts_up(values) or not (title or context.kind.needs_names)):
-            candidates.append((column > last, numbers, column, values))
-    if not candidates:
-        return layout
-    _, numbers, column, values = min(candidates)
-    named = replace(layout, header=replace(header, columns=header.columns | {"name": column}))
-    if rivals := [at for after, numeric, at, _ in candidates if at != column and not (after or numeric)]:
-        warning = (
-            f"{header.title(column)} is taken for the names. If they are in {header.title(rivals[0])}, choose that."
-        )
-        return replace(named, warning=warning)
-    if not numbers or _counts_up(values) or (column < last and not context.kind.needs_names):
-        return named
-    whole = [int(value) for value in values if value.isdecimal() and len(value) < 20]
-    # Several columns of numbers are the counts in several samples.
-    if (len(whole) < len(values) and column > last) or sum(numbers for _, numbers, _, _ in candidates) > 1:
-        return layout
-    if len(set(values)) < len(values) or (len(whole) > 1 and whole == sorted(whole, reverse=True)):
-        return layout
-    warning = f"the numbers in {header.title(column)} are taken for names. If they are counts, choose the columns."
-    return replace(named, warning=warning)
-
-
-def _counts_up(values: list[str]) -> bool:
-    numbers = [int(value) for value in values if value.isdecimal() and len(value) < 20]
-    return (
-        len(numbers) == len(values)
-        and all(b == a + 1 for a, b in pairwise(numbers))
-        and (len(numbers) > 2 or numbers[0] < 2)
-    )

@@ -10,7 +10,7 @@ from sequences.readers.records import Record
 from sequences.readers.report import NoTableError, UnreadableError
 from sequences.readers.source import Context
 from sequences.readers.tables import captions, grids, headers, spaces, titles
-from sequences.readers.tables.cells import cell_at, distrust, filled, suspicion
+from sequences.readers.tables.cells import cell_at, distrust, filled, is_total, suspicion
 from sequences.readers.tables.headers import Header
 from sequences.readers.tables.layout import find_layout
 from sequences.readers.tables.looks import holds_bases, is_remark, is_sequence
@@ -75,7 +75,7 @@ def read(table: Table, context: Context) -> Iterator[Record]:
             and captions.stated([captions.line_of(cells)])
         ):
             raise UnreadableError(place, _NEXT_PLATE)
-        if not values.get("name") and not values.get("sequence"):
+        if (not values.get("name") or (is_total(values["name"]) and sequence >= 0)) and not values.get("sequence"):
             if any(is_sequence(cell, context, shortest=8) for cell in cells):
                 report.problem(place, "this row has a sequence, but not in the column of sequences.")
             _skip_row(table, place, cells, values)
@@ -133,7 +133,7 @@ def _skip_row(table: Table, place: str, cells: list[str], values: dict[str, str]
     if is_well(values.get("well", "")) or all(cell in ("", values.get("plate")) or cell.isdigit() for cell in cells):
         table.report.cleaned("Skipped a row with no name and no sequence")
     else:
-        table.report.warn(f"{place}: skipped “{' '.join(filter(None, cells))[:80]}”, which has no name.")
+        table.report.warn(f"{place}: skipped “{' '.join(filter(None, cells))[:80]}”, which is no record.")
 
 
 def _warn_of_other_sequences(table: Table, header: Header, context: Context) -> None:

@@ -35,11 +35,12 @@ _SOURCE = "source src from asp aspirate mother stock library freezer storage"
 _DESTINATION = "destination dest dst target to disp dispense array"
 _PLATE = "plate platename plateid sourceplate sourceplatename platenumber plateno platebarcode platte box".split()
 _WELL = "well wellposition wellid sourcewell wellname welllocation wellno position pos".split()
+_OTHER_PLATES = "sourcebarcode srcbarcode trackbc tlabwareid plaque placa".split()
 # These count only above cells that are wells.
 VAGUE_WELLS = _joined(f"- {_SOURCE}", "location coordinate coordinates address slot")
 _POSITION = {
-    "plate": [*_PLATE, *_plates(f"{_SOURCE} - sample clone"), "sourcebarcode", "srcbarcode", "plaque", "placa"],
-    "well": [*_WELL, *_wells(f"{_SOURCE} - sample clone"), "plateandwell", *VAGUE_WELLS],
+    "plate": [*_PLATE, *_plates(f"{_SOURCE} - sample clone"), *_OTHER_PLATES],
+    "well": [*_WELL, *_wells(f"{_SOURCE} - sample clone"), "plateandwell", "tpositionid", *VAGUE_WELLS],
     "row": "row wellrow platerow sourcerow".split(),
     "column": "column col wellcolumn wellcol platecolumn platecol sourcecolumn sourcecol".split(),
 }

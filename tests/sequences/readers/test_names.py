@@ -48,6 +48,10 @@ def test_a_length_that_does_not_fit_is_no_part_of_the_name():
         "soil,water,sequence\n5,17,ACGTA\n90,2,ACGTC\n",
         "90 ACGTA\n12 ACGTC\n3 ACGTG\n",
         "sequence,soil,water\nACGTA,5,17\nACGTC,90,2\n",
+        "sequence,soil\nACGTA,5\nACGTC,NA\nACGTG,1e+05\n",
+        "sequence,pond_acid\nACGTA,5\nACGTC,90\n",
+        "ACGTA,5 reads\nACGTC,90 reads\n",
+        "ACGTA\tsize=5\nACGTC\tsize=90\n",
     ],
 )
 def test_read_counts_are_no_names(content):
@@ -55,7 +59,7 @@ def test_read_counts_are_no_names(content):
     assert ("no names" in str(error), error.report.asks) == (True, "columns")
 
 
-@pytest.mark.parametrize("name", ["8.91E+05", "8,91E+05", "1-Mar", "02/03/2024"])
+@pytest.mark.parametrize("name", ["8.91E+05", "8,91E+05", "1-Mar", "02/03/2024", "02/03/24", "01-janv"])
 def test_a_name_that_a_spreadsheet_may_have_changed_gets_a_warning(name):
     (warning,) = chosen(read_clones, f"name;sequence\n{name};{'ACGT' * 6}\n").report.warnings
     assert f"line 2: the name “{name}”" in warning

@@ -145,3 +145,17 @@ def test_a_bar_in_one_name_separates_nothing():
 def test_an_earlier_table_is_not_taken_for_titles():
     content = "name,sequence\na,ACGTACGTAA\n\nname,note,sequence\nb,,GGCCTTAAGC\n"
     assert "line 2: this looks like a record" in str(refusal(read_clones, content))
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("Sample,ASV,sequence\nsoil,A1,ACGTAC\nlake,A2,GGCCTA\n", "If they are in “ASV”"),
+        (",Phylum,Genus\nACGTAC,Firmicutes,Bacillus\nGGCCTA,Proteobacteria,Vibrio\n", "If they are in “Genus”"),
+        ("name,sequence,reads\na,ACGTAC,4\nb,GGCCTA,5\nTotal,,9\n", "line 4: skipped “Total 9”"),
+    ],
+)
+def test_what_may_be_no_name_gets_a_warning(content, words):
+    reading = chosen(read_probes, content)
+    assert [record.sequence for record in reading.records] == ["ACGTAC", "GGCCTA"]
+    assert [words in warning for warning in reading.report.warnings] == [True]
