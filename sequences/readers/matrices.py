@@ -1,19 +1,21 @@
 """Reads a table of clones by probes, whose cells say which clone binds which probe."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import IO, TYPE_CHECKING
 
 from labkit.progress import Progress, silent
 from labkit.spreadsheets import unguard
 from labkit.wording import count, listing
 from sequences.readers.choices import Choices
+from sequences.readers.cleaning import flag_of, plain
 from sequences.readers.files import begin, each_table
 from sequences.readers.limits import Limits
 from sequences.readers.report import NoTableError, OverLimitError, ReadError, Report, UnreadableError
 from sequences.readers.source import Kind
-from sequences.readers.tables.cells import cell_at, clean_name, distrust, number_of, suspicion
+from sequences.readers.tables.cells import cell_at, clean_name, distrust, is_total, number_of, suspicion
 from sequences.readers.tables.headers import Header, body
+from sequences.readers.tables.names import counts_up
 from sequences.readers.tables.table import Table
 from sequences.readers.tables.titles import simplified
 from sequences.readers.tables.wide import wide_header
@@ -32,10 +34,9 @@ _WORDS = {
     "FALSCH": "0",
     "VRAI": "1",
     "FAUX": "0",
-    "NA": "?",
-    "N": "?",
-    "?": "?",
+    **dict.fromkeys(["?", "N", "NA", "N/A", "NAN"], "?"),
 }
+_BESIDE_PROBES = re.compile(r"unnamed0|(grand|row)?(total|sum)|length")
 _NUMBER = re.compile(r"\+?([01])([.,]0*)?(E[+-]?0+)?")
 
 
@@ -75,7 +76,7 @@ def _digit(cell: str) -> str:
     """1, 0 or ?; or nothing."""
     if (number := number_of(cell)) is not None:
         return {1.0: "1", 0.0: "0"}.get(number, "")
-    text = unguard(cell).upper()
+    text = plain(unguard(cell)).upper()
     return _WORDS.get(text) or (found[1] if (found := _NUMBER.fullmatch(text)) else "")
 
 
@@ -86,6 +87,32 @@ def _is_value(cell: str) -> bool:
 def _fit(table: Table) -> tuple[int, ...] | None:
     values = sum(_is_value(cell) for _, cells in table.head[:60] for cell in cells[1:100])
     return (values,) if values else None
+
+
+def _without_remarks(table: Table, header: Header) -> Header:
+    """A column of words, of totals or of the rows' numbers is no probe's."""
+
+    def is_remark(column: int) -> bool:
+        cells = [cell for _, row in table.head[header.start :] if (cell := cell_at(row, column))]
+        if _BESIDE_PROBES.fullmatch(title := simplified(header.probes[column])):
+            return True
+        if column < header.columns["name"] and len(cells) > 2 and counts_up(cells):
+            return True
+        # A table with a row for each pair would pass for one with a single probe.
+        return bool(cells) and title not in _PROBE_TITLES and all(map(_is_word, cells))
+
+    probes = {at: name for at, name in header.probes.items() if not is_remark(at)}
+    if not probes or probes == header.probes:
+        return header
+    skipped = listing(header.title(at) for at in header.probes if at not in probes)
+    table.report.warn(f"{table.name}: took {skipped} for no probe.")
+    return replace(header, probes=probes)
+
+
+def _is_word(cell: str) -> bool:
+    """Not one that says whether a clone binds, as “yes” and “neg” do."""
+    is_answer = _is_value(cell) or flag_of(cell) is not None or cell.lower().startswith(("pos", "neg"))
+    return cell[0].isalpha() and not is_answer
 
 
 class _Rows:
@@ -101,6 +128,7 @@ class _Rows:
             or wide_header(table, lambda cell: cell[-1].isdigit() and not table.sheets[1:] and not table.in_archive)
         ):
             raise NoTableError(table.name, _MATRIX.expected)
+        header = _without_remarks(table, header)
         columns, report = self._columns(table, header), table.report
         name_at = header.columns["name"]
         if simplified(cell_at(header.titles, name_at)) in _PROBE_TITLES and "name" not in table.choices.columns:
@@ -118,10 +146,12 @@ class _Rows:
                 if not (name := clean_name(row.cells[name_at])):
                     raise ValueError("this row has no clone's name.")
                 place = f"{place} ({name[:80]})"
-                plain = not table.sheet and _PLAIN.issuperset(cells)
-                self._add(
-                    name, "".join(cells).replace("N", "?") if plain else self._digits(cells, report), place, report
-                )
+                if is_total(name):
+                    report.warn(f"{place}: skipped as a row of totals.")
+                elif not table.sheet and _PLAIN.issuperset(cells):
+                    self._add(name, "".join(cells).replace("N", "?"), place, report)
+                else:
+                    self._add(name, self._digits(cells, report), place, report)
             except ValueError as error:
                 report.problem(place, str(error))
 
@@ -138,8 +168,8 @@ class _Rows:
 
     def _digits(self, cells: list[str], report: Report) -> str:
         if len(digits := "".join(map(_digit, cells))) == len(cells):
-            if "NA" in cells:
-                report.cleaned("Read NA as ?")
+            for missing in {"NA", "N/A", "NAN"}.intersection(map(str.upper, cells)):
+                report.cleaned(f"Read {missing} as ?")
             return digits
         wrong = [(probe, cell) for probe, cell in zip(self.probes, cells, strict=True) if not _digit(cell)]
         probe, cell = wrong[0]

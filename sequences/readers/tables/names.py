@@ -27,14 +27,14 @@ def name_column(header: Header, body: Sequence[list[str]], context: Context) -> 
         if titles.MEASURES.search(titles.simplified(title)) or all(map(_COUNT.fullmatch, known)):
             continue
         numbers = all(map(_NUMBER.fullmatch, known)) and not _ENDS_LIKE_A_NAME.search(title)
-        if not numbers or (column < last or _counts_up(values) or not (title or context.kind.needs_names)):
+        if not numbers or (column < last or counts_up(values) or not (title or context.kind.needs_names)):
             candidates.append((column > last, numbers, column, values))
     if not candidates:
         return None, ""
     after, numbers, column, values = min(candidates)
     if rivals := [at for later, numeric, at, _ in candidates if at != column and later == after and not numeric]:
         return column, _or(header, column, rivals[0])
-    if not numbers or _counts_up(values) or (column < last and not context.kind.needs_names):
+    if not numbers or counts_up(values) or (column < last and not context.kind.needs_names):
         return column, ""
     whole = _whole(values)
     # Several columns of numbers are the counts in several samples.
@@ -60,7 +60,7 @@ def _whole(values: list[str]) -> list[int]:
     return [int(value) for value in values if value.isdecimal() and len(value) < 20]
 
 
-def _counts_up(values: list[str]) -> bool:
+def counts_up(values: list[str]) -> bool:
     numbers = _whole(values)
     return (
         len(numbers) == len(values)

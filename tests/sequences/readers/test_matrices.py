@@ -29,6 +29,7 @@ def matrix(content, **choices):
         "# Constructed from biom file\n#OTU ID\tp1\tp2\tp3\ttaxonomy\na\t1.0\t0.0\t?\tx; y\nb\t0.0\t1.0\t1.0\tx; z\n",
         "| Clone | p1 | p2 | p3 |\n|:--|--:|--:|--:|\n| a | 1 | 0 | ? |\n| b | 0 | 1 | 1 |\n",
         "   p1  p2  p3\na   1   0   ?\nb   0   1   1\n",
+        "clone,p1,p2,p3\na,１,0,NaN\nb,0,1,1\n",
         "Plate,Well,Clone,p1,p2,p3\n1,A1,a,1,0,?\n1,A2,b,0,1,1\n",
         "clone,p1,p2,p3\na,1,0,?\nclone,p3,p2,p1\nb,1,1,0\n",
         workbook(
@@ -78,6 +79,8 @@ def test_without_a_header_no_clone_is_lost():
         (PLAIN + "a,1,0,0\n", ["line 4", "line 2"]),
         (PLAIN + ",1,0,0\n", ["line 4", "no clone's name"]),
         ("x,p1,p2\na,yes,no\nb,1,0\n", ["line 2 (a)", "“yes”"]),
+        ("clone,p1,p2\na,1,pos\nb,0,neg\n", ["line 2 (a)", "“pos”"]),
+        ("clone,probe,binds\na,p1,1\nb,p1,0\n", ["line 2 (a)", "“p1”"]),
         ("clone,p1,p2\na,512.5,33\nb,77,904\n", ["line 2 (a)", "“512.5”"]),
         ("clone,p1,p1\na,1,0\n", ["line 1, column 3", "“p1”"]),
         ("clone,,p2\na,1,0\n", ["line 1, column 2", "no title"]),
@@ -98,3 +101,17 @@ def test_anything_else_is_refused_with_its_place(content, words):
 def test_the_limits_hold(limits, name):
     with pytest.raises(ReadError, match=name):
         read(read_matrix, PLAIN, limits=limits)
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("clone,Site,p1,p2\na,soil,1,0\nb,lake,0,1\n", "took “Site” for no probe"),
+        ("clone,p1,p2,Total\na,1,0,1\nb,0,1,1\n", "took “Total” for no probe"),
+        ("Unnamed: 0,clone,p1,p2\n0,a,1,0\n1,b,0,1\n", "took “Unnamed: 0” for no probe"),
+        ("clone,p1,p2\na,1,0\nb,0,1\nTotal,1,1\n", "line 4 (Total): skipped"),
+    ],
+)
+def test_totals_and_remarks_are_neither_probes_nor_clones(content, words):
+    assert matrix(content) == (["p1", "p2"], {"a": "10", "b": "01"})
+    assert [words in warning for warning in chosen(read_matrix, content).report.warnings] == [True]
