@@ -21,7 +21,7 @@ _BETWEEN_BASES = {"zen", "tao"}
 _MIXTURES = {frozenset(bases): code for code, bases in BASES.items()}
 
 # People space bases in groups of up to ten.
-_LONGEST_GROUP, _SHORTEST_PROBE = 10, 5
+_LONGEST_GROUP, _SHORTEST_PROBE, _SHORTEST_PAIR = 10, 5, 30
 
 _PRIME = "['’‘′`´ʹ\u0301]"
 _TOKEN = re.compile(r"(\[[^\[\]]*\]|\([^()]*\)|/[^/]+/)")
@@ -72,9 +72,11 @@ def clean_probe(text: str, limits: Limits, note: Note) -> str:
 
 
 def pair_warning(text: str) -> str:
-    """Short probes and groups of bases look alike. Three or more groups are a habit of spacing."""
+    """Short probes and groups of bases look alike. Even groups are a habit of spacing, unless they add up to a pair."""
     groups = [len(group) for group in _groups(text)]
-    if sum(length >= _SHORTEST_PROBE for length in groups) < 2 or (len(groups) > 2 and len(set(groups[:-1])) == 1):
+    even = len(groups) > 2 and len(set(groups[:-1])) == 1
+    pieces = sum(length >= _SHORTEST_PROBE for length in groups) > 1 and not even
+    if not (pieces or len(set(groups[1:-1])) > 1 or (even and sum(groups) >= _SHORTEST_PAIR)):
         return ""
     written = " ".join(text.split())[:60]
     return f"“{written}” is read as one probe. If these are a forward and a reverse primer, give each its own row."

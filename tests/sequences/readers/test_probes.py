@@ -77,6 +77,10 @@ def test_a_pair_of_primers_is_never_one_probe(layout, between):
     [
         ("CTGGCA GCTGGT", True),
         ("CTGGCAGCTGGTAA\nGCTGGTCCATGA", True),
+        ("CTG GCA GCT G GTA ACC TGA T", True),
+        ("GCT GCC TCC CGT AGG AGT   AGA GTT TGA TCC TGG CTC", True),
+        ("GCTGCCTCCC AGAGTTTGAT GGTTACCTTG", True),
+        ("G CTG GCA GCT GG", False),
         ("CTG GCA GC", False),
         ("CTGGC AGCTG GTAAC", False),
     ],
