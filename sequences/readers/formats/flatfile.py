@@ -16,7 +16,8 @@ _DECLARED = re.compile(r"\s(\d{1,12})\s+(bp|aa)\b", re.IGNORECASE)
 _LOCUS = re.compile(r"LOCUS\s+(.*?)(\s*)(\d+)\s*(bp|aa)\b(?!.*\d\s+(?:bp|aa)\b)", re.IGNORECASE)
 # What editors write where a record has no accession or no name.
 _NO_NAME = re.compile(
-    r"(?i)[.;-]*|<?unknown([ _](id|name))?>?|xxx(\.xxx)?|urn[.:].*|exported([ _]file)?|untitled|unnamed|new_dna|none"
+    r"(?i)[.;-]*|<?unknown([ _](id|name)|\.\d)?>?|x{3,}(\.xxx)?|urn[.:].*|exported([ _]file)?|untitled|unnamed"
+    r"|new_dna|none|n/a"
 )
 _CUT_OFF = "this record is cut off: it does not end with //."
 
@@ -80,7 +81,7 @@ def _parse(place: str, lines: list[str], stem: str, context: Context) -> Record:
     except Exception as error:  # On a broken record, the scanner raises errors of many sorts.
         raise UnreadableError(named, f"this record is broken: {error}") from error
     # Some editors repeat the name as the accession, which then ends at its first space.
-    accession = "" if record.id == label.partition(" ")[0] else record.id
+    accession = "" if record.id == label.partition(" ")[0] or (" " in label and not genbank) else record.id
     submitted = [line[5:].strip().removeprefix("_") for line in lines[:end] if line.startswith("AC * ")]
     name = next((name for name in (*submitted, accession, label) if not _NO_NAME.fullmatch(name)), "")
     if not name:
@@ -92,8 +93,8 @@ def _first_line(line: str, bases: int) -> tuple[str, str, str]:
     """The name, and the length with its unit."""
     if not (found := _LOCUS.match(line)):
         declared = _DECLARED.search(line)
-        words = re.split(r"\s{2,}", line[5:].strip()) if line.startswith("LOCUS") else [*line.split()[1:], ""]
-        return words[0].rstrip(";"), declared[1] if declared else "", declared[2] if declared else ""
+        name = re.split(r"\s{2,}|; SV " if "; SV " in line or line[0] == "L" else r"\s", line[5:].strip())[0]
+        return name.rstrip(";"), declared[1] if declared else "", declared[2] if declared else ""
     name, space, digits, unit = found.groups()
     # A long name runs into the length.
     if name and not space and digits.endswith(str(bases)):

@@ -15,6 +15,8 @@ def genbank(locus, accession="."):
     [
         (genbank("ECO16S 10 bp DNA", "J01695"), "J01695"),
         (genbank("c1 10 bp DNA", "urn.local...3a-k7q0x2m"), "c1"),
+        *((genbank("c1 10 bp DNA", accession), "c1") for accession in ("N/A", "XXXXXXXX", "Unknown.1")),
+        ("ID   clone 1; SV 1; linear; DNA; STD; UNC; 10 BP.\nSQ   10 BP;\n     acgtacgtaa 10\n//\n", "clone 1"),
         (genbank("clone 1 (M13F)      10 bp    DNA"), "clone 1 (M13F)"),
         (genbank("clone 1      10 bp    DNA", "clone 1"), "clone 1"),
         (genbank("insert 500 bp      10 bp    DNA"), "insert 500 bp"),
