@@ -1,5 +1,6 @@
 """Walks through what was uploaded: each file in an archive, and each sheet in a workbook."""
 
+import re
 from collections.abc import Callable, Iterator
 from typing import IO, TypeVar
 
@@ -17,6 +18,7 @@ from sequences.readers.workbooks import read_sheets
 
 T = TypeVar("T")
 
+_OLIGOS = re.compile(r"(?i)(?<![a-z])(primer|probe|oligo|barcode|adapter)s(?![a-z])")
 _TABLES = Kind("table", {}, None, "clones", "expected a table.")
 
 
@@ -49,6 +51,8 @@ def walk(
                 else:
                     raise UnreadableError(file.name, "this file is empty.")
                 read += 1
+                if file.in_archive and context.kind.noun == "clone" and _OLIGOS.search(file.stem):
+                    report.warn(f"{file.name}: read as clones. If these are primers or probes, take the file out.")
             except NoTableError as error:
                 absent.append((error.with_traceback(None), f"has no {context.kind.noun}s"))
             except OverLimitError:

@@ -48,6 +48,8 @@ _TEXTS = (
     (r'(\[\s*)?\{\s*"[^"\n]*"\s*:', "JSON", _ASK),
     (r"(?i)#mega\s", "a MEGA alignment", _EXPORT),
     (r"!![NA]A_MULTIPLE|(.*\n){0,20}.*\bMSF: .*Check:.*\.\.", "a GCG MSF alignment", _EXPORT),
+    (r"!![NA]A_SEQUENCE|(.*\n){0,20}.* Length: .*Check:.*\.\.", "a GCG sequence file", _EXPORT),
+    (r"ENTRY {5,}\S", "a CODATA file", _EXPORT),
     (r"##maf\b", "a MAF alignment", _EXPORT),
     (r"#FormatVersion Mauve", "an XMFA alignment", _EXPORT),
     (r"AS \d+ \d+\s+CO ", "an ACE assembly", _EXPORT),
@@ -65,6 +67,7 @@ _MEMBERS = {
     "xl/workbook.bin": "a binary Excel workbook (.xlsb)",
     "Index/Document.iwa": "a Numbers or Pages file",
 }
+_REPORTS = ("a Word document", "a PowerPoint file")
 _STREAMS = {
     "WordDocument": "an old Word document (.doc)",
     "PowerPoint Document": "an old PowerPoint file (.ppt)",
@@ -75,7 +78,7 @@ _STREAMS = {
 class ForeignError(UnreadableError):
     def __init__(self, name: str, what: str, advice: str) -> None:
         super().__init__(name, f"this is {what}. {advice}")
-        self.what, self.is_extra = what, advice.endswith(_ASK)
+        self.what, self.is_extra = what, advice.endswith(_ASK) or what in _REPORTS
 
 
 def check_bytes(name: str, head: bytes) -> None:

@@ -10,6 +10,7 @@ from sequences.readers.source import Source
 _CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.[^/.][^/]*$|Thumbs\.db$|desktop\.ini$|~\$)", re.IGNORECASE)
 _SKIPPED = {
     r"\.(phd(\.\d+)?|qual)$": "Skipped a file of quality scores",
+    r"\.n(hr|in|sq|db|ot|tf|to|js)$": "Skipped a file of a BLAST database",
     r"^[0-9a-f-]{36}/(provenance|annotations)/": "Skipped a file of QIIME's provenance",
 }
 _PAPERWORK = re.compile(
@@ -45,8 +46,9 @@ class Extras:
 
     def skips_paperwork(self, path: str, file: Source) -> bool:
         head = file.head(2**16)
-        if re.search(r"(^|/)ncbi_dataset/.*\.faa$", path):
-            self._report.notice(f"Skipped {file.name}, which is protein.")
+        # Among NCBI's tables, a gene's symbol such as GATA would pass for bases.
+        if found := re.search(r"(^|/)ncbi_dataset/.*\.(faa|tsv)$", path):
+            self._report.notice(f"Skipped {file.name}, which is {'protein' if found[2] == 'faa' else 'a report'}.")
         elif not _PAPERWORK.fullmatch(PurePosixPath(path).name) or _RECORD_START.match(head):
             return False
         elif _BASES.search(head):
@@ -66,7 +68,8 @@ class Extras:
     def settle(self) -> None:
         # Sequencing facilities send each read both as a trace and as text, and add a report.
         for name, stem in self._traces:
-            if stem in self.read:
+            # Some name the text after the whole trace, as in A01.ab1.seq.
+            if stem in self.read or f"{stem}.ab1" in self.read:
                 self._report.cleaned("Skipped the raw trace beside a sequence file")
             else:
                 self._report.problem(name, foreign.TRACE)

@@ -123,11 +123,13 @@ def test_a_zips_names_are_utf8_even_if_it_does_not_say_so():
             "ncbi_dataset/data/data_report.jsonl": '{"gene": "rrsA"}\n',
             "ncbi_dataset/data/protein.faa": ">p\nMEEPQSDPSVEPPLSQETF\n",
             "ncbi_dataset/data/data_summary.tsv": "Organism\tSize\nE. coli\t4600000\n",
+            "ncbi_dataset/data/data_table.tsv": "gene_id\tgene_symbol\n1\tGATA\n2\tCAT\n",
         },
+        {"report.docx": zipped({"word/document.xml": ""})},
         {"report": "<html><p>Done</p>", "gel": b"\x89PNG", "run": '{"id": 5}', "notes.txt": "Hello\nSee you\n"},
         {"samples.tsv": "#SampleID\tBarcodeSequence\ns1\tACGTACGTACGT\ns2\tTTGTACGTACGA\n"},
     ],
-    ids=["QIIME", "NCBI", "reports", "barcodes"],
+    ids=["QIIME", "NCBI", "Word", "reports", "barcodes"],
 )
 def test_metadata_beside_the_sequences_is_skipped_aloud(beside, pack):
     reading = chosen(read_clones, pack(beside | {"data/sequences.fasta": FASTA}))
@@ -139,3 +141,14 @@ def test_metadata_beside_the_sequences_is_skipped_aloud(beside, pack):
 def test_a_clone_is_never_taken_for_metadata():
     assert clones(zipped({"MD5-1.seq": TWO["a"], "b.log": B})) == {"MD5-1": TWO["a"], "b": TWO["b"]}
     assert "b.seq" in str(refusal(read_clones, zipped({"a.seq": TWO["a"], "b.seq": "GGCCZ TAAGC"})))
+
+
+def test_a_blast_database_and_a_trace_are_skipped_beside_their_sequences():
+    files = {"a.ab1": b"ABIF\0e", "a.ab1.seq": FASTA, "a.nhr": b"0\x80\0\1"}
+    assert clones(zipped(files)) == TWO
+
+
+def test_primers_beside_the_clones_get_a_warning():
+    files = {"clones.fasta": f">a\n{'ACGT' * 9}\n", "16S_primers.csv": "name,sequence\n27F,AGAGTTTGATCMTGGCTCAG\n"}
+    (warning,) = chosen(read_clones, zipped(files)).report.warnings
+    assert "16S_primers.csv: read as clones" in warning

@@ -18,6 +18,8 @@ from tests.sequences.readers.writing import FASTA, TWO, clones, refusal, zipped
         (b"\x89HDF\r\n", "HDF5"),
         ("#MEGA\n!Title x;\n#a ACGTA\n#b ..C..\n".encode("utf-16"), "a MEGA alignment"),
         ("PileUp\n\n  MSF: 5  Type: N  Check: 1 ..\n Name: a\n//\na ACGTA\n", "MSF"),
+        ("!!NA_SEQUENCE 1.0\n\na  Length: 5  Type: N  Check: 1 ..\n\n 1 ACGTA\n", "a GCG sequence file"),
+        ("ENTRY           a\nSEQUENCE\n  1 A C G T A\n///\n", "CODATA"),
         ("##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\nx\t5\tv1\tACGTAC\n", "VCF"),
         ("##gff-version 3\nx\t.\trRNA\t1\t9\n", "GFF"),
         ("BLASTN 2.15.0+\n\n>a\nLength=10\n", "a BLAST report"),
