@@ -190,26 +190,3 @@ def test_several_machines_share_an_external_database(running, backup, postgres, 
         assert not [
             each for each in (web, first, second) if (each.home / "database").exists() or "secret" in each.output()
         ]
-
-
-@pytest.mark.parametrize("stored", sorted((ROOT / "tests/data/releases").glob("*.zip")), ids=lambda path: path.stem)
-def test_what_a_release_stored_opens_whole(stored, service):
-    service.command("restore", stored)
-    before = service.start().get("runs/1/")
-    assert (before["result"]["c_min"], before["library_changed"], service.get("experiments/1/")["adopted_run"]) == (
-        2,
-        True,
-        1,
-    )
-    assert service.get("size-plans/1/")["result"]["impossible_probes"] == {"p1": 2}
-    assert service.ended(service.post("runs/1/repeat/"))["result"]["c_min"] == 2
-    for route in (
-        "runs/1/export/?as=report",
-        "runs/1/plot/?kind=heatmap",
-        "size-plans/1/plot/",
-        "changes/",
-        "imports/",
-    ):
-        assert service.request("GET", route).ok
-    rights = "SELECT DISTINCT app_label FROM auth_permission p JOIN django_content_type t ON t.id = content_type_id "
-    assert service.sql(f"{rights} WHERE codename = 'view_change'") == [("labkit",)]

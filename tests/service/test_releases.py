@@ -1,0 +1,60 @@
+"""A backup from each stored format. Each holds the records of the one before it, and those that were new."""
+
+import pytest
+
+from tests.harness import Service
+from tests.samples import ROOT
+
+RELEASES = ROOT / "tests/data/releases"
+
+
+@pytest.fixture(scope="module", params=sorted(path.stem for path in RELEASES.glob("*.zip")))
+def service(request, tmp_path_factory):
+    with Service(tmp_path_factory.mktemp("release") / "home") as restored:
+        restored.command("restore", RELEASES / f"{request.param}.zip")
+        yield restored.start()
+
+
+def test_the_records_of_1_0_open_whole(service):
+    before = service.get("runs/1/")
+    assert (before["result"]["c_min"], before["library_changed"], service.get("experiments/1/")["adopted_run"]) == (
+        2,
+        True,
+        1,
+    )
+    assert service.get("size-plans/1/")["result"]["impossible_probes"] == {"p1": 2}
+    assert service.ended(service.post("runs/1/repeat/"))["result"]["c_min"] == 2
+    for route in (
+        "runs/1/export/?as=report",
+        "runs/1/plot/?kind=heatmap",
+        "size-plans/1/plot/",
+        "changes/",
+        "imports/",
+    ):
+        assert service.request("GET", route).ok
+    rights = "SELECT DISTINCT app_label FROM auth_permission p JOIN django_content_type t ON t.id = content_type_id "
+    assert service.sql(f"{rights} WHERE codename = 'view_change'") == [("labkit",)]
+
+
+@pytest.mark.parametrize("service", sorted(path.stem for path in RELEASES.glob("*.zip"))[1:], indirect=True)
+def test_the_records_of_1_1_open_whole(service):
+    def well(run, name):
+        control = next(each for each in service.get(f"runs/{run}/controls/")["results"] if each["name"] == name)
+        return control["destination_plate"], control["destination_well"]
+
+    assert [well(2, "c0"), well(3, "c5"), well(4, "c3")] == [("ARR-001", "B02"), ("ARR-001", "B02"), ("Older", "H12")]
+    assert (service.get("experiments/2/")["adopted_run"], service.get("experiments/3/")["archived"]) == (2, True)
+    assert service.get("adoptions/3/")["withdrawal"]["reason"] == "Not built"
+    first, again = service.get("runs/2/")["result"], service.ended(service.post("runs/2/repeat/"))["result"]
+    assert (again["sure_c_min"], again["near"], again["selected"]) == (8, "end", first["selected"])
+
+    assert (service.get("libraries/2/")["size"], service.get("libraries/2/lengths/")["partial"]) == (61, 1)
+    assert service.get("imports/?undone=true")["count"] == 1
+    assert [probe["name"] for probe in service.get("probes/?retired=true")["results"]] == ["p11"]
+
+    calls = service.get("analyses/1/calls/")
+    assert (list(calls["suspect_controls"]), len(calls["fingerprints"]), calls["simulated"]) == (["c0"], 45, True)
+    assert service.ended(service.post("analyses/1/repeat/"), "analyses")["summary"]["clusters"] == 45
+    assert [service.get(f"{kind}/1/")["result"]["pairs_left"] for kind in ("designs", "scores")] == [200, 1]
+    for route in ("runs/3/export/?as=report", "analyses/1/plot/?probe=p0", "designs/1/export/", "scores/1/plot/"):
+        assert service.request("GET", route).ok
