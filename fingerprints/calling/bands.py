@@ -15,6 +15,8 @@ class Bands:
     low: Floats
     thresholds: Floats
     high: Floats
+    # The log odds that a call takes.
+    needed: float
 
 
 def find_bands(model: Model, confidence: float) -> Bands:
@@ -26,12 +28,19 @@ def find_bands(model: Model, confidence: float) -> Bands:
     needed = np.log(confidence / (1 - confidence))
     low = np.where((odds <= -needed) & model.working, levels, -np.inf).max(axis=0)
     high = np.where((odds >= needed) & model.working, levels, np.inf).min(axis=0)
-    return Bands(low, levels[np.abs(odds).argmin(axis=0), np.arange(len(low))], high)
+    # Midway between two tight sides, a signal is like neither, whichever is the less unlikely.
+    reach = np.maximum(model.gaps / 3, 4 * model.spreads)
+    low, high = np.minimum(low, model.centres[0] + reach[0]), np.maximum(high, model.centres[1] - reach[1])
+    thresholds = levels[np.abs(odds).argmin(axis=0), np.arange(len(low))]
+    return Bands(low, thresholds, high, needed)
 
 
-def make_calls(model: Model, bands: Bands, evened: Floats, brightness_errors: Floats) -> Digits:
+def make_calls(model: Model, bands: Bands, evened: Floats, brightness: Floats, errors: Floats) -> Digits:
     # A spot of uncertain brightness must clear the band by more.
-    margin = np.maximum(2 * brightness_errors[:, None] - model.spreads.mean(axis=0), 0)
+    margin = np.maximum(2 * errors[:, None] - model.spreads.mean(axis=0), 0)
+    # So must one with little contrast, since evening it out has stretched its noise.
+    stretch = np.maximum(model.gaps / model.contrasts(brightness), 1)
+    margin += (stretch**2 - 1) * bands.needed * model.spreads.mean(axis=0) ** 2 / np.maximum(model.gaps, 1e-9)
     calls = np.full(evened.shape, UNKNOWN, np.int8)
     calls[evened + margin <= bands.low] = 0
     calls[evened - margin >= bands.high] = 1

@@ -23,6 +23,8 @@ _SAMPLES_USED = 1000
 _LEAST_SHARE = 0.1
 # A side's own spread starts with the weight of this many signals from the whole probe.
 _LENT_SIDE = 10
+# The sign of a distance from each side towards the other.
+_INWARD = np.array([1, -1])[:, None, None]
 
 
 @dataclass(frozen=True)
@@ -79,18 +81,24 @@ def learn_from_samples(fit: Fit, samples: Floats, faint: Bits) -> Model:
     for _ in range(_ROUNDS):
         brightness, errors = model.brightness(samples)
         seen = np.isfinite(samples) & model.working & ~model.failed(samples, brightness, faint)[:, None]
+        seen &= (np.abs(model.distances(samples, brightness)) <= model.reach).any(axis=0)
         binding = expit(np.nan_to_num(model.log_odds(samples, brightness)))
         members = np.stack([1 - binding, binding]) * seen * min(1, _SAMPLES_WEIGH / max(1, len(samples)))
         shares = np.clip((members.sum(axis=1) + 2) / (members.sum(axis=(0, 1)) + 4), _LEAST_SHARE, 1 - _LEAST_SHARE)
-        # The controls count as five spots in what is usual for the samples.
-        good = seen.any(axis=1)
-        usual = float(brightness[good].sum() / (good.sum() + 5))
-        squares = ((brightness - usual) ** 2 + errors**2)[good].sum() + 5 * fit.model.brightness_spread**2
+        usual, spread = _usual_brightness(fit.model, brightness, errors, seen.any(axis=1))
         members, brightness = np.concatenate([fit.sides, members], axis=1), np.r_[fit.brightness, brightness]
         model, _ = _with_sides(model, levels, members, brightness)
-        spread = float(np.sqrt(squares / (good.sum() + 5)))
         model = replace(model, shares=shares, usual_brightness=usual, brightness_spread=spread)
     return _with_tails(model, model.distances(levels, brightness), members)
+
+
+def _usual_brightness(controls: Model, brightness: Floats, errors: Floats, good: Bits) -> tuple[float, float]:
+    """The samples' mean and spread. The controls count as five spots, and an odd spot as none."""
+    away = np.hypot(brightness - median(brightness, good), errors)
+    good = good & (away <= 3 * max(MAD * float(median(away, good)), controls.brightness_spread))
+    usual = float(brightness[good].sum() / (good.sum() + 5))
+    squares = ((brightness - usual) ** 2 + errors**2)[good].sum() + 5 * controls.brightness_spread**2
+    return usual, float(np.sqrt(squares / (good.sum() + 5)))
 
 
 def _weights(model: Model, distances: Floats, members: Floats | Bits) -> Floats:
@@ -122,7 +130,10 @@ def _with_brightness(model: Model, levels: Floats, sides: Bits, brightness: Floa
 
 def _with_sides(model: Model, levels: Floats, members: Floats, brightness: Floats) -> tuple[Model, Floats]:
     """Each side's centre and spread. A spread borrows from the probe's other side, and that from the other probes."""
-    weights = _weights(model, model.distances(levels, brightness), members)
+    distances = model.distances(levels, brightness)
+    # A signal far beyond its own side, such as a saturated one, says nothing of where the sides meet.
+    members = members * ~(-_INWARD * distances > model.reach)
+    weights = _weights(model, distances, members)
     centres = mean(levels - model.pull[:, None, None] * brightness[:, None], weights, 1)
     model = replace(model, centres=centres)
     squares = (weights * np.nan_to_num(model.distances(levels, brightness)) ** 2).sum(axis=1)
@@ -148,7 +159,7 @@ def _with_sides(model: Model, levels: Floats, members: Floats, brightness: Float
 
 def _with_tails(model: Model, distances: Floats, members: Floats) -> Model:
     """The shape of the noise where it matters: from each side towards the other, over all probes."""
-    inward = np.nan_to_num(distances / model.spreads[:, None]) * np.array([1, -1])[:, None, None]
+    inward = np.nan_to_num(distances / model.spreads[:, None]) * _INWARD
     shapes = [(stretch, freedom) for stretch in np.geomspace(0.7, 1.4, 9) for freedom in (3.0, 4.5, 7.0, 12.0, 30.0)]
     spreads, freedom = model.spreads.copy(), model.freedom.copy()
     for side in (0, 1):

@@ -43,9 +43,18 @@ class Model:
         """Of a typical probe."""
         return float(median(self.gaps, self.working))
 
+    @property
+    def reach(self) -> Floats:
+        """Side × 1 × probe: a signal that is farther from a centre is no noise, but saturated or otherwise wild."""
+        return np.maximum(6 * self.spreads, np.abs(self.gaps) / 4)[:, None]
+
     def distances(self, levels: Floats, brightness: Floats) -> Floats:
         """Side × clone × probe."""
         return levels - self.centres[:, None] - self.pull[:, None, None] * brightness[:, None]
+
+    def contrasts(self, brightness: Floats) -> Floats:
+        """Clone × probe: the gaps on these spots. Where non-binding is just background, a dim spot has less."""
+        return np.maximum(self.gaps + (self.pull[1] - self.pull[0]) * brightness[:, None], 1e-9)
 
     def log_densities(self, distances: Floats) -> Floats:
         return log_student(distances, self.spreads[:, None], self.freedom[:, None])
@@ -98,8 +107,17 @@ class Model:
         # A blank spot is darker than a non-binding one, or fits badly, or passes for a dim one that binds everything.
         noise = np.hypot(self.spreads[0], self.pull[0] * self.brightness_spread)
         below = median((self.centres[0] + self.pull[0] * self.usual_brightness - levels) / noise, seen, 1)
-        dark = mean((levels > self.centres.mean(axis=0)).astype(float), seen, 1) <= 0.1
-        dim = (below > 1) | (brightness < self.usual_brightness - 4 * self.brightness_spread - self.gap / 4)
+        lit = mean((levels > self.centres.mean(axis=0)).astype(float), seen, 1)
+        dark, odd = lit <= 0.1, 4 * self.brightness_spread + self.gap / 4
+        dim = (below > 1) | (brightness < self.usual_brightness - odd)
         blank = dark & (((below > 2.5) & (ones <= 0.05)) | (dim & ((misfit > 1.1) | (ones >= 0.8))))
-        enough = seen.sum(axis=1) >= ENOUGH_PROBES
-        return enough & (blank | (misfit > 2.5)) | faint & ((ones <= 0.05) | (ones >= 0.95) | (misfit > 1.3))
+        # An even signal of odd strength may be a dim spot that binds everything, or a bright one that binds nothing.
+        even = (ones <= 0.05) | (ones >= 0.95)
+        blank |= even & (np.abs(brightness - self.usual_brightness) > odd)
+        # Mere background may also pass for a spot so dim that its two sides meet.
+        contrasts = self.contrasts(brightness)
+        blank |= median((contrasts < np.minimum(1.5 * self.spreads.sum(axis=0), self.gaps / 2)) * 1.0, seen, 1) > 0
+        # On a spot that shows both sides, a signal beyond its own side, such as a saturated one, fits well enough.
+        between = median(np.maximum(np.minimum(distances[0], -distances[1]), 0), seen, 1)
+        unfit = np.where(dark | (lit >= 0.95), misfit, between) > 2.5
+        return (seen.sum(axis=1) >= ENOUGH_PROBES) & (blank | unfit) | faint & (even | (misfit > 1.3))

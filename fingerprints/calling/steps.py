@@ -62,6 +62,6 @@ def call(
         failed[rows] |= model.failed(levels[rows], brightness, array.faint[rows])
         # A failed spot is drawn as it was measured.
         levels[rows] = model.evened(levels[rows], brightness * ~failed[rows])
-        calls[rows] = make_calls(model, bands, levels[rows], errors)
+        calls[rows] = make_calls(model, bands, levels[rows], brightness, errors)
     calls[failed] = UNKNOWN
     return describe(array, Outcome(scale, fit, bands, trusted, levels, calls, failed), confidence, reference or None)

@@ -20,7 +20,7 @@ _LEAST_SURPRISES = 0.01
 _DIFFERENCES = np.array([0.1, 0.25, 0.5])
 # The log of how much better another clone must explain the signals.
 _EVIDENCE = 5.0
-_MOST_CONTRAST_LOST = 0.3
+_MOST_CONTRAST_LOST = 0.5
 
 
 def screen(levels: Floats, expected: Digits, faint: Bits) -> Bits:
