@@ -50,7 +50,8 @@ def fit_controls(levels: Floats, expected: Digits) -> Fit:
     brightness = np.zeros(len(levels))
     working = numbers.min(axis=0) >= 1
     for _ in range(2):
-        centres = median(levels - brightness[:, None], sides, 1)
+        # Of two middle signals the one nearer to the other side, since the outer one may be saturated.
+        centres = median(levels - brightness[:, None], sides, 1, upper=np.array([[1.0], [0.0]]))
         rest = levels - np.where(sides[1], centres[1], centres[0])
         brightness = median(rest, sure, 1) * (sure.sum(axis=1) >= 5)
     noise = MAD * float(median(np.abs(rest - brightness[:, None]), sure & (rest != 0))) or 1e-3

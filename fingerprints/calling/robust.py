@@ -10,15 +10,18 @@ from sequences.matching import Bits
 MAD = 1.4826
 
 
-def median(values: Floats, chosen: Bits, axis: int | None = None) -> Floats:
-    """Of the chosen values, and 0 where there are none. Several times faster than NumPy's nanmedian."""
+def median(values: Floats, chosen: Bits, axis: int | None = None, upper: Floats | float = 0.5) -> Floats:
+    """Of the chosen values, and 0 where there are none. Several times faster than NumPy's nanmedian.
+
+    `upper` is the weight of the higher of two middle values.
+    """
     ordered = np.where(chosen, values, np.inf)
     ordered = np.sort(ordered.ravel() if axis is None else np.moveaxis(ordered, axis, 0), axis=0)
     number = np.asarray(np.isfinite(ordered).sum(axis=0))
     if not len(ordered):
         return np.zeros(number.shape)
     low, high = (np.take_along_axis(ordered, at[None], 0)[0] for at in ((number - 1) // 2, number // 2))
-    return np.where(number > 0, (low + high) / 2, 0.0)
+    return np.where(number > 0, low, 0) * (1 - upper) + np.where(number > 0, high, 0) * upper
 
 
 def mean(values: Floats, weights: Floats | Bits, axis: int | tuple[int, ...] | None = None) -> Floats:

@@ -22,7 +22,7 @@ def test_a_clone_that_is_saturated_wherever_it_binds_has_not_failed():
 
 
 def test_many_signals_off_the_scale_widen_no_band():
-    array = simulated(controls=12, samples=6, **TIGHT)
+    array = simulated(samples=6, **TIGHT)
     odd = np.random.default_rng(0).random(array.signals.values.shape) < 0.15
     array.signals.values[odd] = np.where(array.truth.digits() == 1, 65_535, -10)[odd]
     calls = array.call()
