@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from sequences.readers.cleaning import WELL, flag_of
 from sequences.readers.source import Context
 from sequences.readers.tables import headers, titles
-from sequences.readers.tables.cells import cell_at, filled
+from sequences.readers.tables.cells import cell_at, filled, reach
 from sequences.readers.tables.headers import Header, titled_columns
 from sequences.readers.tables.looks import could_be_sequence, holds_bases, is_remark, is_sequence
 from sequences.readers.tables.names import name_column, rival_title
@@ -47,9 +47,14 @@ def find_layout(table: Table, context: Context) -> Layout | None:
                 if start is None:
                     start = _untitled_start(rows, column, context)
                     has_header = bool(start) and _is_header(rows[start - 1], rows[start], column)
+                    has_header = has_header and not _is_title(
+                        table, _titles(table, start, guessed, context), start, known
+                    )
         elif not start:
-            guessed = _untitled_positions(rows, context)
-            doubt = "" if table.choices.columns else _swapped(rows, guessed)
+            if context.kind.needs_wells and table.choices.header_row is None:
+                start, has_header = _first_position(rows), False
+            guessed = _untitled_positions(rows[start or 0 :], context)
+            doubt = "" if table.choices.columns else _swapped(rows[start or 0 :], guessed)
     start = start or 0
     names = _titles(table, start, guessed, context) if has_header else []
     body = [cells for cells in rows[start:] if not headers.is_comment(cells)]
@@ -165,11 +170,28 @@ def _is_header(cells: list[str], below: list[str], column: int) -> bool:
     return (spans and bool(cell_at(cells, column))) or (1 < filled(cells) == filled(below) - 1 and not column)
 
 
+def _is_title(table: Table, names: list[str], start: int, known: headers.Titles) -> bool:
+    """A comment, or a line that a comma or a space parts, but into fewer cells than a record has."""
+    narrow = not table.sheet and len(names) < reach(table.head[start].cells)
+    titled = titled_columns(names, known).keys() - {"description"}
+    return (narrow or headers.is_comment(table.head[start - 1].cells)) and not titled
+
+
 def _could_be_record(cells: list[str], below: list[str], column: int, context: Context) -> bool:
     if cell := cell_at(cells, column):
         return could_be_sequence(cell, context) and len(cell.split()) <= 2 * len(cell_at(below, column).split())
-    # A record with no sequence is named like the next one, and a title is not.
+    return _named_alike(cells, below)
+
+
+def _named_alike(cells: list[str], below: list[str]) -> bool:
+    """A record with no sequence or no well is named like the next one, and a title is not."""
     return bool(cells[0] and below[0]) and re.sub(r"\d+", "", cells[0]) == re.sub(r"\d+", "", below[0])
+
+
+def _first_position(rows: Rows) -> int:
+    """Below any titles."""
+    start = next((at for at, cells in enumerate(rows[:5]) if filled(cells) == 3 and is_well(cells[2])), 0)
+    return 0 if any(filled(cells) > 2 or _named_alike(cells, rows[start]) for cells in rows[:start]) else start
 
 
 def _swapped(rows: Rows, guessed: dict[str, int]) -> str:

@@ -40,7 +40,7 @@ def fit(table: Table, context: Context) -> tuple[int, ...] | None:
     numbered = not context.kind.needs_names and all(cell_at(cells, columns.get("name", -1)).isdigit() for cells in rows)
     titled = len(headers.titled_columns(layout.header.titles, context.kind.columns))
     # In a list of names, “clone 1” is no header.
-    return titled if good or titled > 1 else 0, good, numbered and good > 0
+    return titled if good or titled > 1 else 0, good, good and 1 + numbered
 
 
 def read(table: Table, context: Context) -> Iterator[Record]:

@@ -18,7 +18,9 @@ def is_sequence(cell: str, context: Context, shortest: int = 4) -> bool:
 def could_be_sequence(cell: str, context: Context) -> bool:
     """True also if it is very degenerate or has a typo, so that a record is not taken for a title or a comment."""
     return resembles_sequence(cell) or (
-        len(_cleaned(cell, context)) >= 5 and not re.search("[A-Z][a-z]{3}$|RNA|DNA", cell)
+        len(_cleaned(cell, context)) >= 5
+        and _evenly_spaced(cell)
+        and not re.search(r"[A-Z][a-z]{3}$|\b[A-Z][a-z]{2}|RNA|DNA", cell)
     )
 
 

@@ -12,7 +12,7 @@ from sequences.readers.tables.headers import Header
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d( ?%|[eE][-+]\d+)?")
 _COUNT = re.compile(r"(?i)[\d.,]+ ?(reads?|copies|seqs?|hits?|bp|nt)|(size|count|n) ?= ?\d+;?")
 _MISSING = ("", "NA", "N/A", "NaN", "-")
-_ENDS_LIKE_A_NAME = re.compile(r"(?i:code|name|(?<![a-z])id)$|[a-z]I[Dd]$|^[A-Z]+ID$")
+_ENDS_LIKE_A_NAME = re.compile(r"(?i:code|name|(?<![a-z])id)$|[a-z]I[Dd]$|^[A-Z]+ID$|^(?i:tube|n[or]\.?|#)$")
 
 
 def name_column(header: Header, body: Sequence[list[str]], context: Context) -> tuple[int | None, str]:
@@ -27,6 +27,8 @@ def name_column(header: Header, body: Sequence[list[str]], context: Context) -> 
         if titles.MEASURES.search(titles.simplified(title)) or all(map(_COUNT.fullmatch, known)):
             continue
         numbers = all(map(_NUMBER.fullmatch, known)) and not _ENDS_LIKE_A_NAME.search(title)
+        # Nobody pads a count with zeros.
+        numbers = numbers and not any(re.fullmatch(r"0\d+", value) for value in known)
         if not numbers or (column < last or counts_up(values) or not (title or context.kind.needs_names)):
             candidates.append((column > last, numbers, column, values))
     if not candidates:

@@ -19,7 +19,7 @@ def plate_of_list(table: Table, header: Header, context: Context) -> str:
     if not _lacks_plate(table, header) or "plate" in table.choices.columns:
         return ""
     needed = context.kind.needs_wells
-    above = [captions.line_of(cells) for _, cells in table.head[: max(0, header.start - 1)]]
+    above = [captions.line_of(cells) for _, cells in table.head[: header.start - bool(header.titles)]]
     sheet = captions.sheet_name(table.sheet)
     if needed and not captions.is_code(sheet) and (plate := captions.stated(above[::-1])):
         what = "title"

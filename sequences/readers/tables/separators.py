@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
+from itertools import dropwhile
 
 from sequences.readers.report import UnreadableError
 from sequences.readers.source import Context
@@ -66,7 +67,7 @@ def split(text: Text, context: Context, fit: Fit | None = None) -> Table:
     if spacings and marks and _is_rare(marks[0][0], sample):
         marks, spacings = [], [*spacings[:1], *(mark for tie in marks for mark in tie), *spacings[1:]]
     judge = fit or _evenness
-    lined_up = bool(spacings) and _even(_widths(text, sample, _LINED_UP)) == len(sample)
+    lined_up = bool(spacings) and _is_lined_up(text, sample)
     ways = _likeliest(marks, spacings, lambda way: judge(table(way, head)), lined_up)
     if len(ways) > 1:
         table(ways[0], head).show()
@@ -113,6 +114,13 @@ def _marks(text: Text, sample: Lines) -> list[list[str]]:
 
 def _widths(text: Text, sample: Lines, way: str) -> list[int]:
     return [len(cells) for _, cells in _rows(text, sample, way, strict=False) if len(cells) > 1]
+
+
+def _is_lined_up(text: Text, sample: Lines) -> bool:
+    """Below any titles."""
+    widths = (len(cells) for _, cells in _rows(text, sample, _LINED_UP, strict=False))
+    below = list(dropwhile(lambda width: width == 1, widths))
+    return len(set(below)) == 1 and 2 * len(below) >= len(sample)
 
 
 def _even(widths: list[int]) -> int:

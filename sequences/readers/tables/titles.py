@@ -72,7 +72,7 @@ CONTROLS = {
 TAGS = re.compile(r"[a-z0-9]*(barcode|index|primer|adapter)(sequence|seq|2)?")
 # Whatever stands under these is no name.
 MEASURES = re.compile(
-    r"well|plate|count|abund|reads|freq|total|length|size$|depth|coverage|conc|yield|percent|scale"
+    r"well|plate|count|abund|reads|freq|total|length|size$|depth|coverage|conc|yield|percent|scale|amount"
     r"|^(gc|tm|mw|od|fa|bp|nt|len|n|sum)(content)?$"
 )
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sequences.readers import ReadError, read_clones, read_probes
+from sequences.readers import ReadError, read_clones, read_positions, read_probes
 from tests.sequences.readers.writing import TWO, chosen, clones, positions, probes, refusal
 
 TITLES = {
@@ -159,3 +159,29 @@ def test_what_may_be_no_name_gets_a_warning(content, words):
     reading = chosen(read_probes, content)
     assert [record.sequence for record in reading.records] == ["ACGTAC", "GGCCTA"]
     assert [words in warning for warning in reading.report.warnings] == [True]
+
+
+@pytest.mark.parametrize("reader", [clones, probes])
+@pytest.mark.parametrize("title", ["", "Our samples\n", "Exported in May, by Ann\n", "Typed in, by hand\n"])
+@pytest.mark.parametrize("layout", ["{}  {}\n", "{},{}\n", "{1}  {0}\n"])
+def test_no_title_becomes_a_record_and_no_name_loses_a_word(reader, title, layout):
+    meant = {"OTU 1": "ACGTACGTAA", "OTU 2": "GGCCTTAAGC", "OTU 3": "GGCCTTAAGG"}
+    assert reader(title + "".join(layout.format(*row) for row in meant.items())) == meant
+
+
+@pytest.mark.parametrize(("header", "names"), [("", ["031", "007"]), ("Bases,Tube\n", ["31", "7"])])
+def test_numbers_that_are_no_counts_are_names(header, names):
+    meant = dict(zip(names, TWO.values(), strict=True))
+    assert clones(header + "".join(f"{bases},{name}\n" for name, bases in meant.items())) == meant
+
+
+@pytest.mark.parametrize("title", ["# some notes", "Exported in May, by Ann"])
+@pytest.mark.parametrize("mark", [",", "  "])
+def test_a_title_is_no_header(title, mark):
+    lines = [title, mark.join(["a", TWO["a"], "51.2", "x"]), mark.join(["b", TWO["b"], "48.0", "x"])]
+    assert probes("\n".join(lines)) == TWO
+    assert positions(title + "\na,P1,A1\nb,P1,A2\n".replace(",", mark)) == {"a": ("P1", "A01"), "b": ("P1", "A02")}
+
+
+def test_a_first_clone_without_a_well_is_no_title():
+    assert refusal(read_positions, "c1,P1,\nc2,P1,A2\n").report.asks == "columns"
