@@ -73,7 +73,7 @@ def test_tokens_and_the_offline_docs(running):
         headers = {"Authorization": f"Token {page.locator('#new-token').inner_text()}"}
         assert running.request("GET", "runs/", headers=headers).status_code == 200
         click(page, "Revoke")
-        expect(page.get_by_text("Revoked.")).to_be_visible()
+        expect(page.get_by_text("Revoked 1 token.")).to_be_visible()
         assert running.request("GET", "runs/", headers=headers).status_code == 401
         click(page, "The API's reference")
         expect(page.locator('[data-path="/api/v1/runs/{id}/adopt/"]')).to_be_visible()

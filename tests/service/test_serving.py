@@ -11,7 +11,7 @@ import pytest
 import requests
 
 from tests.harness import Service, alive, wait_for
-from tests.samples import EXPECTED, ROOT, balances, code_blocks, data
+from tests.samples import ROOT, code_blocks, data, sure_balances
 
 
 @pytest.fixture(scope="module")
@@ -23,8 +23,9 @@ def served(tmp_path_factory):
 
 
 def test_the_example_is_solved_and_the_address_printed(served):
-    (row,) = [row for row in EXPECTED if (row["probes"], row["size"]) == ("soil-30.csv", 48)]
-    assert balances(served.get("runs/1/")["result"]) == row["best_sorted_balance"]
+    # As benchmarks/plain_leximin.py proves it.
+    optimum = [13, *[14] * 16, 16, 18, 19, 19, 20, 20, 20, 21, 21, 21, 21, 22, 23]
+    assert sure_balances(served.get("runs/1/")["result"]) == optimum
     assert "never tried at a bench" in served.get("probe-sets/1/")["description"]
     assert f"{served.url}/admin/" in served.output()
     assert served.health() == requests.get(f"{served.url}/static/admin/css/base.css").status_code == 200
