@@ -17,13 +17,13 @@ def test_schemathesis_finds_no_fault(tmp_path):
     with Service(tmp_path / "home").start() as service:
         service.ended(service.post("runs/", experiment=service.experiment(), size=4))
         service.ended(service.post("size-plans/", experiment=1, at_least=3), "size-plans")
+        # Several routes would revoke the fuzzer's own token.
+        service.sql("CREATE RULE kept AS ON DELETE TO clonetools_apitoken WHERE old.id = 1 DO INSTEAD NOTHING")
         done = subprocess.run(
             [
                 *(sys.executable, "-m", "schemathesis.cli", "run", f"{service.url}/api/v1/schema/?format=json"),
                 *("--header", f"Authorization: Token {service.token}", "--checks", CHECKS),
                 *("--phases", "fuzzing", "--max-examples", "15", "--seed", "1", "--generation-database", "none"),
-                # It would revoke its own token.
-                *("--exclude-operation-id", "tokens_destroy"),
             ],
             cwd=tmp_path,
             capture_output=True,
