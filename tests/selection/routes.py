@@ -15,5 +15,7 @@ RULES = [
 
 
 def make_records(manager, run):
-    actions.adopt(manager, run)
+    actions.adopt(manager, run, destination="A-1")
+    mistaken = lab.run(manager, run.experiment, size=2)
+    actions.withdraw(manager, actions.adopt(manager, mistaken), "A mistake")
     lab.finished(actions.start_size_plan(manager, run.experiment, at_least=1))

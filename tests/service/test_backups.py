@@ -137,7 +137,8 @@ def test_every_row_of_every_model_comes_back(service, tmp_path):
         service.command("restore", tmp_path / "all.zip", "--force")
         after = stored()
     assert after[:2] == (rows, triggers)
-    assert {name for name in next_ids.items() - after[2].items() if not name[0].startswith("django_")} == set()
+    # An id that is given out again would tie a deleted record's history to a new one.
+    assert [name for name, last in next_ids.items() if after[2].get(name, 0) < last and "django_" not in name] == []
 
 
 def test_a_backup_replaces_no_other_file_and_is_never_of_nothing(running, backup, service):
