@@ -28,24 +28,33 @@ def screen(levels: Floats, expected: Digits, faint: Bits) -> Bits:
     trusted = np.isfinite(levels).any(axis=1)
     cleared = np.zeros_like(trusted)
     while trusted.any():
-        fit = fit_controls(levels[trusted], expected[trusted])
-        model = fit.model
-        brightness = model.brightness(levels)[0]
-        # On a spot so dim that both sides meet, any fingerprint would fit.
-        dimmest = -_MOST_CONTRAST_LOST * model.gap / max(1 - model.pull[0], 1e-9)
-        distances = model.distances(levels, np.maximum(brightness, dimmest))
-        distances[:, trusted] *= fit.leverage
-        # Bad controls can hide that a probe works, so a weak one counts too.
-        counted = np.isfinite(levels) & (expected != UNKNOWN) & fit.tested.any(axis=0) & (fit.separations > 1)
-        counted[trusted] &= fit.tested
-        evidence = _evidence(model, distances, expected == 1, counted, _surprises(fit))
-        failed = model.failed(levels, brightness, faint)
-        cleared = (evidence < _EVIDENCE / 2) & ~failed & counted.any(axis=1)
+        evidence, failed, judged = _judge(levels, expected, faint, trusted)
+        cleared = (evidence < _EVIDENCE / 2) & ~failed & judged
         worst = trusted & (failed | (evidence > max(_EVIDENCE, evidence[trusted].max() / 2)))
+        if not worst.any() and (doubted := trusted & judged & (evidence > 0)).any():
+            # On a thin side, a bad control widens the spread that it is judged by.
+            first = np.arange(len(levels)) == (evidence * doubted).argmax()
+            worst = first & (_judge(levels, expected, faint, trusted & ~first)[0] > _EVIDENCE)
         if not worst.any():
             break
         trusted &= ~worst
     return trusted | cleared & trusted.any()
+
+
+def _judge(levels: Floats, expected: Digits, faint: Bits, trusted: Bits) -> tuple[Floats, Bits, Bits]:
+    """For every control: the evidence for another clone, whether its spot failed, and whether any probe could tell."""
+    fit = fit_controls(levels[trusted], expected[trusted])
+    model = fit.model
+    brightness = model.brightness(levels)[0]
+    # On a spot so dim that both sides meet, any fingerprint would fit.
+    dimmest = -_MOST_CONTRAST_LOST * model.gap / max(1 - model.pull[0], 1e-9)
+    distances = model.distances(levels, np.maximum(brightness, dimmest))
+    distances[:, trusted] *= fit.leverage
+    # Bad controls can hide that a probe works, so a weak one counts too.
+    counted = np.isfinite(levels) & (expected != UNKNOWN) & fit.tested.any(axis=0) & (fit.separations > 1)
+    counted[trusted] &= fit.tested
+    evidence = _evidence(model, distances, expected == 1, counted, _surprises(fit))
+    return evidence, model.failed(levels, brightness, faint), counted.any(axis=1)
 
 
 def _surprises(fit: Fit) -> float:

@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from fingerprints.calling import call
+from fingerprints.tables import Fingerprints, Signals
 from tests.fingerprints.arrays import simulated
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -62,3 +64,16 @@ def test_noise_around_zero_is_not_stretched_into_a_fingerprint(seed):
     assert [(row.name, row.fault) for row in calls.control_results if row.fault] == [("c0", "failed spot")]
     assert calls.failed_samples == ["s59"]
     assert array.shares(calls)[0] < 0.001
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_dark_control_cannot_hide_behind_the_spread_that_it_gives_a_thin_side(seed):
+    rng = np.random.default_rng(seed)
+    binds = rng.permuted(np.tile(np.arange(24)[:, None] < 4, 30), axis=0)
+    binds[:, :7], binds[0, 7:] = np.eye(24, 1, dtype=bool), False
+    for probe in range(7):
+        binds[1 + rng.permutation(23)[:3], probe] = True
+    names, probes = [f"c{at}" for at in range(24)], [f"p{at}" for at in range(30)]
+    values = 300 * np.exp(1.5 * binds * (np.arange(24)[:, None] > 0) + rng.normal(0, 0.25, binds.shape))
+    calls = call(Signals(names, probes, values), Fingerprints.from_bits(names, probes, binds, np.zeros_like(binds)))
+    assert list(calls.suspect_controls) == ["c0"]
