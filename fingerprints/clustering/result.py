@@ -1,7 +1,7 @@
 """What clustering gives. It is stored as JSON, so fields may be added but never changed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from labkit.wording import count
@@ -39,6 +39,8 @@ class Clusters:
     fewest_possible: int
     verdict: str
     warnings: list[str]
+    # The clones that have only Ns. They fit the largest cluster, but are no evidence of its size.
+    blank: list[str] = field(default_factory=list)
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Clusters":

@@ -26,12 +26,13 @@ def counts(analysis: Analysis) -> Download:
 
 
 def controls(analysis: Analysis) -> Download:
-    header = "control", "fault", "reason", "compared", "differing", "expected", "observed"
+    calls = analysis.stored_calls()
+    probes = (f"{kind} {probe}" for kind in ("expected", "observed") for probe in calls.probes)
     rows = (
-        (row.name, row.fault, row.reason, row.compared, " ".join(row.differing), row.expected, row.observed)
-        for row in analysis.stored_calls().control_results
+        (row.name, row.fault, row.reason, row.compared, " ".join(row.differing), *row.expected, *row.observed)
+        for row in calls.control_results
     )
-    return as_csv([header, *rows])
+    return as_csv([("control", "fault", "reason", "compared", "differing", *probes), *rows])
 
 
 def probes(analysis: Analysis) -> Download:

@@ -41,6 +41,9 @@ def test_signals_give_fingerprints_suspects_and_named_clusters(api, array):
     assert [(row["name"], row["size"], row["distance"]) for row in clusters] == list(
         zip(array.sources, "321", "000", strict=True)
     )
+    assert "".join(clusters[0][probe] for probe in calls["probes"]) == array.samples["s0"]
+    controls = pandas.read_csv(io.StringIO(download(api, job, "controls")), index_col=0, dtype=str)
+    assert "".join(controls.filter(like="observed ").loc[array.mixed_up]) == array.samples["s0"]
     counts = pandas.read_table(io.StringIO(download(api, job, "counts")), index_col=0)
     assert counts["Example"].to_dict() == {"cluster-1": 3, "cluster-2": 2, "cluster-3": 1}
     assert [len(download(api, job, kind).splitlines()) for kind in ("members", "controls", "probes")] == [7, 17, 21]
