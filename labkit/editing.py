@@ -1,6 +1,6 @@
 """Every edit goes through here, from the admin or the API, so that each leaves a `Change`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -12,6 +12,14 @@ from labkit.models.changes import field_in_words
 from labkit.refusals import RefusedError
 
 LONGEST_REASON = 1000
+# Fields that put a record in a state: the words for leaving it, and for entering it.
+_STATES = {
+    "archived": ("Taken out of the archive.", "Archived."),
+    "complete": ("No longer marked complete.", "Marked complete."),
+    "is_active": ("Deactivated.", "Activated."),
+    "retired_reason": ("Put to use again.", "Retired."),
+    "unavailable_reason": ("Marked available.", "Marked unavailable."),
+}
 
 
 def _stored(value: Any) -> Any:
@@ -26,8 +34,11 @@ def in_words(value: Any, longest: int | None = 60) -> str:
     return f"“{Truncator(str(value)).chars(longest) if longest else value}”"
 
 
-def summary_of(record: models.Model, fields: Iterable[str]) -> str:
-    return f"Changed {', '.join(field_in_words(str(record._meta.model_name), field) for field in fields)}."
+def summary_of(record: models.Model, values: Mapping[str, Sequence[Any]]) -> str:
+    """`values` has each field's old and new value."""
+    turned = {field: bool(new) for field, (old, new) in values.items() if field in _STATES and bool(old) != bool(new)}
+    others = ", ".join(field_in_words(str(record._meta.model_name), field) for field in values if field not in turned)
+    return " ".join([f"Changed {others}."] * bool(others) + [_STATES[field][on] for field, on in turned.items()])
 
 
 def collision(stored: models.Model, field: str) -> str:

@@ -63,3 +63,15 @@ def test_the_history_uses_the_labs_words(pages, manager, experiment):
     assert "Changed array identifier." in page
     assert "Array identifier: nothing → “ARR-1”" in page
     assert "Probe set</a>" in pages.get("/admin/labkit/change/").text
+
+
+def test_the_history_names_a_change_of_state_as_the_lab_does(manager, experiment):
+    probe, clone = experiment.probe_set.probes.first(), experiment.library.clones.first()
+    for record, values, summary in [
+        (probe, {"retired_reason": "sticky"}, "Retired."),
+        (probe, {"retired_reason": ""}, "Put to use again."),
+        (clone, {"name": "new", "unavailable_reason": "used up"}, "Changed name. Marked unavailable."),
+        (experiment, {"archived": True}, "Archived."),
+    ]:
+        lab.edit(manager, record, **values)
+        assert Change.objects.first().summary == summary
