@@ -27,6 +27,8 @@ def check_query(view: Any, also: Iterable[str]) -> None:
         for name, each in own.items():
             if isinstance(each, filters.BooleanFilter) and given.get(name, "").lower() not in _BOOLEANS:
                 faults[name] = ["This is either true or false."]
+            if len(set(given.getlist(name))) > 1:
+                faults[name] = ["This takes one value, and was given several."]
         orders = {order.strip().removeprefix("-") for order in given.get("ordering", "").split(",")}
         if orders - {"", *view.ordering_fields}:
             faults["ordering"] = [f"This list can be ordered by: {', '.join(view.ordering_fields)}."]

@@ -1,10 +1,11 @@
-"""Filters whose value is typed. They have the names that the API's have."""
+"""The lists' filters. They have the names that the API's have."""
 
 from collections.abc import Iterator
 from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.contrib.auth.models import User
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpRequest
 
@@ -83,21 +84,30 @@ class _Adopted(ChoiceFilter):
     }
 
 
-class _Person(admin.RelatedOnlyFieldListFilter):
-    def __init__(self, *arguments: Any, **options: Any) -> None:
-        super().__init__(*arguments, **options)
-        self.title = "person"
+class _Creator(admin.SimpleListFilter):
+    title, parameter_name = "person", "created_by"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        people = User.objects.filter(pk__in=model_admin.model.objects.values(self.parameter_name))
+        return list(people.order_by("username").values_list("username", "username"))
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        return queryset.filter(queries.by_person(self.parameter_name, person)) if (person := self.value()) else queryset
+
+
+class _Owner(_Creator):
+    title = parameter_name = "owner"
 
 
 RUNS: list[Any] = [
     _Adopted,
     _RunsWithClone,
     *_dates("created", "created_at__date", "started"),
-    ("created_by", _Person),
+    _Creator,
 ]
 EXPERIMENTS: list[Any] = [
     _Array,
     _ArraysWithClone,
     *_dates("date", "date", "dated"),
-    ("owner", admin.RelatedOnlyFieldListFilter),
+    _Owner,
 ]

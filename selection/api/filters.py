@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.contrib.auth.models import User
 from django.db.models import Exists, OuterRef, QuerySet
 from django_filters import rest_framework as filters
 
@@ -16,9 +15,7 @@ class Person(filters.CharFilter):
         super().__init__(field_name, help_text="A user name, or else a user's id.")
 
     def filter(self, rows: QuerySet[Any], value: str) -> QuerySet[Any]:
-        if value.isdecimal() and not User.objects.filter(username=value).exists():
-            return rows.filter(**{str(self.field_name): int(value)})
-        return rows.filter(**{f"{self.field_name}__username": value}) if value else rows
+        return rows.filter(queries.by_person(str(self.field_name), value)) if value else rows
 
 
 class RunFilter(filters.FilterSet):

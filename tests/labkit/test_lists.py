@@ -20,7 +20,8 @@ def test_no_list_passes_over_a_search(api, run):
 
 
 @pytest.mark.parametrize(
-    ("query", "words"), [("archived=maybe", "true or false"), ("ordering=-colour", "id, name, size")]
+    ("query", "words"),
+    [("archived=maybe", "true or false"), ("ordering=-colour", "id, name, size"), ("name=a&name=b", "one value")],
 )
 def test_a_value_that_would_be_passed_over_is_refused(api, query, words):
     answer = api.get(f"/api/v1/libraries/?{query}")

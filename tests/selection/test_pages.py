@@ -151,6 +151,8 @@ def test_the_api_and_the_admin_answer_the_same_queries(two_arrays, api, pages):
         ("run", f"clone={chosen}", [whole, run]),
         ("run", f"clone={spare}", [whole]),
         ("run", f"created_by={whole.created_by_id}", [whole]),
+        ("run", "created_by=other", [whole]),
+        ("experiment", "owner=other", june),
         ("run", f"created_after={today}", [whole, run]),
         ("run", f"created_before={today}", []),
         ("experiment", f"owner={whole.created_by_id}", june),
@@ -163,7 +165,8 @@ def test_the_api_and_the_admin_answer_the_same_queries(two_arrays, api, pages):
         found = [row["id"] for row in api.get(f"/api/v1/{kind}s/?{query}").data["results"]]
         shown = list(pages.get(f"/admin/selection/{kind}/?{query}").context["cl"].result_list)
         assert (found, shown) == ([each.pk for each in expected], expected), query
-    assert api.get("/api/v1/runs/?created_by=other").data["count"] == 1
+    bookmarked = pages.get(f"/admin/selection/experiment/?owner__id__exact={whole.created_by_id}")
+    assert list(bookmarked.context["cl"].result_list) == june
     assert api.get(f"/api/v1/runs/?clone={whole.controls.get(name=spare).clone_id}").data["count"] == 1
     for url in ("/api/v1/runs/", "/admin/selection/run/"):
         assert [pages.get(f"{url}?{bad}").status_code for bad in ("created_after=soon", "adopted=perhaps")] == [400] * 2
