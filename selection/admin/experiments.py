@@ -58,6 +58,11 @@ class ExperimentAdmin(RecordAdmin):
             obj and (obj.runs.exists() or obj.sizeplans.exists())
         )
 
+    def get_fields(self, request: HttpRequest, obj: Experiment | None = None) -> list[Any]:
+        """Read-only, the owner would link to a page that only managers may open. It is at the top anyway."""
+        editable = not obj or self.has_change_permission(request, obj)
+        return [field for field in self.fields if editable or field != "owner"]
+
     def get_readonly_fields(self, request: HttpRequest, obj: Experiment | None = None) -> list[str]:
         return list(_COLLECTIONS) if obj and obj.runs.exists() else []
 
@@ -93,6 +98,7 @@ class ExperimentAdmin(RecordAdmin):
         return {
             "unusable": record.why_fixed() or record.library.why_unusable() or record.probe_set.why_unusable(),
             "warnings": past.repeated_identifier(record),
+            "retired": record.probe_set.size - record.probe_set.in_use().count(),
             "run_form": RunForm(initial={"size": last or min(48, record.library.size)}),
             "plan_form": SizePlanForm(auto_id="plan_%s"),
             "runs": runs,

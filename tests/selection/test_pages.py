@@ -170,3 +170,17 @@ def test_the_api_and_the_admin_answer_the_same_queries(two_arrays, api, pages):
     assert api.get(f"/api/v1/runs/?clone={whole.controls.get(name=spare).clone_id}").data["count"] == 1
     for url in ("/api/v1/runs/", "/admin/selection/run/"):
         assert [pages.get(f"{url}?{bad}").status_code for bad in ("created_after=soon", "adopted=perhaps")] == [400] * 2
+
+
+def test_an_experiments_page_leads_with_its_array_and_tells_its_runs_apart(run, manager, person, pages):
+    actions.adopt(manager, run, plate=96)
+    new = lab.finished(actions.replace(manager, run, run.result["selected"][:1]))
+    lab.finished(actions.repeat(manager, new))
+    lab.edit(manager, run.probe_set.probes.first(), retired_reason="sticky")
+    assert re.search(
+        f"7 probes, 1 retired.* The array .*Replace failed controls.* Choose controls .*"
+        f"Repeats run {new.pk} .*Replaces controls of run {run.pk} ",
+        words(pages.get(page_url(run.experiment))),
+    )
+    pages.force_login(person("viewers"), "django.contrib.auth.backends.ModelBackend")
+    assert not re.search("/admin/auth/|Replace failed", pages.get(page_url(run.experiment)).text)
