@@ -41,7 +41,7 @@ def histogram(lengths: Mapping[str, Any] | None) -> dict[str, Any] | None:
 
 def bands(share: Share) -> list[tuple[str, str, str]]:
     """Each side's kind, start and width."""
-    sizes = {"sure": share.binding, "ambiguous": share.doubtful, "none": share.non_binding}
+    sizes = {"sure": share.binding, "doubtful": share.doubtful, "non-binding": share.non_binding}
     starts = accumulate(sizes.values(), initial=0)
     return [
         (side, _percent(100 * start / share.clones), _percent(100 * size / share.clones))
