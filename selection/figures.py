@@ -36,6 +36,10 @@ def probe_rows(run: Run, result: dict[str, Any] | None = None) -> list[ProbeRow]
     for probe in run.probes:
         name = probe["name"]
         binding, non_binding = result["degrees"][name], result["non_binding"][name]
+        limit = result["limited_probes"].get(name, "")
+        # The controls that a replacement keeps limit nearly every probe, which the warnings say once.
+        if run.replaces_id and not any(text.startswith(limit) for text in result["warnings"]):
+            limit = ""
         rows.append(
             ProbeRow(
                 name,
@@ -44,7 +48,7 @@ def probe_rows(run: Run, result: dict[str, Any] | None = None) -> list[ProbeRow]
                 non_binding,
                 balance=min(binding, non_binding),
                 random=run.size * result["library_degrees"][name] / result["candidates"],
-                limit=result["limited_probes"].get(name, ""),
+                limit=limit,
                 doubtful=run.size - binding - non_binding,
                 near_misses=(result["near_misses"] or {}).get(name),
             )

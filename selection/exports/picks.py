@@ -9,7 +9,7 @@ from django.db.models.lookups import Exact
 
 from selection import arrays
 from selection.models import Run
-from selection.plates import Layout, freezer_order
+from selection.plates import Layout, freezer_order, natural
 
 # In nL. The smallest drop that an Echo makes, and more than any source well holds.
 LEAST_VOLUME, MOST_VOLUME = 2.5, 1_000_000
@@ -43,7 +43,11 @@ class Pick:
     changed: bool
     # The run that replaced it on this array.
     failed_in: int | None
-    note: str
+    remarks: str
+
+    @property
+    def note(self) -> str:
+        return f"{self.remarks} {'' if self.placed else 'No known position.'}".strip()
 
     @property
     def placed(self) -> bool:
@@ -75,6 +79,13 @@ class PickList:
     @property
     def changed(self) -> list[Pick]:
         return [pick for pick in self.picks if pick.changed]
+
+    @property
+    def changed_wells(self) -> list[str]:
+        several = len({pick.destination_plate for pick in self.picks}) > 1
+        return sorted(
+            (f"{pick.destination_plate} " * several + pick.destination_well for pick in self.changed), key=natural
+        )
 
     @property
     def is_update(self) -> bool:
@@ -121,7 +132,7 @@ def pick_list(run: Run, bench: Bench) -> PickList:
                 withdrawn=clone.withdrawn,
                 changed=changed,
                 failed_in=failures.get(clone.pk),
-                note=" ".join(notes),
+                remarks=" ".join(notes),
             )
         )
     found.sort(key=lambda pick: freezer_order(pick.source_plate, pick.source_well, pick.name))
@@ -131,8 +142,6 @@ def pick_list(run: Run, bench: Bench) -> PickList:
 def _since(control: Any) -> Iterator[str]:
     """What has happened to its clone since the run."""
     clone = control.clone
-    if not (clone.plate and clone.well):
-        yield "No known position."
     if control.well and (control.plate, control.well) != (clone.plate, clone.well):
         yield f"Was in {control.plate} {control.well} at the time of the run."
     if clone.name != control.name:

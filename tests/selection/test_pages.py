@@ -11,6 +11,7 @@ from labkit.admin.base import page_url
 from selection import actions
 from selection.models import Experiment, Run
 from tests import lab
+from tests.samples import PAPER
 
 
 def words(response):
@@ -63,6 +64,15 @@ def test_a_report_tells_of_every_replacement_since_the_array_was_adopted(experim
     assert "c1 is blank" not in text
     assert re.search("were given by the laboratory.* In place of 3 controls that failed, CloneTools", text)
     assert "were chosen" not in text
+
+
+def test_a_replacement_does_not_blame_the_kept_controls_in_every_probes_row(experiment, manager, report):
+    alike = [name for name, fingerprint in PAPER.items() if int(fingerprint[0])][:4]
+    run = lab.finished(actions.record(manager, experiment, lab.file("\n".join(alike))))
+    new = lab.finished(actions.replace(manager, run, alike[:1]))
+    crowded = [text for text in new.result["limited_probes"].values() if "room for only" in text]
+    assert crowded
+    assert not [text for text in crowded if text in report(new)]
 
 
 def test_a_replacement_does_not_offer_unrecorded_wells_as_the_real_ones(run, manager, pages, report):

@@ -128,3 +128,8 @@ def test_on_a_phone_the_wells_stay_in_view_and_axe_finds_nothing(running, page, 
         edges = page.locator(".picks b").evaluate_all("all => all.map(well => well.getBoundingClientRect().right)")
         assert all(0 < edge <= 390 for edge in edges)
     assert len(edges) >= 8
+    page.goto(f"{running.url}/admin/selection/run/{new}/change/")
+    assert page.get_by_role("columnheader", name="24").bounding_box()["x"] < 390
+    expect(page.locator("#array")).to_contain_text("framed in bold: A01.")
+    click(page, "Replace failed controls")
+    expect(page.get_by_text("Slide it sideways")).to_be_visible()
