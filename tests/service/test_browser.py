@@ -98,3 +98,10 @@ def test_a_stale_page_undoes_nobodys_edit(running):
             click(page, "Save")
             expect(page.get_by_text("Changed name.")).to_be_visible()
             assert running.get(route).items() >= {"name": "Mine", **meanwhile}.items()
+
+        running.request("PATCH", route, json={"name": "Theirs"})
+        page.get_by_text("Edit", exact=True).click()
+        page.get_by_label("Name").fill("Mine again")
+        page.set_viewport_size({"width": 390, "height": 500})
+        click(page, "Save")
+        expect(page.get_by_text("admin has meanwhile changed the name to “Theirs”")).to_be_in_viewport()
