@@ -56,10 +56,13 @@ def test_old_runs_keep_a_withdrawn_clone_and_new_ones_lack_it(api, pages, manage
     job = lab.imported(manager, "clones", WRONG, experiment.library, on_conflict="keep")
     run = lab.run(manager, experiment, size=4, include=["w1"])
     picks = lab.body(api.get(f"/api/v1/runs/{run.pk}/export/?as=fasta"))
-    assert "Runs have chosen w1" in pages.get(page_url(job, "undo")).text
+    assert "chosen w1, and stay as they are. None of those" in pages.get(page_url(job, "undo")).text
+    api.post(f"/api/v1/runs/{run.pk}/adopt/")
+    assert "Check the arrays of “Example”." in pages.get(page_url(job, "undo")).text
     assert "Undone by manager" in pages.post(page_url(job, "undo"), {"reason": "Not ours"}, follow=True).text
     assert lab.body(api.get(f"/api/v1/runs/{run.pk}/export/?as=fasta")) == picks
     assert "w1" in pages.get(page_url(run)).text
+    assert "Unavailable now:</b> w1" in pages.get(page_url(experiment)).text
     assert "Why: Not ours" in pages.get(page_url(Clone.everything.get(name="w1"))).text
     chosen = lab.run(manager, experiment, size=8).controls.values_list("clone__name", flat=True)
     assert sorted(chosen) == [f"c{n}" for n in range(1, 9)]

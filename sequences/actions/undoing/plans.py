@@ -115,6 +115,11 @@ def _consequences(made: Plan, collection: Collection) -> Iterator[str]:
         # Reached through the relation, since this app does not import `selection`.
         chosen = collection.members.filter(controls__isnull=False).values_list("id", flat=True)
         if controls := {*made.withdrawn, *(pk for pk, r in made.restored.items() if r.sequence)} & set(chosen):
-            yield f"Runs have chosen {made.names(controls)}. Those runs stay as they are, so check their arrays."
+            built = collection.experiments.filter(
+                adoptions__is_current=True, adoptions__run__controls__clone__in=controls
+            ).distinct()
+            arrays = listing(f"“{experiment}”" for experiment in built)
+            where = f"Check the arrays of {arrays}." if arrays else "None of those clones is on an array now."
+            yield f"Runs have chosen {made.names(controls)}, and stay as they are. {where}"
     if made.withdrawn and len(made.withdrawn) == len(made.stored):
         yield f"None of the {count(len(made.stored), collection.NOUN)} of “{collection}” is left."
