@@ -126,8 +126,11 @@ def test_a_layout_that_fits_no_plate_is_explained(run, pages, page):
 def test_replacing_on_a_superseded_run_ticks_what_has_failed(run, manager, pages):
     first, second, *_ = run.result["selected"]
     actions.adopt(manager, run, plate=96)
-    actions.adopt(manager, lab.finished(actions.replace(manager, run, [first])))
+    new = lab.finished(actions.replace(manager, run, [first]))
+    assert "keep_failed" not in pages.get(page_url(run, "replace")).text
+    actions.adopt(manager, new)
     page = pages.get(page_url(run, "replace"), {"failed": second}).text
+    assert "keep_failed" in page
     assert "This is not the run that is on the array" in page
     assert set(re.findall(r'value="(\w+)"[^>]* checked', page)) == {first, second}
     assert "These failed too" in pages.post(page_url(run, "replace"), {"failed": second}).text
