@@ -44,7 +44,9 @@ def probe_chart(probe: ProbeResult, expected: str, left_out: Sequence[bool], tit
             axes.scatter(controls[own & out], height + jitter[own & out], 34, _LEFT_OUT, marker="x")
         if picture.samples:
             axes.stairs(np.array(picture.samples) / max(picture.samples), edges, fill=True, color=_SAMPLES)
-        if picture.knee and len(ticks := _ticks(picture.knee, start, end)) > 1:
+        if not len(shown):
+            axes.set_xticks([])
+        elif picture.knee and len(ticks := _ticks(picture.knee, start, end)) > 1:
             axes.set_xticks(placed(ticks), [f"{tick:,.10g}" for tick in ticks])
         axes.set_yticks(
             [0.5, *(lane[0] for lane in _LANES.values())], ["Samples", *(lane[1] for lane in _LANES.values())]

@@ -65,7 +65,8 @@ class AnalysisAdmin(JobAdmin):
 
     def show(self, request: HttpRequest, job: Analysis, **refused: Form) -> HttpResponse:
         confirmation = Analysis.objects.light().filter(preview=job).first()
-        may_work = user_of(request).has_perms(_WORK) and not job.experiment.archived and not job.active
+        withdrawn = not (job.simulated or job.run.adoptions.filter(withdrawal=None).exists())
+        may_work = user_of(request).has_perms(_WORK) and not (job.experiment.archived or job.active or withdrawn)
         forms = {
             "choices": ChoicesForm(job.report, job.choices),
             "channel": ChannelForm(job),
@@ -82,6 +83,7 @@ class AnalysisAdmin(JobAdmin):
             confirmation=confirmation,
             asks_channel=may_work and not job.channel and (job.report or {}).get("asks") == "channel",
             may_work=may_work,
+            withdrawn=withdrawn,
             fixed=not may_work or bool(confirmation),
             **(result_context(job) if has_result else {}),
             **forms | refused,

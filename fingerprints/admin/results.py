@@ -45,5 +45,4 @@ def result_context(job: Analysis) -> dict[str, Any]:
         # Those that need a look come first.
         "probes": sorted(calls.probe_results, key=lambda row: not row.flag),
         "clusters": job.largest_clusters(_MOST_CLUSTERS),
-        "withdrawn": not (job.simulated or job.run.adoptions.filter(withdrawal=None).exists()),
     }

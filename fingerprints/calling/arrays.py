@@ -31,7 +31,7 @@ def line_up(signals: Signals, controls: Fingerprints, reference: str | None) -> 
     values = np.where(np.isfinite(signals.values), signals.values, np.nan)
     faint = np.zeros(len(values), dtype=bool)
     unused = set(range(len(signals.probes)))
-    wanted = list(range(len(controls.probes)))
+    wanted, warnings = list(range(len(controls.probes))), []
     if reference:
         (column,) = places([reference], signals.probes)
         if column < 0:
@@ -40,7 +40,13 @@ def line_up(signals: Signals, controls: Fingerprints, reference: str | None) -> 
             )
         values, faint = _divide(values, values[:, column], reference)
         unused.remove(column)
-        wanted = [at for at, place in enumerate(places(controls.probes, signals.probes)) if place != column]
+        if column in (own := places(controls.probes, signals.probes)):
+            at = wanted.pop(own.index(column))
+            if missed := [name for name, row in controls.clones.items() if row[at] == "0"]:
+                warnings.append(
+                    f"A reference should bind every clone, but {reference} misses {count(len(missed), 'control')}: "
+                    f"{listing(missed, 5)}. Choose another reference, or none."
+                )
     names, probes = list(controls.clones), [controls.probes[at] for at in wanted]
     rows, columns = places(names, signals.clones), places(probes, signals.probes)
     for noun, found, ours, theirs in (
@@ -50,16 +56,19 @@ def line_up(signals: Signals, controls: Fingerprints, reference: str | None) -> 
         if not ours:
             raise RequestError("controls", f"There are no {noun}s to call with.")
         if max(found) < 0:
+            turned = max(places(names, signals.probes)) >= 0
             raise RequestError(
                 "signals",
                 f"None of the {noun}s is in the signals. They are matched by name: "
-                f"expected {listing(ours, 3)}, but found {listing(theirs, 3) or 'nothing'}.",
+                f"expected {listing(ours, 3)}, but found {listing(theirs, 3) or 'nothing'}."
+                + " The controls are the table's columns. Turn it round, so that each clone has a row."
+                * turned,
             )
     samples = sorted(set(range(len(values))) - set(rows))
     missing_controls = [name for name, row in zip(names, rows, strict=True) if row < 0]
     missing_probes = [name for name, column in zip(probes, columns, strict=True) if column < 0]
     extra = [signals.probes[at] for at in sorted(unused - set(columns))]
-    warnings = [
+    warnings += [
         text.format(count(len(listed), noun), listing(listed))
         for text, noun, listed in (
             ("The signals lack {}: {}.", "control", missing_controls),

@@ -92,7 +92,8 @@ def explain(
             found[row] = FAILED, "A failed spot: it has no usable signal, or only background.", None
         elif partners:
             other = names[partners[0]]
-            found[row] = SWAPPED, f"Two wells swapped: this one looks like {other}, and {other}'s like this one.", other
+            reason = f"Two wells swapped: it looks like {other}, and {other} looks like it."
+            found[row] = SWAPPED, reason, other
         elif (calls[row] == 1).sum() <= 0.1 * (compared & (expected[row] == 1)).sum():
             found[row] = FAILED, "A failed spot: it stays dark with the probes that it should bind.", None
         else:

@@ -9,7 +9,7 @@ from django.conf import settings
 from django.db import transaction
 
 from fingerprints.calling import Calls, call
-from fingerprints.calling.arrays import line_up
+from fingerprints.calling.arrays import Array, line_up
 from fingerprints.clustering import cluster
 from fingerprints.models import Analysis, Behaviour
 from fingerprints.readers import SignalsError, read_signals
@@ -20,7 +20,7 @@ from labkit.models import Change
 from labkit.progress import Progress
 from labkit.refusals import RequestError
 from labkit.wording import listing
-from selection.models import Run
+from selection.models import Adoption, Control, Run
 from sequences.readers import Choices, Report
 
 
@@ -65,10 +65,25 @@ def _read(job: Analysis, controls: Fingerprints, progress: Progress) -> tuple[Si
     report = read.report
     signals = _as_the_run_names_them(read.signals, job.run, report)
     try:
-        line_up(signals, controls, job.reference)
+        _warn_of_other_controls(line_up(signals, controls, job.reference), job.run, report)
     except RequestError as error:
         report.problem(listing((file.name for file in files), 3), str(error))
     return signals, Reading.of(report, read.channels, signals, controls), report.refusal()
+
+
+def _warn_of_other_controls(array: Array, run: Run, report: Report) -> None:
+    """After a replacement it is easy to upload the old array's signals for the new one."""
+    samples = set(array.samples)
+    adopted = Adoption.objects.filter(experiment=run.experiment_id, withdrawal=None).exclude(run=run)
+    for other in dict.fromkeys(adopted.values_list("run", flat=True) if array.missing_controls else []):
+        if found := [
+            name for name in Control.objects.filter(run=other).values_list("name", flat=True) if name in samples
+        ]:
+            report.warn(
+                f"Controls of run {other} count as samples here: {listing(found)}. "
+                f"If that run was on the array when it was scanned, upload the signals again and choose run {other}."
+            )
+            return
 
 
 def _as_the_run_names_them(signals: Signals, run: Run, report: Report) -> Signals:

@@ -113,6 +113,18 @@ def test_a_reference_probe_evens_out_the_spots():
     assert sum(array.shares(calls)) < 0.05 < sum(array.shares(array.call()))
 
 
+def test_a_reference_that_misses_controls_is_warned_of():
+    calls = simulated().call(reference="p1")
+    assert "p1" not in calls.probes
+    assert "but p1 misses 12 controls" in calls.warnings[0]
+
+
+def test_a_table_with_a_column_for_each_clone_is_to_be_turned_round():
+    array = simulated()
+    with pytest.raises(RequestError, match="Turn it round"):
+        call(Signals(array.signals.probes, array.signals.clones, array.signals.values.T), array.controls)
+
+
 def test_more_confidence_only_turns_calls_into_n():
     array = simulated(contrast=3)
     loose, strict = ("".join(array.call(confidence=level).fingerprints.values()) for level in (0.8, 0.99))

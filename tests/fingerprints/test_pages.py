@@ -55,6 +55,7 @@ def test_an_earlier_array_of_the_experiment_can_be_chosen(pages, manager, array,
     for run, missing in ((later, 2), (array.run, 0)):
         page = follow(pages, pages.post(upload_url(array), {"file": lab.file(as_table(array.signals)), "run": run.pk}))
         assert len(page.context["report"]["missing_controls"]) == missing
+        assert (f"Controls of run {array.run.pk} count as samples here" in page.text) == bool(missing)
 
 
 def test_a_clone_shows_each_scan_once_and_says_when_it_is_not_to_blame(pages, manager, array, analysis):
@@ -66,7 +67,8 @@ def test_a_clone_shows_each_scan_once_and_says_when_it_is_not_to_blame(pages, ma
     withdraw(manager, array.run.adoptions.get(), "A mistake")
     text = pages.get(url).text
     assert (text.count("failed as a whole"), text.count("adoption was withdrawn")) == (1, 1)
-    assert "has been withdrawn" in pages.get(page_url(analysis)).text
+    text = pages.get(page_url(analysis)).text
+    assert [words in text for words in ("has been withdrawn", "Call again", "Replace these")] == [True, False, False]
 
 
 def test_a_viewer_sees_the_result_and_no_way_to_change_anything(client, person, analysis):
