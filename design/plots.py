@@ -33,6 +33,8 @@ def unseen_chart(result: Mapping[str, Any], image: str) -> bytes:
         _line(axes, figures["seen"], "o-", BLUE, f"{figures['clones']:,} clones that it saw")
         _line(axes, figures["unseen"], "s--", ORANGE, f"{figures['clones']:,} that it did not see")
         _finish(axes, result, figures["seen"] + figures["unseen"])
+        if figures["trial"]:
+            axes.set_xlabel("Probes of the trial design")
     return output.getvalue()
 
 

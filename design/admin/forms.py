@@ -70,7 +70,7 @@ class SearchForm(ProbeForm):
     max_tm = _bound("Highest melting temperature (°C)")
     max_run = forms.IntegerField(label="Longest run of one base", required=False)
     time_limit = forms.FloatField(
-        initial=DEFAULT_TIME_LIMIT, required=False, help_text="In seconds. A longer limit gives a longer search."
+        initial=int(DEFAULT_TIME_LIMIT), required=False, help_text="In seconds. A longer limit gives a longer search."
     )
     seed = forms.IntegerField(
         required=False, help_text="The same seed gives the same probes. Leave it empty for a new one."
@@ -82,7 +82,11 @@ class DesignForm(SearchForm):
 
     library = CollectionField(Library)
     keep = CollectionField(
-        ProbeSet, label="Start from", required=False, help_text="Its probes are kept, and count towards the number."
+        ProbeSet,
+        label="Start from",
+        required=False,
+        empty_label="No probes",
+        help_text="Its probes are kept, and count towards the number.",
     )
     improve = forms.BooleanField(label="Replace those of them that the library cannot calibrate", required=False)
 

@@ -84,11 +84,15 @@ def compare_sets(old: Matched, new: Matched, at_least: int) -> Improvement:
 
 
 def proof(left: int, bound: int, options: Options, kept: Sequence[object]) -> str:
+    if options.count == len(kept):
+        return "All of the probes are kept, so there was nothing to choose."
+    if not left:
+        return "This is the best possible."
     others = f"{count(options.count - len(kept), 'probe')} of {options.length} bases"
-    choice = f"{'With the kept probes, no' if kept else 'No'} choice of {others} that meets this request"
+    choice = f"{'With the kept probes, any' if kept else 'Any'} choice of {others} that meets this request"
+    floor = f" {choice} leaves at least {count(bound, 'pair')}." if bound else ""
     if left == bound:
-        return f"This is the best possible. {choice} leaves fewer pairs."
-    floor = f" {choice} leaves fewer than {count(bound, 'pair')}." if bound else ""
+        return f"This is the best possible.{floor}"
     return f"These are the best probes that the search found. Better ones may exist.{floor}"
 
 

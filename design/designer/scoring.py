@@ -171,13 +171,15 @@ def measure(clones: Clones, matched: Matched, at_least: int, length: int, words:
     complete, left = len(matched.binds), probes[-1].pairs_left
     pairs, distinct = complete * (complete - 1) // 2, len(np.unique(fingerprints(matched.binds)))
     unsplittable = None if words is None else Groups(words).pairs
-    verdict = (
-        f"With {count(len(probes), 'probe')}, {complete:,} clones have {count(distinct, 'different fingerprint')}: "
+    verdict = f"With {count(len(probes), 'probe')}, " + (
+        f"{complete:,} clones have {count(distinct, 'different fingerprint')}: "
         f"{left:,} of their {count(pairs, 'pair')} {'is' if left == 1 else 'are'} not told apart."
+        if left
+        else f"each of the {complete:,} clones has a fingerprint of its own."
     )
     if unsplittable:
         verdict += f" {count(unsplittable, 'pair')} cannot be split by any probe of {length} bases."
-    elif unsplittable == 0:
+    elif unsplittable == 0 and left:
         verdict += f" Every pair could be split by some probe of {length} bases."
     warnings = [f"{why}; calibrating it takes {at_least:,}." for why in matched.shortfalls(at_least).values()]
     if left_out := len(clones.sequences) - complete:

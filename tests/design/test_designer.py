@@ -242,3 +242,12 @@ def test_what_a_library_cannot_give_is_refused_with_the_reason(clones, options, 
     with pytest.raises(RequestError, match=words) as refusal:
         designed(clones, 2, **options)
     assert refusal.value.field == field
+
+
+def test_the_words_fit_when_no_pair_or_no_choice_is_left():
+    clones = soil()[:2]
+    whole = designed(clones, 1, at_least=1)
+    assert whole.verdict == "With 1 probe, each of the 2 clones has a fingerprint of its own."
+    assert whole.proof == "This is the best possible."
+    kept = designed(clones, 1, at_least=1, keep=[Oligo("old", "ACGTACGTAC")])
+    assert kept.proof == "All of the probes are kept, so there was nothing to choose."
