@@ -4,6 +4,7 @@ import io
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import chain, repeat
 
 from sequences.readers.formats.preamble import skip_title
 from sequences.readers.report import UnreadableError
@@ -20,13 +21,16 @@ class Handle(io.TextIOBase):
     """Lines, as a file for Biopython."""
 
     def __init__(self, lines: Iterable[str]) -> None:
-        self._lines = iter(lines)
+        # Biopython may look at the end a few times, but would wait there for ever for a first row of Clustal.
+        self._lines = chain((f"{line}\n" for line in lines), repeat("", 10))
 
     def read(self, size: int | None = -1, /) -> str:
         return ""
 
     def readline(self, size: int = -1, /) -> str:  # type: ignore[override]
-        return "" if (line := next(self._lines, None)) is None else line + "\n"
+        if (line := next(self._lines, None)) is None:
+            raise ValueError("it ends where sequences should start")
+        return line
 
 
 def lines_of(text: Text, first: int, context: Context) -> Iterator[tuple[int, str]]:

@@ -65,6 +65,8 @@ def test_nexus_chooses_its_signs():
     ("content", "words"),
     [
         ("CLUSTAL W\n\na ACGTA\nb GGCCT\n\na CGTAA\n", "Clustal file is cut off"),
+        ("CLUSTAL O(1.2.4) multiple sequence alignment\n\n", "ends where sequences should start"),
+        ("CLUSTAL W\n\na ACGTA\n\nCLUSTAL W\n", "ends where sequences should start"),
         ("CLUSTAL W\n\na ACGTA\nb GGC", "Clustal file is cut off"),
         ("CLUSTAL W\n\na ACGTA\na GGCCT\n", "another sequence"),
         ("CLUSTAL W\n\nclone A ACGTA\n", "line 3"),
