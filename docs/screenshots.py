@@ -24,7 +24,7 @@ def main(service: Service) -> None:
         page.get_by_label("File").set_input_files(FILES[0])
         click(page, "Preview")
         page.get_by_text("Nothing is stored yet").wait_for()
-        take("preview", 715)
+        take("preview", 674)
         click(page, "Import")
         click(page, "Open fungi-500")
 
@@ -38,7 +38,7 @@ def main(service: Service) -> None:
         service.ended(service.post("runs/", experiment=1, size=48, seed=1))
         page.goto(f"{service.url}/admin/selection/run/1/change/")
         page.get_by_label("Plate's name").fill("A-017")
-        take("run", 1455)
+        take("run", 1400)
         click(page, "Adopt these controls")
         click(page, "Replace failed controls")
         for well in ("B04", "C09"):
