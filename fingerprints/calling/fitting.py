@@ -20,6 +20,8 @@ _FREEDOM = 6.0
 # However many samples there are, they weigh as this many: the controls must keep the sides apart.
 _SAMPLES_WEIGH = 100
 _SAMPLES_USED = 1000
+# In the controls' spreads: how far the samples may move a side, and how wide they may make it.
+_LEEWAY = 2
 _LEAST_SHARE = 0.1
 # A side's own spread starts with the weight of this many signals from the whole probe.
 _LENT_SIDE = 10
@@ -89,6 +91,10 @@ def learn_from_samples(fit: Fit, samples: Floats, faint: Bits) -> Model:
         usual, spread = _usual_brightness(fit.model, brightness, errors, seen.any(axis=1))
         members, brightness = np.concatenate([fit.sides, members], axis=1), np.r_[fit.brightness, brightness]
         model, _ = _with_sides(model, levels, members, brightness)
+        # Samples that do not fall into two groups would otherwise draw both sides away from their controls.
+        leeway = _LEEWAY * fit.model.spreads
+        centres = np.clip(model.centres, fit.model.centres - leeway, fit.model.centres + leeway)
+        model = replace(model, centres=centres, spreads=np.minimum(model.spreads, leeway))
         model = replace(model, shares=shares, usual_brightness=usual, brightness_spread=spread)
     return _with_tails(model, model.distances(levels, brightness), members)
 
@@ -108,6 +114,8 @@ def _weights(model: Model, distances: Floats, members: Floats | Bits) -> Floats:
 
 def _with_brightness(model: Model, levels: Floats, sides: Bits, brightness: Floats) -> tuple[Model, Floats]:
     """Each control's brightness, drawn towards the usual as far as noise could explain it."""
+    if not model.tells_brightness:
+        return replace(model, brightness_spread=0.0), np.zeros(len(levels))
     # A dead or constant probe says nothing of brightness.
     weights = _weights(model, model.distances(levels, brightness), sides & model.working) / model.spreads[:, None] ** 2
     shifts, precisions = mean(levels - model.centres[:, None], weights, 2), weights.sum(axis=2)

@@ -13,6 +13,8 @@ from sequences.matching import Bits
 
 # With fewer, a blank spot cannot be told from a clone that binds little.
 ENOUGH_PROBES = 8
+# With fewer, a spot's brightness cannot be told from its fingerprint, and counts as noise.
+_PROBES_FOR_BRIGHTNESS = 3
 # The share of spots that may be far brighter or dimmer than the rest.
 _ODD_SPOTS = 0.01
 _BRIGHTNESS_STEPS = 81
@@ -42,6 +44,10 @@ class Model:
     def gap(self) -> float:
         """Of a typical probe."""
         return float(median(self.gaps, self.working))
+
+    @property
+    def tells_brightness(self) -> bool:
+        return bool(self.working.sum() >= _PROBES_FOR_BRIGHTNESS)
 
     @property
     def reach(self) -> Floats:
@@ -75,6 +81,8 @@ class Model:
 
         A dim spot that binds much can resemble a bright one that binds little, so every brightness is tried.
         """
+        if not self.tells_brightness:
+            return np.zeros(len(levels)), np.zeros(len(levels))
         reach = max(1.5 * self.gap, 4 * self.brightness_spread, 1e-6)
         offsets = np.linspace(-reach, reach, _BRIGHTNESS_STEPS)
         usual = np.exp(-((offsets / max(self.brightness_spread, reach / 200)) ** 2) / 2)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from fingerprints.calling.fitting import Fit, fit_controls
-from fingerprints.calling.model import Model
+from fingerprints.calling.model import ENOUGH_PROBES, Model
 from fingerprints.calling.robust import mean, median
 from fingerprints.tables import UNKNOWN, Digits, Floats
 from labkit.wording import listing
@@ -31,7 +31,8 @@ def screen(levels: Floats, expected: Digits, faint: Bits) -> Bits:
         evidence, failed, judged = _judge(levels, expected, faint, trusted)
         cleared = (evidence < _EVIDENCE / 2) & ~failed & judged
         worst = trusted & (failed | (evidence > max(_EVIDENCE, evidence[trusted].max() / 2)))
-        if not worst.any() and (doubted := trusted & judged & (evidence > 0)).any():
+        doubted = trusted & judged & (evidence > 0)
+        if doubted.any() and not worst.any() and levels.shape[1] >= ENOUGH_PROBES:
             # On a thin side, a bad control widens the spread that it is judged by.
             first = np.arange(len(levels)) == (evidence * doubted).argmax()
             worst = first & (_judge(levels, expected, faint, trusted & ~first)[0] > _EVIDENCE)

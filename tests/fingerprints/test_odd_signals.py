@@ -77,3 +77,19 @@ def test_a_dark_control_cannot_hide_behind_the_spread_that_it_gives_a_thin_side(
     values = 300 * np.exp(1.5 * binds * (np.arange(24)[:, None] > 0) + rng.normal(0, 0.25, binds.shape))
     calls = call(Signals(names, probes, values), Fingerprints.from_bits(names, probes, binds, np.zeros_like(binds)))
     assert list(calls.suspect_controls) == ["c0"]
+
+
+@pytest.mark.parametrize("probes", [1, 2])
+def test_with_too_few_probes_for_brightness_clear_signals_are_still_called(probes):
+    array = simulated(probes=probes, contrast=8, brightness_spread=0.3)
+    wrong, unknown = array.shares(array.call())
+    assert wrong < 0.02 and unknown < 0.15
+
+
+def test_samples_in_one_heap_do_not_take_the_threshold_from_the_controls():
+    heap = np.random.default_rng(0).lognormal(6.7, 0.9, 1000)
+    values = np.r_[0, 5, 12, 20, 30, 36, 12_000, 13_000, 15_000, 17_000, 21_000, 30_000, 25, 16_000, heap]
+    names = [f"c{at}" for at in range(len(values))]
+    controls = Fingerprints(["p"], dict(zip(names, "000000111111", strict=False)))
+    made = call(Signals(names, ["p"], values[:, None]), controls).fingerprints
+    assert (made["c12"], made["c13"]) == ("0", "1")
