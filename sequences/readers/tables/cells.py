@@ -50,6 +50,10 @@ def number_of(cell: str) -> float | None:
     return cell.number if isinstance(cell, Cell) else None
 
 
+def is_unsaved(cell: str) -> bool:
+    return isinstance(cell, Cell) and cell.doubt == UNSAVED
+
+
 def distrust(cell: str, what: str) -> str:
     """Why the text that was typed is lost, if it is."""
     doubt = cell.doubt if isinstance(cell, Cell) else MANGLED if _ERROR.fullmatch(cell) else ""

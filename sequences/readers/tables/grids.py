@@ -12,7 +12,7 @@ from sequences.readers.tables import captions
 from sequences.readers.tables.cells import Row, cell_at, distrust, filled, suspicion
 from sequences.readers.tables.edges import Grid, grids_under, label_of, tops, with_corner
 from sequences.readers.tables.headers import titled_columns
-from sequences.readers.tables.table import Table
+from sequences.readers.tables.table import Table, refuse_unsaved
 
 _EMPTY_WELL = re.compile(r"(?i)[-–—./x0]+|\(?((empty|blank)( well)?|none|n/?a|ntc|water|h2o)\)?")
 
@@ -48,6 +48,7 @@ def read(table: Table, context: Context) -> Iterator[Record]:
                 continue
             for grid in (grid for grid in under if grid.plates < 0):
                 plate = _plate(table, grid, row, _lines(grid, between, below, under), several or bool(grids), context)
+                refuse_unsaved(table, [*between, row] if plate.startswith("=") else [])
                 grid.plate = plate and _checked(table, table.place(row), plate, plates)
             _skip(table, between, grids := under)
             between = []

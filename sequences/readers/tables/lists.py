@@ -15,7 +15,7 @@ from sequences.readers.tables.headers import Header
 from sequences.readers.tables.layout import find_layout
 from sequences.readers.tables.looks import holds_bases, is_remark, is_sequence
 from sequences.readers.tables.plates import on_the_array, plate_of_list
-from sequences.readers.tables.table import Table
+from sequences.readers.tables.table import Table, refuse_unsaved
 from sequences.readers.wells import is_well, position
 
 _NEXT_PLATE = "another plate seems to start here. Add a column titled “plate”, or give each plate its own sheet."
@@ -111,6 +111,9 @@ def _lack(table: Table, header: Header, context: Context) -> str:
 
 
 def _skip_titles(table: Table, header: Header, context: Context) -> None:
+    # Where no title marks the header, a row of formulas above the records may be the first of them.
+    if not headers.titled_columns(header.titles, context.kind.columns) and table.choices.header_row is None:
+        refuse_unsaved(table, table.head[: header.start])
     titled = False
     for row in table.head[: header.start - bool(header.titles)]:
         place, text = table.place(row), " ".join(filter(None, row.cells))

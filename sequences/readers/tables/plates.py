@@ -8,7 +8,7 @@ from sequences.readers.tables import captions, titles
 from sequences.readers.tables.cells import cell_at
 from sequences.readers.tables.headers import Header
 from sequences.readers.tables.layout import find_layout
-from sequences.readers.tables.table import Table
+from sequences.readers.tables.table import Table, refuse_unsaved
 from sequences.readers.wells import names_plate
 
 _POSITION = ("plate", "well", "row", "column")
@@ -22,6 +22,7 @@ def plate_of_list(table: Table, header: Header, context: Context) -> str:
     above = [captions.line_of(cells) for _, cells in table.head[: header.start - bool(header.titles)]]
     sheet = captions.sheet_name(table.sheet)
     if needed and not captions.is_code(sheet) and (plate := captions.stated(above[::-1])):
+        refuse_unsaved(table, table.head[: header.start] if plate.startswith("=") else [])
         what = "title"
     elif (needed and sheet) or any(_is_plate(sibling, context) for sibling in table.siblings()):
         plate, what = table.sheet, "sheet"

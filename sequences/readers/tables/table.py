@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Any
 
-from sequences.readers.report import printable
+from sequences.readers.report import UnreadableError, printable
 from sequences.readers.source import Context, Source
-from sequences.readers.tables.cells import Row, cell_at, reach
+from sequences.readers.tables.cells import Row, cell_at, distrust, is_unsaved, reach
 
 HEAD_ROWS = 200
 _SHOWN_ROWS, _SHOWN_COLUMNS, _SHOWN_CHARACTERS = 10, 200, 60
@@ -77,6 +77,12 @@ class Table:
             ],
             "roles": list(offered),
         }
+
+
+def refuse_unsaved(table: Table, rows: Iterable[Row]) -> None:
+    for row in rows:
+        if cell := next(filter(is_unsaved, row.cells), ""):
+            raise UnreadableError(table.place(row), distrust(cell, "cell"))
 
 
 def _shown(cells: Sequence[str], width: int) -> list[str]:

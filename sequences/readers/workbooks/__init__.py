@@ -9,7 +9,7 @@ from typing import TypeVar
 from labkit.wording import listing
 from sequences.readers.report import NoTableError, UnreadableError
 from sequences.readers.source import Context, Source
-from sequences.readers.tables.cells import UNSAVED, Cell, distrust
+from sequences.readers.tables.cells import distrust, is_unsaved
 from sequences.readers.tables.table import Table
 from sequences.readers.workbooks.sheets import Sheet, intact, rows_of
 
@@ -69,7 +69,7 @@ def _read(sheets: list[Sheet], source: Source, context: Context, read: Callable[
 def _check_formulas(table: Table) -> None:
     """A sheet of formulas may be a table all the same."""
     cells = [(row, cell) for row in table.head for cell in row.cells if cell]
-    unsaved = [(row, cell) for row, cell in cells if isinstance(cell, Cell) and cell.doubt == UNSAVED]
+    unsaved = [(row, cell) for row, cell in cells if is_unsaved(cell)]
     if unsaved:
         row, cell = unsaved[0]
         if len(table.sheets) == 1 or 2 * len({row.number for row, _ in unsaved}) >= len(table.head) > 2:

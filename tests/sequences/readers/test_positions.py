@@ -208,3 +208,15 @@ def test_a_guess_about_a_plate_gets_a_warning(content, words):
 def test_a_second_plate_in_a_list_does_not_get_the_first_ones_name():
     content = "Plate 1\nwell,clone\nA1,a\nPlate 2\nA2,b\n"
     assert "line 4: another plate seems to start" in str(refusal(read_positions, content))
+
+
+@pytest.mark.parametrize(
+    ("reader", "rows"),
+    [
+        (read_positions, [['="Plate "&1'], *drawn(1)]),
+        (read_positions, [['="Plate "&1'], ["clone", "well"], ["a", "A1"]]),
+        (read_clones, [["=C1", "=D1"], ["a", "ACGTACGTAA"]]),
+    ],
+)
+def test_a_formula_with_no_value_is_neither_a_plates_name_nor_a_header(reader, rows):
+    assert "row 1: the cell is a formula with no saved value" in str(refusal(reader, workbook(rows)))
