@@ -21,6 +21,7 @@ import psycopg
 from clonetools import home
 from clonetools.errors import ServiceError
 from clonetools.postgres.account import MAJOR_VERSION, Account
+from clonetools.postgres.orphans import cluster_name, orphans
 
 _NAME = "clonetools"
 _LONGEST_SOCKET_FOLDER = 85
@@ -80,7 +81,7 @@ class Cluster:
 
     def revive(self) -> bool:
         """Start it again if it has died. Says whether it had."""
-        if self._running():
+        if self._running() and not orphans(self._data):
             return False
         with self._control():
             self._start()
@@ -106,6 +107,9 @@ class Cluster:
         self._check_socket_folder()
         launched, deadline = False, time.monotonic() + 600
         while True:
+            for orphan in orphans(self._data):
+                with suppress(ProcessLookupError):
+                    os.kill(orphan, signal.SIGKILL)
             if not self._running():
                 if launched:
                     raise ServiceError(f"PostgreSQL did not start. The end of {self._log}:\n{self._log_end()}")
@@ -160,7 +164,10 @@ class Cluster:
             fcntl.flock(running, fcntl.LOCK_EX)
             for stale in [self._data / "postmaster.pid", *self._sockets.iterdir()]:
                 stale.unlink(missing_ok=True)
-            options = _OPTIONS | {"unix_socket_directories": '"{}"'.format(sockets.replace('"', '""'))}
+            options = _OPTIONS | {
+                "cluster_name": cluster_name(self._data),
+                "unix_socket_directories": '"{}"'.format(sockets.replace('"', '""')),
+            }
             self._process = self._account.start(
                 "postgres",
                 ["-D", data, *(f"--{name}={value}" for name, value in options.items())],

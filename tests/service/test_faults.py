@@ -3,6 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
+import psutil
 import pytest
 import requests
 
@@ -42,6 +43,17 @@ def test_a_run_survives_the_death_of(running, hard, victim):
     run = start(running, hard)
     kill(VICTIMS[victim](running))
     assert_ended_once(running, run)
+
+
+@pytest.mark.parametrize("everything", [False, True])
+def test_a_backend_that_outlives_postgresql_does_not_keep_it_down(running, hard, everything):
+    run = start(running, hard)
+    with running.database() as link:
+        # Like one that waits for a lock of a killed sibling, it will never see that its server is gone.
+        (stuck := psutil.Process(link.info.backend_pid)).suspend()
+    kill(set(running.processes()) - {stuck} if everything else [running.postgres()])
+    assert_ended_once(running.start() if everything else running, run)
+    assert not alive([stuck])
 
 
 def test_work_that_kills_its_worker_three_times_fails(running, hard):
