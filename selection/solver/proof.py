@@ -51,8 +51,10 @@ def prove(objective: Objective, outcome: Outcome, pairs: Pairs, rows: Ints, sure
         text = under_the_papers_rule(text)
     elif sure and pairs.doubtful.any():
         text += " Only sure pairs count."
-    if pairs.required.any() or not pairs.allowed.all():
+    if pairs.required.any() or not (pairs.allowed | pairs.instance.mask(pairs.instance.unavailable)).all():
         text += " That is given the clones that had to be chosen or left out."
+    elif not pairs.allowed.all():
+        text += " That is among the clones that are available."
     remedy = ""
     if typed or objective is not LEXIMIN:
         remedy = BY_RELIABLE

@@ -32,6 +32,12 @@ def test_a_perfect_balance_of_too_few_is_no_good_news():
     assert result.advice == "Do not rely on the calls for p0. Ask for more controls."
 
 
+def test_a_proof_blames_no_choice_of_the_user_for_an_unavailable_clone():
+    instance = replace(HALF, unavailable=frozenset({"c0"}))
+    assert select(instance, Options(4)).proof.endswith("That is among the clones that are available.")
+    assert select(instance, Options(4, restrictions=Restrictions(exclude=["c1"]))).proof.endswith("or left out.")
+
+
 @pytest.mark.parametrize(
     ("instance", "exclude", "cause", "cure"),
     [
