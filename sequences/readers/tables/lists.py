@@ -105,8 +105,8 @@ def _lack(table: Table, header: Header, context: Context) -> str:
     if "name" not in columns and any(re.match(">", cell) for _, cells in table.head[:3] for cell in cells):
         return "this is FASTA that was pasted into a spreadsheet. Paste it into a plain text file."
     if kind.needs_names and "name" not in columns:
-        advice = ", or use FASTA" * bool(kind.clean_sequence)
-        return f"these {kind.noun}s have no names. Choose the column that has them, add one titled “name”{advice}."
+        cures = "add one titled “name”, or use FASTA" if kind.clean_sequence else "or add one titled “name”"
+        return f"these {kind.noun}s have no names. Choose the column that has them, {cures}."
     return ""
 
 
