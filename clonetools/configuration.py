@@ -25,7 +25,7 @@ def embedded() -> bool:
 
 
 def database() -> dict[str, Any]:
-    found = {"ENGINE": _ENGINE, **Cluster().django_settings()} if embedded() else _external()
+    found: dict[str, Any] = {"ENGINE": _ENGINE, **Cluster().django_settings()} if embedded() else _external()
     options = {"connect_timeout": 10, "keepalives_idle": 20, **found.get("OPTIONS", {})}
     # In each BEGIN too, since a pooler may give each transaction another session.
     options["isolation_level"] = psycopg.IsolationLevel.READ_COMMITTED

@@ -35,8 +35,8 @@ class PersonForm(CarefulForm, UserChangeForm):
         self.initial["role"] = self.instance.role = roles.role_of(self.instance) or ""
         for name, field in self.fields.items():
             field.show_hidden_initial = name != "password" and (not self.is_bound or f"initial-{name}" in self.data)
-        if field := self.fields.get("is_active"):
-            field.label, field.help_text = "May log in", "Untick it when they leave. Their tokens stop working too."
+        if active := self.fields.get("is_active"):
+            active.label, active.help_text = "May log in", "Untick it when they leave. Their tokens stop working too."
 
     def clean(self) -> None:
         super().clean()

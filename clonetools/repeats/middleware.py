@@ -19,6 +19,9 @@ _HEADERS = ("Content-Type", "Location", "Cache-Control")
 # No JSON or page of ours holds a NUL.
 _SECRET_GOES_HERE = b"\0secret\0"
 
+# A message's level and text.
+Said = tuple[int, str]
+
 
 class ReusedKeyError(RefusedError):
     status = 422
@@ -73,19 +76,19 @@ class Once:
             return response
 
 
-def _was_done(request: HttpRequest, response: HttpResponse, said: list[list[int | str]]) -> bool:
+def _was_done(request: HttpRequest, response: HttpResponse, said: list[Said]) -> bool:
     """A page refuses by showing its form again, or with an error on the next page. That uses no key up."""
     if response.streaming or any(level == messages.ERROR for level, _ in said):
         return False
     return for_api(request) or response.status_code != 200
 
 
-def _messages(request: HttpRequest) -> list[list[int | str]]:
+def _messages(request: HttpRequest) -> list[Said]:
     """Those that wait for the next page."""
     storage = messages.get_messages(request)
     if for_api(request) or isinstance(storage, list):
         return []
-    used, waiting = storage.used, [[message.level, str(message)] for message in storage]
+    used, waiting = storage.used, [(message.level, str(message)) for message in storage]
     storage.used = used
     return waiting
 
@@ -95,8 +98,8 @@ def _again(request: HttpRequest, answer: Answer, secret: str) -> HttpResponse:
     if "Location" in headers and not for_api(request):
         # After a second click a browser drops the first answer, and may drop its messages with it.
         waiting = _messages(request)
-        for level, text in [*answer.messages, [messages.INFO, "This form was sent twice. It was done once."]]:
-            if [level, text] not in waiting:
+        for level, text in [*answer.messages, (messages.INFO, "This form was sent twice. It was done once.")]:
+            if (level, text) not in waiting:
                 messages.add_message(request, level, text)
         return HttpResponseRedirect(headers["Location"], status=answer.status, headers=headers)
     body = bytes(answer.body).replace(_SECRET_GOES_HERE, secret.encode())
