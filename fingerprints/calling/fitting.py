@@ -88,7 +88,7 @@ def learn_from_samples(fit: Fit, samples: Floats, faint: Bits) -> Model:
         binding = expit(np.nan_to_num(model.log_odds(samples, brightness)))
         members = np.stack([1 - binding, binding]) * seen * min(1, _SAMPLES_WEIGH / max(1, len(samples)))
         shares = np.clip((members.sum(axis=1) + 2) / (members.sum(axis=(0, 1)) + 4), _LEAST_SHARE, 1 - _LEAST_SHARE)
-        usual, spread = _usual_brightness(fit.model, brightness, errors, seen.any(axis=1))
+        usual, spread = _usual_brightness(fit.model, brightness, errors, np.asarray(seen.any(axis=1)))
         members, brightness = np.concatenate([fit.sides, members], axis=1), np.r_[fit.brightness, brightness]
         model, _ = _with_sides(model, levels, members, brightness)
         # Samples that do not fall into two groups would otherwise draw both sides away from their controls.

@@ -25,7 +25,7 @@ _MOST_CONTRAST_LOST = 0.5
 
 def screen(levels: Floats, expected: Digits, faint: Bits) -> Bits:
     """The controls to trust. The worst go first, since they make good ones look bad."""
-    trusted = np.isfinite(levels).any(axis=1)
+    trusted = np.asarray(np.isfinite(levels).any(axis=1))
     cleared = np.zeros_like(trusted)
     while trusted.any():
         evidence, failed, judged = _judge(levels, expected, faint, trusted)

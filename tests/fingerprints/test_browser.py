@@ -43,7 +43,7 @@ def test_from_a_scan_to_new_controls_and_into_a_backup(service, tmp_path):
         faults += serious_faults(page)
         click(page, "Call fingerprints")
         expect(page.locator("#verdict")).to_contain_text("2 of 16 controls misbehaved")
-        expect(page.locator("#suspects")).to_contain_text(f"Two wells swapped: this one looks like {second}")
+        expect(page.locator("#suspects")).to_contain_text(f"Two wells swapped: it looks like {second}")
         expect(page.locator("#clusters tbody")).to_contain_text(third)
         page.locator("#probes img").first.scroll_into_view_if_needed()
         page.wait_for_function("document.querySelector('#probes img').naturalWidth")
