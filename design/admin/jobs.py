@@ -15,7 +15,8 @@ from design import actions
 from design.admin.forms import DesignForm, ProbeForm, ScoreForm, SuggestionForm
 from design.designer import TM_METHOD
 from design.models import Design, ProbeJob, Score
-from labkit.admin.base import JobAdmin, page_url, user_of
+from labkit.admin.base import page_url, user_of
+from labkit.admin.jobs import JobAdmin
 from selection.models import Run
 from selection.results import result_of, results_of
 from sequences.models import Collection, Library

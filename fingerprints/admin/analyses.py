@@ -16,7 +16,8 @@ from fingerprints import actions
 from fingerprints.admin.forms import CallingForm, ChannelForm, UploadForm
 from fingerprints.admin.results import result_context
 from fingerprints.models import Analysis
-from labkit.admin.base import JobAdmin, page_url, user_of
+from labkit.admin.base import page_url, user_of
+from labkit.admin.jobs import JobAdmin
 from labkit.admin.lists import ChoiceFilter
 from labkit.models import Job
 from labkit.refusals import RefusedError, RequestError

@@ -8,9 +8,10 @@ from django.shortcuts import redirect
 from django.urls import URLPattern
 from django.utils.http import urlencode
 
-from labkit.admin.base import RecordAdmin, page_url, paged, user_of
+from labkit.admin.base import page_url, paged, user_of
 from labkit.admin.forms import WhyForm
 from labkit.admin.lists import ArchivedFilter
+from labkit.admin.records import RecordAdmin
 from selection import actions, past
 from selection.admin import filters
 from selection.admin.array_forms import ListForm, ReuseForm

@@ -12,7 +12,8 @@ from django.shortcuts import redirect
 from django.urls import URLPattern, path, reverse
 from django.utils.http import urlencode
 
-from labkit.admin.base import JobAdmin, page_url, user_of
+from labkit.admin.base import page_url, user_of
+from labkit.admin.jobs import JobAdmin
 from labkit.refusals import RefusedError
 from selection import actions, figures, past
 from selection.admin import filters

@@ -10,9 +10,10 @@ from django.shortcuts import redirect
 from django.urls import URLPattern
 
 from labkit import editing
-from labkit.admin.base import RecordAdmin, page_url, user_of
+from labkit.admin.base import page_url, user_of
 from labkit.admin.forms import OptionalWhyForm
 from labkit.admin.lists import ArchivedFilter
+from labkit.admin.records import RecordAdmin
 from labkit.refusals import RefusedError
 from sequences.actions.imports import start_import
 from sequences.admin.forms import FileForm, NewCollectionForm

@@ -10,8 +10,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern, reverse
 
-from labkit.admin.base import JobAdmin, page_url, user_of
+from labkit.admin.base import page_url, user_of
 from labkit.admin.forms import WhyForm
+from labkit.admin.jobs import JobAdmin
 from labkit.refusals import RefusedError
 from labkit.wording import count
 from sequences.actions import undoing

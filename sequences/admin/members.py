@@ -7,7 +7,7 @@ from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.text import Truncator
 
-from labkit.admin.base import RecordAdmin
+from labkit.admin.records import RecordAdmin
 from labkit.refusals import BadQueryError
 from labkit.wording import shortened
 from sequences.models import Library, Member

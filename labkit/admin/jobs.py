@@ -1,0 +1,39 @@
+"""The page of a job."""
+
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import URLPattern
+
+from labkit.admin.base import ReadOnlyAdmin, page_url, user_of
+from labkit.models import Job
+
+
+class JobAdmin(ReadOnlyAdmin):
+    """A job has a page that follows it, in place of a form."""
+
+    def show(self, request: HttpRequest, job: Any) -> HttpResponse:
+        raise NotImplementedError
+
+    def change_view(
+        self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: dict[str, Any] | None = None
+    ) -> HttpResponse:
+        if request.method == "POST":
+            raise PermissionDenied("This is a permanent record, and cannot be edited.")
+        return self.show(request, self.find(request, object_id))
+
+    def page(self, request: HttpRequest, template: str, title: str, **context: Any) -> HttpResponse:
+        return super().page(request, template, title, may_cancel=user_of(request).has_perm(self._right), **context)
+
+    @property
+    def _right(self) -> str:
+        return f"{self.opts.app_label}.add_{self.opts.model_name}"
+
+    def get_urls(self) -> list[URLPattern]:
+        return [self.route("cancel", self._cancel, [self._right], ["POST"]), *super().get_urls()]
+
+    def _cancel(self, request: HttpRequest, job: Job) -> HttpResponse:
+        job.cancel(user_of(request))
+        return redirect(page_url(job))
