@@ -33,6 +33,7 @@ class Grouping:
         self._patterns = np.hstack([rarer & ~doubtful, (rarer | doubtful).take(doubted, axis=1)]).view(np.int8)
         self._against = np.arange(len(inverted))
         self._against[doubted] = len(inverted) + np.arange(len(doubted))
+        self._supply = np.einsum("i,ij->j", self._upper.astype(np.int32), self._patterns).astype(np.int64)
 
         # Within a pattern: required clones, then less doubt, then a freezer position, then library order.
         placed = pairs.instance.mask(pairs.instance.placed)
@@ -41,7 +42,7 @@ class Grouping:
         self._rank = np.arange(len(rows)) - (np.cumsum(self._upper) - self._upper)[self._pattern]
 
     def space(self, size: int) -> Space:
-        return Space(self._patterns, self._against, self._lower, self._upper, size)
+        return Space(self._patterns, self._against, self._lower, self._upper, size, self._supply)
 
     def clones(self, counts: Ints) -> Ints:
         """The matrix rows of a selection, in library order."""

@@ -24,6 +24,8 @@ class Space:
     lower: Ints
     upper: Ints
     size: int
+    # The degrees of `upper`, if they are known. They take a pass over every pattern.
+    supply: Ints | None = None
 
     @property
     def probes(self) -> int:
@@ -49,7 +51,8 @@ class Space:
 
     def caps(self) -> Ints:
         """The best balance that each probe could have, if no other probe mattered."""
-        fixed, spare = self.degrees(self.lower), self.degrees(self.upper - self.lower)
+        fixed = self.degrees(self.lower)
+        spare = (self.degrees(self.upper) if self.supply is None else self.supply) - fixed
         places = self.size - self.lower.sum()
         most = fixed + np.minimum(spare, places)
         least = fixed + np.maximum(0, places - ((self.upper - self.lower).sum() - spare))
@@ -66,4 +69,4 @@ class Space:
         return counts + change if missing > 0 else counts - change
 
     def within(self, lower: Ints, upper: Ints) -> "Space":
-        return replace(self, lower=lower, upper=upper)
+        return replace(self, lower=lower, upper=upper, supply=None)
