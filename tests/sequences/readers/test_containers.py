@@ -44,7 +44,7 @@ def tar_header(kind, size=0, **attributes):
         bgzipped(A, B),
         zipped({"a.seq.xz": lzma.compress(TWO["a"].encode()), "b.seq.bz2": bz2.compress(TWO["b"].encode())}),
     ],
-    ids=lambda content: ascii(content[:6]),
+    ids=lambda content: ascii(content[:4]),  # Then comes gzip's time, which differs between workers.
 )
 def test_each_container_gives_what_is_in_it(content):
     assert clones(content) == TWO
@@ -61,7 +61,7 @@ def test_each_container_gives_what_is_in_it(content):
         *(pack(A) + b"?" + pack(B)[1:] for pack in (bz2.compress, lzma.compress, gzip.compress)),
         bgzipped(A, B)[: len(bgzipped(A)) - 28],
     ],
-    ids=lambda content: ascii(content[:6]),
+    ids=lambda content: ascii(content[:4]),
 )
 def test_no_part_of_a_damaged_container_is_read(content):
     assert "cut off or damaged" in str(refusal(read_clones, content))
