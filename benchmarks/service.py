@@ -29,7 +29,7 @@ PAGES = {
     "A clone": "admin/sequences/clone/30000/change/",
     "A probe set": "admin/sequences/probeset/1/change/",
     "Imports": "admin/sequences/import/",
-    "History": "admin/sequences/change/",
+    "History": "admin/labkit/change/",
     "API: runs": "api/v1/runs/",
     "API: clones": "api/v1/clones/?library=2",
     "The balance chart": "api/v1/runs/1/plot/?as=svg",
