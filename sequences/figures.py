@@ -40,8 +40,7 @@ def share(probe: Probe, library: Library) -> Share:
 @lru_cache(maxsize=1000)
 @transaction.atomic
 def _share(probe: str, library: Library, revision: int, created_at: datetime) -> Share:
-    """The last two tell one state of a library from every other, also across a restore."""
-    threshold, clones, binding, doubtful = library.inserts().threshold, 0, 0, 0
+    threshold, clones, binding, doubtful = _threshold(library, revision, created_at), 0, 0, 0
     rows = library.clones.order_by().values_list("sequence", "complete").iterator(_BATCH)
     while batch := list(islice(rows, _BATCH)):
         matrix = match([sequence for sequence, _ in batch], [probe])
@@ -52,7 +51,14 @@ def _share(probe: str, library: Library, revision: int, created_at: datetime) ->
 
 
 def is_partial(clone: Clone) -> bool:
-    return not clone.complete and len(clone.sequence) < clone.library.inserts().threshold
+    library = clone.library
+    return not clone.complete and len(clone.sequence) < _threshold(library, library.revision, library.created_at)
+
+
+@lru_cache(maxsize=1000)
+def _threshold(library: Library, revision: int, created_at: datetime) -> int:
+    """The last two tell one state of a library from every other, also across a restore."""
+    return library.inserts().threshold
 
 
 def sites_in(clone: Clone, probe_set: ProbeSet) -> list[ProbeSites]:

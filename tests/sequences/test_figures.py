@@ -50,5 +50,15 @@ def test_a_clones_sites(api, pages, experiment):
     assert "1,491–1,496" in pages.get(page_url(experiment.library.clones.get(name="minus"))).text
 
 
+def test_a_reads_verdict_follows_the_library(api, manager, experiment):
+    library = experiment.library
+    url = f"/api/v1/clones/{library.clones.get(name='read').pk}/sites/?probe_set={experiment.probe_set_id}"
+    assert api.get(url).data[0]["verdict"] == "doubtful"
+    lab.edit(manager, library, insert_length=600)
+    assert api.get(url).data[0]["verdict"] == "does not bind"
+    lab.edit(manager, library, insert_length=None)
+    assert api.get(url).data[0]["verdict"] == "doubtful"
+
+
 def test_a_share_is_not_rounded_to_none_or_all():
     assert [in_percent(n, 1000) for n in (0, 1, 500, 999, 1000)] == ["0%", "under 1%", "50%", "over 99%", "100%"]
