@@ -6,10 +6,12 @@ from fingerprints.readers.numbers import Numbers, is_number
 from fingerprints.readers.spots import Spots
 from labkit.wording import count
 from sequences.readers import NoTableError, Table, UnreadableError, body, wide_header
+from sequences.readers.tables.cells import is_total
 from sequences.readers.tables.titles import simplified
 
 EXPECTED = "expected a table of clones by probes, a table with the columns clone, probe and signal, or GenePix results."
 PROBE_TITLES = "probe probename probeid probes oligo oligoname oligoid sonde".split()
+_STATISTICS = "mean average avg mittelwert median min minimum max maximum sd stdev stddev standarddeviation".split()
 
 
 def read_wide(table: Table, spots: Spots) -> None:
@@ -25,14 +27,17 @@ def read_wide(table: Table, spots: Spots) -> None:
         raise UnreadableError(table.name, cause, asks="columns")
     probes, clones, numbers = [spots.probe(table, name) for name in header.probes.values()], [], Numbers(table)
     for row in body(table, header):
+        if is_total(name := row.cells[name_at]) or name.lower().replace(" ", "").rstrip(".:") in _STATISTICS:
+            table.report.warn(f"{table.place(row)} ({name}): skipped as a summary. If it is a clone, rename it.")
+            continue
         try:
-            if (clone := spots.clone(table, row.cells[name_at])) is None:
+            if (clone := spots.clone(table, name)) is None:
                 continue
             clones.append(clone)
             if wrong := [at for at in header.probes if not numbers.add(row.cells[at])]:
                 more = f" This row has {count(len(wrong) - 1, 'more such cell')}." * (len(wrong) > 1)
                 table.report.problem(
-                    f"{table.place(row)} ({row.cells[name_at][:80]}), column {wrong[0] + 1}",
+                    f"{table.place(row)} ({name[:80]}), column {wrong[0] + 1}",
                     f"“{row.cells[wrong[0]][:40]}” for {header.probes[wrong[0]]} is not a signal. "
                     f"Write a number, or leave the cell empty.{more}",
                 )

@@ -167,3 +167,10 @@ def test_the_controls_tell_which_genepix_column_names_the_clones():
     file = genepix(("soil", "a", 150, 0), ("mud", "b", 150, 0))
     assert read(file, channel="635").signals.clones == ["soil", "mud"]
     assert read(file, channel="635", controls=["A"]).signals.clones == ["a", "b"]
+
+
+@pytest.mark.parametrize("name", ["Total", "Mean:", "AVERAGE", "Std dev"])
+def test_a_summary_below_the_signals_is_no_sample(name):
+    reading = read(f"clone,p1,p2\nmean-1,10,2000\nSD2,30,40\n{name},40,2040\n")
+    assert values(reading) == {"mean-1": [10, 2000], "SD2": [30, 40]}
+    assert f"line 4 ({name}): skipped as a summary" in " ".join(reading.report.warnings)
