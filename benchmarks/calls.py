@@ -11,9 +11,9 @@ import numpy as np
 from scipy.special import expit
 
 from benchmarks.measure import row, table
-from fingerprints.calling import call
-from fingerprints.simulation import Noise, simulate
-from fingerprints.tables import UNKNOWN, Digits, Fingerprints, Floats, Signals, spell
+from clonetools.contrib.fingerprints.calling import call
+from clonetools.contrib.fingerprints.simulation import Noise, simulate
+from clonetools.contrib.fingerprints.tables import UNKNOWN, Digits, Fingerprints, Floats, Signals, spell
 from selection.solver import Instance, Options, select
 from sequences.matching import Matrix
 

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measure import process, row, table
-from fingerprints.calling import call
-from fingerprints.clustering import cluster
-from fingerprints.simulation import Noise, draw_samples, simulate
-from fingerprints.tables import Fingerprints, Signals
+from clonetools.contrib.fingerprints.calling import call
+from clonetools.contrib.fingerprints.clustering import cluster
+from clonetools.contrib.fingerprints.simulation import Noise, draw_samples, simulate
+from clonetools.contrib.fingerprints.tables import Fingerprints, Signals
 from labkit.spreadsheets import csv_lines
 from sequences.matching import match
 from sequences.readers import read_clones, read_probes

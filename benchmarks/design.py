@@ -11,8 +11,8 @@ from typing import Any
 
 from benchmarks.measure import Cost, data_folder, process, row, table
 from benchmarks.plain_greedy import greedy, pairs_left
-from design.designer import Clones
-from design.designer.request import DEFAULT_TIME_LIMIT
+from clonetools.contrib.probe_design.designer import Clones
+from clonetools.contrib.probe_design.designer.request import DEFAULT_TIME_LIMIT
 from sequences.readers import read_clones
 
 SEEDS = 1, 2, 3

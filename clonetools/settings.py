@@ -28,7 +28,7 @@ USE_I18N = False
 FORMAT_MODULE_PATH = "clonetools.dates"
 
 # Lowest first. Each has `rights.py`, `admin/pages.py` and `api/urls.py`.
-LAB_APPS = ["labkit", "sequences", "selection", "design", "fingerprints"]
+LAB_APPS = ["labkit", "sequences", "selection", "clonetools.contrib.probe_design", "clonetools.contrib.fingerprints"]
 INSTALLED_APPS = [
     "clonetools.apps.AdminConfig",
     "django.contrib.auth",
@@ -118,9 +118,9 @@ JOBS = {
     "sequences.Import": "sequences.work.imports.perform_import",
     "selection.Run": "selection.work.runs.perform_run",
     "selection.SizePlan": "selection.work.runs.perform_size_plan",
-    "fingerprints.Analysis": "fingerprints.work.analyses.perform_analysis",
-    "design.Design": "design.work.perform_design",
-    "design.Score": "design.work.perform_score",
+    "fingerprints.Analysis": "clonetools.contrib.fingerprints.work.analyses.perform_analysis",
+    "design.Design": "clonetools.contrib.probe_design.work.perform_design",
+    "design.Score": "clonetools.contrib.probe_design.work.perform_score",
 }
 # A job's row has its own limits and attempts (labkit/jobs), so django-q2's must never act first.
 Q_CLUSTER = {

@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
 from django.urls import reverse
 
-from design.models import Design, Score
+from clonetools.contrib.probe_design.models import Design, Score
 from labkit.admin.base import page_url, user_of
 from labkit.models import Job
 from selection.models import Experiment, Run, SizePlan

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import psycopg
 from django import db
+from django.apps import apps
 from django.conf import settings
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
@@ -65,7 +66,9 @@ def _make_way(force: bool) -> Path | None:
         if connection.cursor().execute(f"SELECT FROM {name} WHERE seen_at > now() - '{SILENCE}'::interval").rowcount:
             raise ServiceError("Workers are running on this database. Stop them before you restore.")
     # The first account alone is not worth a refusal: every start makes it.
-    records = tuple(f"{app}_" for app in settings.LAB_APPS if app != "labkit")
+    records = tuple(
+        f"{app.label}_" for app in apps.get_app_configs() if app.name in settings.LAB_APPS and app.label != "labkit"
+    )
     least = {name: 1 for name in tables if name.startswith(records)} | {"auth_user": 2}
     with connection.cursor() as cursor:
         if not any(

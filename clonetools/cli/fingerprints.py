@@ -6,8 +6,8 @@ from pathlib import Path
 import clonetools
 from clonetools.cli.inputs import given
 from clonetools.cli.terminal import listening, say, tell, write, write_csv, write_json
-from fingerprints.clustering import cluster_rows, count_table, member_rows
-from fingerprints.tables import Fingerprints
+from clonetools.contrib.fingerprints.clustering import cluster_rows, count_table, member_rows
+from clonetools.contrib.fingerprints.tables import Fingerprints
 
 
 def call(arguments: Namespace) -> None:

@@ -9,9 +9,9 @@ from django.core.files.base import ContentFile
 from django.db import transaction
 from django.db.models import Q
 
+from clonetools.contrib.fingerprints.models import Analysis
 from clonetools.example.signals import simulate_for
 from clonetools.models import Installation
-from fingerprints.models import Analysis
 from labkit import editing
 from labkit.models import Job
 from labkit.refusals import RefusedError

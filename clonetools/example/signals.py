@@ -3,11 +3,11 @@
 from django.contrib.auth.models import User
 from django.core.files.base import ContentFile
 
-from fingerprints.actions import start_analysis
-from fingerprints.models import Analysis
-from fingerprints.simulation import Noise, draw_samples, simulate
-from fingerprints.tables import Fingerprints
-from fingerprints.work.known import controls_of, fingerprints_of
+from clonetools.contrib.fingerprints.actions import start_analysis
+from clonetools.contrib.fingerprints.models import Analysis
+from clonetools.contrib.fingerprints.simulation import Noise, draw_samples, simulate
+from clonetools.contrib.fingerprints.tables import Fingerprints
+from clonetools.contrib.fingerprints.work.known import controls_of, fingerprints_of
 from labkit.spreadsheets import csv_lines
 from selection.models import Run
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
+from clonetools.contrib.fingerprints import calling, clustering
+from clonetools.contrib.fingerprints.readers import read_signals
+from clonetools.contrib.fingerprints.tables import Fingerprints
 from clonetools.interface.arguments import real, text
 from clonetools.interface.files import File, Openable, read_files
 from clonetools.interface.messages import refusals
 from clonetools.interface.pairs import Matrix, Table, matrix_of, table_file
-from fingerprints import calling, clustering
-from fingerprints.readers import read_signals
-from fingerprints.tables import Fingerprints
 from labkit.progress import Progress, silent
 
 

@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from clonetools.contrib.probe_design import designer
+from clonetools.contrib.probe_design.designer.budget import never
+from clonetools.contrib.probe_design.designer.request import DEFAULT_AT_LEAST, DEFAULT_LENGTH, DEFAULT_TIME_LIMIT
 from clonetools.interface.arguments import real, seeded, whole
 from clonetools.interface.messages import refusals
 from clonetools.interface.pairs import Near
 from clonetools.interface.records import Sequences, both, clones_of, in_use_and_retired, inserts_of
-from design import designer
-from design.designer.budget import never
-from design.designer.request import DEFAULT_AT_LEAST, DEFAULT_LENGTH, DEFAULT_TIME_LIMIT
 from labkit.progress import Progress, silent
 from sequences.readers import Record
 

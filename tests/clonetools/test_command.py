@@ -11,8 +11,8 @@ from contextlib import suppress
 import pytest
 
 from clonetools.cli import main
-from fingerprints.simulation import Noise, draw_samples, simulate
-from fingerprints.tables import Fingerprints
+from clonetools.contrib.fingerprints.simulation import Noise, draw_samples, simulate
+from clonetools.contrib.fingerprints.tables import Fingerprints
 from labkit.spreadsheets import csv_lines
 from selection.solver import Options, select
 from sequences.readers import read_clones

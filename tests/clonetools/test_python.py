@@ -20,8 +20,8 @@ from Bio.SeqRecord import SeqRecord
 import clonetools
 from clonetools.cli import main
 from clonetools.cli.parser import build_parser
-from fingerprints.simulation import draw_samples, simulate
-from fingerprints.tables import Fingerprints
+from clonetools.contrib.fingerprints.simulation import draw_samples, simulate
+from clonetools.contrib.fingerprints.tables import Fingerprints
 from sequences.readers import read_probes
 from tests.samples import CLONES, PAPER, PROBES, ROOT, code_blocks, data, sequences_of
 

@@ -16,7 +16,7 @@ from clonetools.models import ApiToken
 from sequences.models import Clone
 from tests.ladder import LADDER, MANAGERS, TECHNICIANS, VIEWERS
 
-APPS = [import_module(f"tests.{app}.routes") for app in ("clonetools", *reversed(settings.LAB_APPS))]
+APPS = [import_module(f"tests.{app.split('.')[-1]}.routes") for app in ("clonetools", *reversed(settings.LAB_APPS))]
 OPEN = "/(healthz|favicon.ico|admin/login/)?"
 # Django's own helpers, which lead to other routes or serve scripts.
 HELPERS = (

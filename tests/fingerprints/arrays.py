@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fingerprints.calling import call
-from fingerprints.simulation import Noise, simulate
-from fingerprints.tables import Fingerprints, Signals
-from fingerprints.work.known import controls_of
+from clonetools.contrib.fingerprints.calling import call
+from clonetools.contrib.fingerprints.simulation import Noise, simulate
+from clonetools.contrib.fingerprints.tables import Fingerprints, Signals
+from clonetools.contrib.fingerprints.work.known import controls_of
 from labkit.spreadsheets import csv_lines
 
 

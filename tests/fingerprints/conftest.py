@@ -2,9 +2,9 @@ from dataclasses import dataclass
 
 import pytest
 
-from fingerprints.actions import start_analysis
-from fingerprints.tables import Signals
-from fingerprints.work.known import fingerprints_of
+from clonetools.contrib.fingerprints.actions import start_analysis
+from clonetools.contrib.fingerprints.tables import Signals
+from clonetools.contrib.fingerprints.work.known import fingerprints_of
 from selection import actions
 from selection.models import Run
 from tests import lab

@@ -1,6 +1,6 @@
 """Who may use this app's routes, where that is not the rule of tests/clonetools/test_roles.py."""
 
-from fingerprints.actions import start_analysis
+from clonetools.contrib.fingerprints.actions import start_analysis
 from tests import lab
 from tests.fingerprints.arrays import as_table, signals_for
 from tests.ladder import NOBODY, TECHNICIANS

@@ -4,8 +4,8 @@ import io
 import pytest
 from playwright.sync_api import expect
 
-from fingerprints.simulation import Noise, simulate
-from fingerprints.tables import Fingerprints
+from clonetools.contrib.fingerprints.simulation import Noise, simulate
+from clonetools.contrib.fingerprints.tables import Fingerprints
 from tests.browser import CHROMIUM, click, logged_in, serious_faults
 from tests.fingerprints.arrays import as_genepix, random_library
 from tests.harness import Service

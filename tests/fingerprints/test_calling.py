@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fingerprints.calling import Calls, call
-from fingerprints.tables import Fingerprints, Signals
+from clonetools.contrib.fingerprints.calling import Calls, call
+from clonetools.contrib.fingerprints.tables import Fingerprints, Signals
 from labkit.refusals import RequestError
 from tests.fingerprints.arrays import simulated
 

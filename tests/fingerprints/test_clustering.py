@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fingerprints.clustering import Clusters, cluster, count_table, member_rows
-from fingerprints.tables import Fingerprints
+from clonetools.contrib.fingerprints.clustering import Clusters, cluster, count_table, member_rows
+from clonetools.contrib.fingerprints.tables import Fingerprints
 from labkit.refusals import RequestError
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from fingerprints.calling import call
-from fingerprints.tables import Fingerprints, Signals
+from clonetools.contrib.fingerprints.calling import call
+from clonetools.contrib.fingerprints.tables import Fingerprints, Signals
 from tests.fingerprints.arrays import simulated
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -4,8 +4,8 @@ import numpy as np
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from fingerprints import actions
-from fingerprints.models import Analysis
+from clonetools.contrib.fingerprints import actions
+from clonetools.contrib.fingerprints.models import Analysis
 from labkit.admin.base import page_url
 from selection.actions import adopt, withdraw
 from tests import lab

@@ -4,8 +4,8 @@ from dataclasses import asdict, replace
 import numpy as np
 import pytest
 
-from fingerprints.calling import Calls
-from fingerprints.plots import probe_chart
+from clonetools.contrib.fingerprints.calling import Calls
+from clonetools.contrib.fingerprints.plots import probe_chart
 from tests.fingerprints.arrays import simulated
 
 ODD = {

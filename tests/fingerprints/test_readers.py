@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from openpyxl import Workbook
 
-from fingerprints.readers import read_signals
+from clonetools.contrib.fingerprints.readers import read_signals
 from sequences.readers import Choices, Limits, ReadError
 
 WIDE = {"a": [10.5, 2000], "b": [-3, None], "c": [0, 65535]}

@@ -5,8 +5,8 @@ import pytest
 from django.db import IntegrityError, connection, transaction
 
 from clonetools import example
-from fingerprints import actions
-from fingerprints.models import Analysis, analyses
+from clonetools.contrib.fingerprints import actions
+from clonetools.contrib.fingerprints.models import Analysis, analyses
 from labkit import editing
 from labkit.models import Change, Upload
 from labkit.refusals import RefusedError

@@ -17,6 +17,6 @@ def make():
     Answer.objects.create(user=manager, key="k", request="r", body=b"\0\xff\t\\")
     run = lab.run(manager, lab.experiment(manager), size=4, seed=1)
     for app in ("clonetools", *reversed(settings.LAB_APPS)):
-        if hasattr(routes := import_module(f"tests.{app}.routes"), "make_records"):
+        if hasattr(routes := import_module(f"tests.{app.split('.')[-1]}.routes"), "make_records"):
             routes.make_records(manager, run)
     lab.edit(manager, run.library.clones.first(), sequence="ACGTACGT")

@@ -118,8 +118,9 @@ def test_a_damaged_file_gets_a_message_before_the_database_is_touched(backup, tm
 def test_every_row_of_every_model_comes_back(service, tmp_path):
     tables = {
         model._meta.db_table
-        for app in ("clonetools", "auth", *settings.LAB_APPS)
-        for model in apps.get_app_config(app).get_models(include_auto_created=True)
+        for app in apps.get_app_configs()
+        if app.name in ("clonetools", "django.contrib.auth", *settings.LAB_APPS)
+        for model in app.get_models(include_auto_created=True)
     } - {"labkit_worker"}
 
     def stored():

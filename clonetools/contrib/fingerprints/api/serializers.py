@@ -1,0 +1,118 @@
+from typing import Any
+
+from rest_framework import serializers
+
+from clonetools.contrib.fingerprints.calling import LEAST_CONFIDENCE, MOST_CONFIDENCE
+from clonetools.contrib.fingerprints.exports import FORMATS
+from clonetools.contrib.fingerprints.models import Analysis, SignalFile
+from clonetools.contrib.fingerprints.reports import Reading, Summary
+from labkit.api.fields import Line, Reference, Username, choice_of, names
+from labkit.api.serializers import JOB_FIELDS, RecordSerializer
+from labkit.api.shapes import shape_of
+from selection.api.requests import ImageSerializer, Strict
+from selection.models import Experiment, Run
+from sequences.api.choices import ChoicesSerializer
+from sequences.models import Library
+
+
+class SignalFileSerializer(RecordSerializer):
+    class Meta:
+        model = SignalFile
+        fields = ["id", "name", "sha256", "size"]
+
+
+class AnalysisRowSerializer(RecordSerializer):
+    created_by = Username(read_only=True, allow_null=True)
+    files = SignalFileSerializer(many=True, read_only=True)
+    summary = shape_of(Summary)(read_only=True, allow_null=True)
+
+    class Meta:
+        model = Analysis
+        fields = [
+            *JOB_FIELDS,
+            "experiment",
+            "run",
+            "dry_run",
+            "simulated",
+            "preview",
+            "repeat_of",
+            "files",
+            "choices",
+            "channel",
+            "reference",
+            "confidence",
+            "library",
+            "library_revision",
+            "software_version",
+            "summary",
+        ]
+
+
+class AnalysisSerializer(AnalysisRowSerializer):
+    report = shape_of(Reading)(read_only=True, allow_null=True)
+
+    class Meta(AnalysisRowSerializer.Meta):
+        fields = [*AnalysisRowSerializer.Meta.fields, "report"]
+
+
+class CallingSerializer(Strict):
+    reference = Line(required=False, allow_blank=True, help_text="A probe that binds every clone, to divide by.")
+    confidence = serializers.FloatField(
+        required=False, min_value=LEAST_CONFIDENCE, max_value=MOST_CONFIDENCE, help_text="Below it, a call is N."
+    )
+    library = Reference(
+        queryset=Library.objects.all(), required=False, allow_null=True, help_text="To name the clusters after."
+    )
+
+    def validate(self, attrs: Any) -> dict[str, Any]:
+        # A library of null is a choice too.
+        return {**attrs, **super().validate(attrs)}
+
+
+class SignalChoicesSerializer(Strict, ChoicesSerializer):
+    channel = Line(required=False, allow_blank=True, help_text="Of GenePix results that have several, such as 635.")
+
+    def validate(self, attrs: Any) -> dict[str, Any]:
+        return ChoicesSerializer.validate(self, Strict.validate(self, attrs))
+
+
+class NewAnalysisSerializer(SignalChoicesSerializer, CallingSerializer):
+    experiment = Reference(queryset=Experiment.objects.all())
+    # An empty file is for the reader to refuse, by name.
+    file = serializers.ListField(
+        child=serializers.FileField(allow_empty_file=True, use_url=False),
+        min_length=1,
+        source="files",
+        help_text="Once for each file.",
+    )
+    run = Reference(
+        queryset=Run.objects.all(), required=False, allow_null=True, help_text="If not the one that is adopted now."
+    )
+    dry_run = serializers.BooleanField(default=False, help_text="Only read the files, and report on them.")
+    simulated = serializers.BooleanField(default=False, help_text="Label the signals as simulated.")
+
+    def validate(self, attrs: Any) -> dict[str, Any]:
+        # Overlooking it in the address would make a permanent record of what was only meant to be tried.
+        if asked := self.context["request"].query_params.get("dry_run"):
+            attrs["dry_run"] |= self.fields["dry_run"].run_validation(asked)
+        return super().validate(attrs)
+
+
+class SuspectsSerializer(Strict):
+    failed = names(required=False, help_text="The controls to replace, if not all that misbehaved.")
+
+
+class TableSerializer(serializers.Serializer[Any]):
+    def get_fields(self) -> dict[str, Any]:
+        return {"as": choice_of(FORMATS, "fingerprints")}
+
+
+class PictureSerializer(ImageSerializer):
+    def get_fields(self) -> dict[str, Any]:
+        return super().get_fields() | {"probe": serializers.CharField()}
+
+
+class InputSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField(
+        required=False, min_value=1, max_value=2**62, help_text="Needed if there are several."
+    )

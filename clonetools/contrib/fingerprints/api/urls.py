@@ -1,0 +1,3 @@
+from clonetools.contrib.fingerprints.api import views
+
+ROUTES = {"analyses": views.AnalysisViewSet}

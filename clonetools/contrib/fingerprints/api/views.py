@@ -1,0 +1,106 @@
+from dataclasses import asdict
+from typing import Any
+
+from django.http import StreamingHttpResponse
+from drf_spectacular.utils import extend_schema
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from clonetools.contrib.fingerprints import actions, exports
+from clonetools.contrib.fingerprints.api import serializers
+from clonetools.contrib.fingerprints.calling import Calls
+from clonetools.contrib.fingerprints.clustering import Clusters
+from clonetools.contrib.fingerprints.models import Analysis
+from labkit.api.schema import FILE
+from labkit.api.shapes import schema_of
+from labkit.api.viewsets import Jobs
+from labkit.refusals import RequestError
+from selection.api.serializers import RunSerializer
+
+_QUEUED = {202: serializers.AnalysisSerializer}
+
+
+class AnalysisViewSet(Jobs):
+    queryset = Analysis.objects.light().prefetch_related("files")
+    filterset_fields = ["experiment", "run", "status", "dry_run", "simulated"]
+    search_fields = ["experiment__name", "experiment__array_id", "files__name"]
+    ordering_fields = ["id", "status", "created_at"]
+    rights = {name: ["fingerprints.add_analysis"] for name in ("cancel", "confirm", "again", "repeat")} | {
+        "replace": ["selection.add_run"]
+    }
+
+    def get_serializer_class(self) -> Any:
+        return serializers.AnalysisRowSerializer if self.action == "list" else serializers.AnalysisSerializer
+
+    @extend_schema(request={"multipart/form-data": serializers.NewAnalysisSerializer}, responses=_QUEUED)
+    def create(self, request: Request) -> Response:
+        """Queue the calling and clustering of an array's signals."""
+        return self.answer(actions.start_analysis(self.user, **self.valid(serializers.NewAnalysisSerializer)).pk, 202)
+
+    def _follow(self, start: Any, serializer: Any) -> Response:
+        return self.answer(start(self.user, self.get_object(), **self.valid(serializer)).pk, 202)
+
+    @extend_schema(request=serializers.CallingSerializer, responses=_QUEUED)
+    @action(["POST"], detail=True)
+    def confirm(self, request: Request, pk: str) -> Response:
+        """Analyse the files of this dry run."""
+        return self._follow(actions.confirm, serializers.CallingSerializer)
+
+    @extend_schema(request=serializers.SignalChoicesSerializer, responses=_QUEUED)
+    @action(["POST"], detail=True)
+    def again(self, request: Request, pk: str) -> Response:
+        """Read the same files with other choices. It makes a new dry run."""
+        return self._follow(actions.look_again, serializers.SignalChoicesSerializer)
+
+    @extend_schema(request=serializers.CallingSerializer, responses=_QUEUED)
+    @action(["POST"], detail=True)
+    def repeat(self, request: Request, pk: str) -> Response:
+        """Analyse the same files again. What is left out stays as it was."""
+        return self._follow(actions.repeat, serializers.CallingSerializer)
+
+    @extend_schema(request=serializers.SuspectsSerializer, responses={202: RunSerializer})
+    @action(["POST"], detail=True)
+    def replace(self, request: Request, pk: str) -> Response:
+        """Queue a run that replaces the controls that misbehaved."""
+        run = actions.replace_suspects(self.user, self.get_object(), **self.valid(serializers.SuspectsSerializer))
+        run.refresh_from_db()
+        return Response(RunSerializer(run, context=self.get_serializer_context()).data, 202)
+
+    @extend_schema(responses={200: schema_of(Calls)})
+    @action(["GET"], detail=True)
+    def calls(self, request: Request, pk: str) -> Response:
+        """The fingerprints, thresholds and suspect controls, as `clonetools call --json` gives them."""
+        analysis = self.get_object()
+        return Response(asdict(analysis.stored_calls(with_fingerprints=True)) | {"simulated": analysis.simulated})
+
+    @extend_schema(responses={200: schema_of(Clusters)})
+    @action(["GET"], detail=True)
+    def clusters(self, request: Request, pk: str) -> Response:
+        """As `clonetools cluster --json` gives them."""
+        analysis = self.get_object()
+        return Response(asdict(analysis.stored_clusters()) | {"simulated": analysis.simulated})
+
+    @extend_schema(parameters=[serializers.TableSerializer], responses=FILE)
+    @action(["GET"], detail=True)
+    def export(self, request: Request, pk: str) -> StreamingHttpResponse:
+        """The fingerprints, clusters, controls or probes, as a table."""
+        analysis, chosen = self.get_object(), self.valid(serializers.TableSerializer, request.query_params)["as"]
+        return exports.FORMATS[chosen](analysis).response(exports.file_name(analysis, chosen))
+
+    @extend_schema(parameters=[serializers.PictureSerializer], responses=FILE)
+    @action(["GET"], detail=True)
+    def plot(self, request: Request, pk: str) -> StreamingHttpResponse:
+        """One probe's controls, samples and band of N."""
+        analysis, chosen = self.get_object(), self.valid(serializers.PictureSerializer, request.query_params)
+        picture = exports.picture(analysis, chosen["probe"], chosen["as"])
+        return picture.response(exports.file_name(analysis, chosen["probe"]))
+
+    @extend_schema(parameters=[serializers.InputSerializer], responses=FILE)
+    @action(["GET"], detail=True)
+    def file(self, request: Request, pk: str) -> StreamingHttpResponse:
+        """One of its files, as it was uploaded."""
+        files = self.get_object().files.filter(**self.valid(serializers.InputSerializer, request.query_params))
+        if len(files) != 1:
+            raise RequestError("id", "Give the id of one of this analysis's files.")
+        return exports.as_uploaded(files[0])

@@ -1,0 +1,113 @@
+"""Matches an array's signals to its controls and probes, by name, and divides by the reference probe."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from clonetools.contrib.fingerprints.calling.robust import MAD, median
+from clonetools.contrib.fingerprints.tables import Digits, Fingerprints, Floats, Signals, places
+from labkit.refusals import RequestError
+from labkit.wording import count, listing
+from sequences.matching import Bits
+
+
+@dataclass(frozen=True)
+class Array:
+    """The rows of `signals` and `faint` are the controls, then the samples."""
+
+    controls: list[str]
+    samples: list[str]
+    probes: list[str]
+    expected: Digits
+    signals: Floats
+    # The spots with next to no signal from the reference probe, or with none above zero from any.
+    faint: Bits
+    missing_controls: list[str]
+    missing_probes: list[str]
+    warnings: list[str]
+
+
+def line_up(signals: Signals, controls: Fingerprints, reference: str | None) -> Array:
+    values = np.where(np.isfinite(signals.values), signals.values, np.nan)
+    faint = np.zeros(len(values), dtype=bool)
+    unused = set(range(len(signals.probes)))
+    wanted, warnings = list(range(len(controls.probes))), []
+    if reference:
+        (column,) = places([reference], signals.probes)
+        if column < 0:
+            raise RequestError(
+                "reference", f"The signals have no probe {reference}. They have {listing(signals.probes)}."
+            )
+        values, faint = _divide(values, values[:, column], reference)
+        unused.remove(column)
+        if column in (own := places(controls.probes, signals.probes)):
+            at = wanted.pop(own.index(column))
+            if missed := [name for name, row in controls.clones.items() if row[at] == "0"]:
+                warnings.append(
+                    f"A reference should bind every clone, but {reference} misses {count(len(missed), 'control')}: "
+                    f"{listing(missed, 5)}. Choose another reference, or none."
+                )
+    names, probes = list(controls.clones), [controls.probes[at] for at in wanted]
+    rows, columns = places(names, signals.clones), places(probes, signals.probes)
+    for noun, found, ours, theirs in (
+        ("control", rows, names, signals.clones),
+        ("probe", columns, probes, signals.probes),
+    ):
+        if not ours:
+            raise RequestError("controls", f"There are no {noun}s to call with.")
+        if max(found) < 0:
+            turned = max(places(names, signals.probes)) >= 0
+            raise RequestError(
+                "signals",
+                f"None of the {noun}s is in the signals. They are matched by name: "
+                f"expected {listing(ours, 3)}, but found {listing(theirs, 3) or 'nothing'}."
+                + " The controls are the table's columns. Turn it round, so that each clone has a row."
+                * turned,
+            )
+    samples = sorted(set(range(len(values))) - set(rows))
+    missing_controls = [name for name, row in zip(names, rows, strict=True) if row < 0]
+    missing_probes = [name for name, column in zip(probes, columns, strict=True) if column < 0]
+    extra = [signals.probes[at] for at in sorted(unused - set(columns))]
+    warnings += [
+        text.format(count(len(listed), noun), listing(listed))
+        for text, noun, listed in (
+            ("The signals lack {}: {}.", "control", missing_controls),
+            ("The signals lack {}: {}.", "probe", missing_probes),
+            ("Ignored {} that the controls have no fingerprint for: {}.", "probe", extra),
+        )
+        if listed
+    ]
+    # The place -1 finds the added row or column of NaN.
+    values = np.pad(values, (0, 1), constant_values=np.nan)[np.ix_(rows + samples, columns)]
+    expected = controls.digits()[:, wanted]
+    return Array(
+        controls=names,
+        samples=[signals.clones[row] for row in samples],
+        probes=probes,
+        expected=expected,
+        signals=values,
+        faint=np.append(faint, False)[rows + samples] | _dark(values, expected),
+        missing_controls=missing_controls,
+        missing_probes=missing_probes,
+        warnings=warnings,
+    )
+
+
+def _dark(values: Floats, expected: Digits) -> Bits:
+    """Zero everywhere says that a spot failed only on an array where a non-binding clone still gives a signal."""
+    dark = ~(values > 0).any(axis=1) & (np.isfinite(values).sum(axis=1) > 1)
+    own = values[: len(expected)]
+    non_binding = own[(expected == 0) & np.isfinite(own) & ~dark[: len(expected), None]]
+    return dark & bool(len(non_binding) and non_binding.min() > 0)
+
+
+def _divide(values: Floats, reference: Floats, name: str) -> tuple[Floats, Bits]:
+    lit = reference > 0
+    if 2 * lit.sum() <= np.isfinite(reference).sum():
+        raise RequestError(
+            "reference", f"{name} cannot be the reference: most spots have no signal above zero with it."
+        )
+    reference = np.where(lit, reference, np.nan)
+    shortfall = median(np.log(reference), lit) - np.log(reference)
+    faint = shortfall > max(np.log(3), min(np.log(10), 3 * MAD * float(median(np.abs(shortfall), lit))))
+    return values / reference[:, None], faint

@@ -1,0 +1,180 @@
+"""Puts the outcome of calling into figures and words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from clonetools.contrib.fingerprints.calling.arrays import Array
+from clonetools.contrib.fingerprints.calling.bands import Bands
+from clonetools.contrib.fingerprints.calling.fitting import FEWEST_ON_A_SIDE, LEAST_SEPARATION, Fit
+from clonetools.contrib.fingerprints.calling.model import ENOUGH_PROBES
+from clonetools.contrib.fingerprints.calling.result import Calls, ControlResult, Picture, ProbeResult
+from clonetools.contrib.fingerprints.calling.scales import Scale
+from clonetools.contrib.fingerprints.calling.suspects import explain
+from clonetools.contrib.fingerprints.tables import UNKNOWN, Digits, Floats, spell
+from labkit.wording import count, listing
+from sequences.matching import Bits
+
+MISSING, TOO_FEW, INVERTED, NOT_SEPARATING = "missing", "too few controls", "inverted", "not separating"
+_BINS = 60
+
+
+@dataclass(frozen=True)
+class Outcome:
+    scale: Scale
+    fit: Fit
+    bands: Bands
+    trusted: Bits
+    # These have the array's rows.
+    evened: Floats
+    calls: Digits
+    failed: Bits
+
+
+def describe(array: Array, outcome: Outcome, confidence: float, reference: str | None) -> Calls:
+    size = len(array.controls)
+    calls, failed = outcome.calls[size:], outcome.failed[size:]
+    probes = [_probe(array, outcome, at) for at in range(len(array.probes))]
+    controls = _controls(array, outcome)
+    suspects = {row.name: row.reason for row in controls if row.fault not in ("", MISSING)}
+    flagged = {row.name: row.reason for row in probes if row.flag}
+    failed_samples = [array.samples[at] for at in np.flatnonzero(failed)]
+    unknown_share = float((calls == UNKNOWN).mean()) if calls.size else 0.0
+    reliable = 3 * len(suspects) <= size - len(array.missing_controls) and 2 * len(flagged) <= len(probes)
+
+    warnings = list(array.warnings)
+    if thin := [row.name for row in probes if not row.flag and min(row.binding, row.non_binding) == FEWEST_ON_A_SIDE]:
+        warnings.append(
+            f"With only {FEWEST_ON_A_SIDE} controls on a side, these thresholds are less sure: {listing(thin)}."
+        )
+    if 0 < (working := len(probes) - len(flagged)) < ENOUGH_PROBES:
+        warnings.append(f"With calls from only {count(working, 'probe')}, a bad control or spot can go unnoticed.")
+    if failed_samples:
+        warnings.append(f"These samples show no fingerprint, so all their calls are N: {listing(failed_samples)}.")
+    dark = ~(calls == 1).any(axis=1) & ((calls == 0).sum(axis=1) >= 10)
+    if dark.any():
+        names = listing(array.samples[at] for at in np.flatnonzero(dark))
+        warnings.append(f"These samples bind no probe, which an empty spot would not either: {names}.")
+    return Calls(
+        confidence=confidence,
+        reference=reference,
+        probes=array.probes,
+        fingerprints=dict(zip(array.samples, spell(calls), strict=True)),
+        suspect_controls=suspects,
+        flagged_probes=flagged,
+        failed_samples=failed_samples,
+        missing_controls=array.missing_controls,
+        missing_probes=array.missing_probes,
+        unknown_share=unknown_share,
+        probe_results=probes,
+        control_results=controls,
+        verdict=_verdict(array, list(suspects), list(flagged), unknown_share, reliable),
+        reliable=reliable,
+        warnings=warnings,
+    )
+
+
+def _verdict(array: Array, suspects: list[str], flagged: list[str], unknown_share: float, reliable: bool) -> str:
+    controls, probes = len(array.controls) - len(array.missing_controls), len(array.probes)
+    if len(flagged) == probes:
+        return (
+            "Nothing could be called: no probe has controls on both sides that it tells apart. "
+            "Check that these signals belong to these controls, and that the wells are named rightly."
+        )
+    if suspects:
+        was = "was" if len(suspects) == 1 else "were"
+        verdict = f"{len(suspects)} of {controls} controls misbehaved and {was} left out: {listing(suspects, 5)}."
+    else:
+        verdict = f"All {controls} controls{' that have signals' * bool(array.missing_controls)} behaved as expected."
+    if flagged:
+        gives = "gives" if len(flagged) == 1 else "give"
+        verdict += f" {len(flagged)} of {probes} probes {gives} no calls: {listing(flagged, 5)}."
+    else:
+        verdict += " Every probe separates its controls."
+    if not reliable:
+        verdict = f"Do not rely on this array. {verdict}"
+    if not array.samples:
+        return f"{verdict} There are no samples to call."
+    return f"{verdict} Of the calls for {count(len(array.samples), 'sample')}, {unknown_share:.1%} are N."
+
+
+def _controls(array: Array, outcome: Outcome) -> list[ControlResult]:
+    expected, calls = array.expected, outcome.calls[: len(array.controls)]
+    faults = explain(array.controls, expected, calls, outcome.trusted, outcome.failed)
+    faults |= {
+        array.controls.index(name): (MISSING, "It is not in the signals.", None) for name in array.missing_controls
+    }
+    compared = (expected != UNKNOWN) & (calls != UNKNOWN)
+    return [
+        ControlResult(
+            name,
+            wanted.replace("N", "?"),
+            observed,
+            int(compared[row].sum()),
+            [array.probes[at] for at in np.flatnonzero(compared[row] & (expected[row] != calls[row]))],
+            *faults.get(row, ("", "", None)),
+        )
+        for row, (name, wanted, observed) in enumerate(zip(array.controls, spell(expected), spell(calls), strict=True))
+    ]
+
+
+def _probe(array: Array, outcome: Outcome, at: int) -> ProbeResult:
+    fit, bands, size = outcome.fit, outcome.bands, len(array.controls)
+    non_binding, binding = fit.sides[:, :, at].sum(axis=1).tolist()
+    separation, tested = float(fit.separations[at]), int(fit.tested[:, at].sum())
+    if fit.model.working[at]:
+        flag = reason = ""
+    elif np.isnan(array.signals[:, at]).all():
+        flag, reason = MISSING, "It has no signals."
+    elif min(binding, non_binding) < FEWEST_ON_A_SIDE:
+        flag = TOO_FEW
+        reason = (
+            f"Too few controls: {binding} binding and {non_binding} non-binding. Each side needs {FEWEST_ON_A_SIDE}."
+        )
+    elif separation <= -LEAST_SEPARATION:
+        flag, reason = (
+            INVERTED,
+            "The controls that should bind it are the darker ones. Check the probe's name and sequence.",
+        )
+    else:
+        flag, reason = NOT_SEPARATING, "It does not separate the controls that bind it from those that do not."
+
+    def signals(levels: Floats) -> list[float | None]:
+        values = outcome.scale.undo(np.where(np.isfinite(levels), levels, np.nan), at)
+        return [None if np.isnan(value) else float(f"{value:.6g}") for value in values]
+
+    threshold, low, high = signals(np.array([np.nan if flag else bands.thresholds[at], bands.low[at], bands.high[at]]))
+    levels, calls = outcome.evened[:, at], outcome.calls[size:, at]
+    counts, edges = _histogram(levels[:size][outcome.trusted], levels[size:][~outcome.failed[size:]])
+    return ProbeResult(
+        name=array.probes[at],
+        flag=flag,
+        reason=reason,
+        binding=binding,
+        non_binding=non_binding,
+        threshold=threshold,
+        low=low,
+        high=high,
+        separation=round(separation, 2) if binding and non_binding else None,
+        leave_one_out_error=int(fit.errors[:, at].sum()) / tested if tested else None,
+        ones=int((calls == 1).sum()),
+        zeros=int((calls == 0).sum()),
+        unknown=int((calls == UNKNOWN).sum()),
+        picture=Picture(
+            knee=None if outcome.scale.linear else float(outcome.scale.knees[at]),
+            controls=signals(levels[:size]),
+            edges=[edge or 0.0 for edge in signals(edges)],
+            samples=counts,
+        ),
+    )
+
+
+def _histogram(controls: Floats, samples: Floats) -> tuple[list[int], Floats]:
+    samples = samples[np.isfinite(samples)]
+    if not len(samples):
+        return [], samples
+    # A few wild samples must not squeeze the picture.
+    span = np.r_[controls[np.isfinite(controls)], np.quantile(samples, [0.001, 0.999], method="nearest")]
+    pad = max(0.01, np.abs(span).max() / 1000)
+    counts, edges = np.histogram(np.clip(samples, span.min(), span.max()), _BINS, (span.min() - pad, span.max() + pad))
+    return counts.tolist(), edges

@@ -1,0 +1,67 @@
+"""Calling, from start to end."""
+
+import numpy as np
+
+from clonetools.contrib.fingerprints.calling.arrays import line_up
+from clonetools.contrib.fingerprints.calling.bands import find_bands, make_calls
+from clonetools.contrib.fingerprints.calling.describing import Outcome, describe
+from clonetools.contrib.fingerprints.calling.fitting import fit_controls, learn_from_samples
+from clonetools.contrib.fingerprints.calling.result import Calls
+from clonetools.contrib.fingerprints.calling.scales import choose_scale
+from clonetools.contrib.fingerprints.calling.suspects import screen
+from clonetools.contrib.fingerprints.tables import UNKNOWN, Fingerprints, Signals
+from labkit.progress import Progress, silent
+from labkit.refusals import RequestError
+
+DEFAULT_CONFIDENCE = 0.95
+LEAST_CONFIDENCE, MOST_CONFIDENCE = 0.5, 0.9999
+_BLOCK_CELLS = 200_000
+
+
+def check_confidence(confidence: float) -> None:
+    if not LEAST_CONFIDENCE <= confidence <= MOST_CONFIDENCE:
+        raise RequestError(
+            "confidence", f"The confidence must be from {LEAST_CONFIDENCE} to {MOST_CONFIDENCE}, not {confidence:g}."
+        )
+
+
+def call(
+    signals: Signals,
+    controls: Fingerprints,
+    reference: str | None = None,
+    confidence: float = DEFAULT_CONFIDENCE,
+    progress: Progress = silent,
+) -> Calls:
+    """The fingerprint of every clone that is no control. Raises `RequestError` if the inputs do not fit together."""
+    check_confidence(confidence)
+    progress("Checking the controls", 0)
+    array = line_up(signals, controls, reference)
+    size, expected = len(array.controls), array.expected
+    own = array.signals[:size]
+    trusted = screen(choose_scale(own, expected).apply(own), expected, array.faint[:size])
+
+    progress("Setting the thresholds", 0)
+    while True:
+        scale = choose_scale(own[trusted], expected[trusted])
+        levels = scale.apply(array.signals)
+        fit = fit_controls(levels[:size][trusted], expected[trusted])
+        model = learn_from_samples(fit, levels[size:], array.faint[size:])
+        # The samples may bring out a failed spot that a few controls could not.
+        overlooked = trusted & model.failed(levels[:size], model.brightness(levels[:size])[0], array.faint[:size])
+        if not overlooked.any():
+            break
+        trusted &= ~overlooked
+    bands = find_bands(model, confidence)
+
+    calls, failed = np.empty(levels.shape, np.int8), np.asarray(np.isnan(levels).all(axis=1))
+    step = max(1000, _BLOCK_CELLS // len(array.probes))
+    for start in range(0, len(levels), step):
+        progress("Calling the samples", start / len(levels))
+        rows = slice(start, start + step)
+        brightness, errors = model.brightness(levels[rows])
+        failed[rows] |= model.failed(levels[rows], brightness, array.faint[rows])
+        # A failed spot is drawn as it was measured.
+        levels[rows] = model.evened(levels[rows], brightness * ~failed[rows])
+        calls[rows] = make_calls(model, bands, levels[rows], brightness, errors)
+    calls[failed] = UNKNOWN
+    return describe(array, Outcome(scale, fit, bands, trusted, levels, calls, failed), confidence, reference or None)

@@ -1,0 +1,7 @@
+"""Groups fingerprints that agree wherever both are known. Imports no Django. Start at `steps.py`."""
+
+from clonetools.contrib.fingerprints.clustering.result import Cluster, Clusters
+from clonetools.contrib.fingerprints.clustering.steps import cluster
+from clonetools.contrib.fingerprints.clustering.writing import cluster_rows, count_table, member_rows
+
+__all__ = ["Cluster", "Clusters", "cluster", "cluster_rows", "count_table", "member_rows"]

@@ -1,0 +1,3 @@
+from clonetools.contrib.fingerprints.models.analyses import Analysis, Behaviour, SignalFile
+
+__all__ = ["Analysis", "Behaviour", "SignalFile"]

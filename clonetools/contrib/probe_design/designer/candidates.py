@@ -1,0 +1,152 @@
+"""The probes that a design may choose from: the clones' own words that can be calibrated and are in bounds."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import compress
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from clonetools.contrib.probe_design.designer.budget import GRACE, Budget
+from clonetools.contrib.probe_design.designer.groups import Counts
+from clonetools.contrib.probe_design.designer.request import Options
+from clonetools.contrib.probe_design.designer.scoring import sure_misses
+from clonetools.contrib.probe_design.designer.words import Codes, firsts, scramble, sites, spell
+from sequences.alphabet import reverse_complement
+from sequences.matching import Bits, match
+
+Places = NDArray[np.intp]
+
+_MOST_CANDIDATES = 200_000
+# With this many, a sample's rare words are not worth looking up in the rest of the library.
+_PLENTY = 5_000
+# The share of the work that screening may take, once it has found enough; and the seconds that it always may.
+_SCREENING, _LEAST_SCREENING = 0.25, 0.2
+_BLOCK = 512
+_NEAR_WORK = {"": 1, "end": 2, "any": 3}
+_WITHOUT_PLAIN = str.maketrans("", "", "ACGT")
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The complete clones that a search sees."""
+
+    sequences: Sequence[str]
+    available: Bits
+    # The available clones that it does not see. They can still calibrate a probe.
+    others: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Candidates:
+    # Clone × candidate. A column marks the smaller side, binding or not, and no two columns split alike.
+    columns: sparse.csc_array
+    # One for each column, and then a few that split just as one of those does.
+    probes: list[str]
+    # Whether every word was considered, so that what holds for these holds for any probe.
+    exhaustive: bool
+    # How many words each bound ruled out.
+    rejected: Counter[str]
+
+
+def matching_work(bases: int, probes: int, options: Options) -> int:
+    """In nanoseconds."""
+    return 8 * bases + probes * options.length * (3_000 + bases // 100) * _NEAR_WORK[options.near]
+
+
+def find_candidates(sample: Sample, options: Options, budget: Budget) -> Candidates:
+    words, holders = sites(sample.sequences, options.length)
+    budget.spend(90 * len(words))
+    starts = np.flatnonzero(firsts(words))
+    words, ends = words[starts], np.append(starts, len(holders)).astype(np.int32)
+    shape = len(sample.sequences), len(words)
+    columns = sparse.csc_array((np.ones(len(holders), np.int16), holders, ends), shape=shape)
+    screen = _Screen(sample, words, columns, options, budget)
+    passed, exhaustive = screen.run()
+    columns = columns[:, passed]
+    distinct = _distinct(columns)
+    spares = np.setdiff1d(np.arange(len(passed)), distinct)[: options.count]
+    probes = spell(words[passed[np.concatenate([distinct, spares])]], options.length)
+    return Candidates(_smaller_sides(columns[:, distinct]), probes, exhaustive, screen.rejected)
+
+
+class _Screen:
+    """The sample's plain clones vouch for most words. For the rest, `match` judges the other clones.
+
+    A word does not tell which clones come near it, so where that counts, `match` judges them all.
+    """
+
+    def __init__(
+        self, sample: Sample, words: Codes, columns: sparse.csc_array, options: Options, budget: Budget
+    ) -> None:
+        self._words, self._options, self._budget, self._sampled = words, options, budget, bool(sample.others)
+        plain = np.array([not (options.near or clone.translate(_WITHOUT_PLAIN)) for clone in sample.sequences])
+        self._judges = [*compress(sample.sequences, sample.available & ~plain), *sample.others]
+        self._sure_sides = _sides(columns, sample.available & plain)
+        self._balance = _sides(columns, sample.available).min(axis=0)
+        seen = int(sample.available.sum())
+        self._least = options.at_least * seen // max(1, seen + len(sample.others))
+        self.rejected = Counter[str]()
+
+    def run(self) -> tuple[Places, bool]:
+        """The words that passed, and whether all were tried."""
+        options, budget, passed = self._options, self._budget, list[int]()
+        old = {probe.sequence for probe in (*options.keep, *options.avoid)}
+        old |= {reverse_complement(sequence) for sequence in old}
+        # The most even come first, so a screening that ends early has seen the most promising.
+        order = np.flatnonzero(self._balance >= self._least)
+        order = order[np.argsort(-self._balance[order], kind="stable")]
+        enough = budget.spent + max(_SCREENING * budget.work, _LEAST_SCREENING)
+        for at in range(0, len(order), _BLOCK):
+            full = len(passed) >= _MOST_CANDIDATES or (len(passed) >= options.count and budget.spent > enough)
+            rare = self._sampled and len(passed) >= _PLENTY and self._balance[order[at]] < options.at_least
+            if full or rare or (at and budget.late(GRACE)):
+                return np.array(passed, dtype=np.intp), False
+            places = order[at : at + _BLOCK]
+            probes = spell(self._words[places], options.length)
+            faults = [options.bounds.broken_by(probe) for probe in probes]
+            budget.spend(options.bounds.work * len(places))
+            self.rejected.update(filter(None, faults))
+            places = places[[not fault and probe not in old for probe, fault in zip(probes, faults, strict=True)]]
+            briefly = self._sampled and not options.near and len(passed) >= _PLENTY
+            passed += places[self._calibratable(places, briefly)].tolist()
+        return np.array(passed, dtype=np.intp), not (self._sampled or budget.interrupted)
+
+    def _calibratable(self, places: Places, briefly: bool) -> Bits:
+        """The judges are heard in growing batches, since a few of them settle most words."""
+        length, at_least, near = self._options.length, self._options.at_least, self._options.near
+        sides, heard, judges = self._sure_sides[:, places], 0, 0 if briefly else len(self._judges)
+        while heard < judges:
+            short = at_least - sides.min(axis=0)
+            unsure = np.flatnonzero((short > 0) & (short <= judges - heard))
+            if not len(unsure) or (heard and self._budget.late(GRACE)):
+                break
+            batch = self._judges[heard : heard + min(max(4 * at_least, 3 * heard, 64), 2000)]
+            matrix = match(batch, spell(self._words[places[unsure]], length), near=near)
+            self._budget.spend(2 * matching_work(sum(map(len, batch)), len(unsure), self._options))
+            sides[:, unsure] += [matrix.binds.sum(axis=0), sure_misses(matrix, near).sum(axis=0)]
+            heard += len(batch)
+        return sides.min(axis=0) >= at_least
+
+
+def _sides(columns: sparse.csc_array, rows: Bits) -> Counts:
+    """For each word, how many of these clones hold it, and how many do not."""
+    holding = (columns.T @ rows.astype(np.int16)).astype(np.int32)
+    return np.array([holding, int(rows.sum()) - holding])
+
+
+def _distinct(columns: sparse.csc_array) -> Places:
+    """The first of each set of columns that are equal or opposite."""
+    marks = scramble(np.arange(columns.shape[0]))
+    sums = np.add.reduceat(marks[columns.indices], columns.indptr[:-1])
+    return np.sort(np.unique(np.minimum(sums, marks.sum(keepdims=True) - sums), return_index=True)[1])
+
+
+def _smaller_sides(columns: sparse.csc_array) -> sparse.csc_array:
+    """Many of a clone's words are held by most clones, so this leaves far fewer entries."""
+    common = 2 * np.diff(columns.indptr) > columns.shape[0]
+    turned = sparse.csc_array(~columns[:, common].astype(bool).toarray(), dtype=np.int16)
+    joined = sparse.hstack([columns[:, ~common], turned], format="csc")
+    return joined[:, np.argsort(np.argsort(common, kind="stable"))]

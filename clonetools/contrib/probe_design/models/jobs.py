@@ -1,0 +1,123 @@
+from dataclasses import fields
+from typing import Any
+
+from django.db import models
+from django.db.models import Q
+
+from clonetools.contrib.probe_design import designer
+from clonetools.contrib.probe_design.designer.request import (
+    DEFAULT_AT_LEAST,
+    DEFAULT_LENGTH,
+    DEFAULT_TIME_LIMIT,
+    new_seed,
+)
+from labkit.models import Job
+from labkit.refusals import RefusedError
+from labkit.text import LONGEST_NAME
+from selection.models import Run
+from sequences.models import Library, ProbeSet
+
+
+class ProbeJob(Job):
+    """Measures probes on a library. A trigger keeps it from being edited once ended."""
+
+    library: Any
+    probe_set: Any
+
+    at_least = models.PositiveIntegerField(default=DEFAULT_AT_LEAST)
+    # Which near matches are doubtful: "end", "any", or none.
+    near = models.CharField(max_length=3, blank=True)
+    # The states that the result is for.
+    library_revision = models.PositiveBigIntegerField(null=True)
+    probe_set_revision = models.PositiveBigIntegerField(null=True)
+    software_version = models.CharField(max_length=40, blank=True)
+    result = models.JSONField(null=True)
+
+    class Meta(Job.Meta):
+        abstract = True
+        constraints = [
+            *Job.Meta.constraints,
+            models.CheckConstraint(
+                name="%(class)s_succeeds_with_a_result",
+                condition=Q(status="succeeded", result__isnull=False)
+                | (~Q(status="succeeded") & Q(result__isnull=True)),
+            ),
+        ]
+
+    @property
+    def library_changed(self) -> bool:
+        return self.library_revision not in (None, self.library.revision)
+
+    @property
+    def probe_set_changed(self) -> bool:
+        return self.probe_set is not None and self.probe_set_revision not in (None, self.probe_set.revision)
+
+    def require_result(self) -> dict[str, Any]:
+        if self.result is None:
+            raise RefusedError(f"{self} has no result: its status is {self.status}.")
+        result: dict[str, Any] = self.result
+        return result
+
+
+class Design(ProbeJob):
+    """How a probe set was made. A trigger keeps it from being deleted."""
+
+    library = models.ForeignKey(Library, models.PROTECT, related_name="designs")
+    name = models.CharField("new probe set", max_length=LONGEST_NAME)
+    # A set that nothing uses can be deleted, like any other. The result still has its probes.
+    probe_set = models.OneToOneField(ProbeSet, models.SET_NULL, null=True, related_name="design")
+    count = models.PositiveIntegerField("probes")
+    length = models.PositiveSmallIntegerField(default=DEFAULT_LENGTH)
+    min_gc = models.FloatField(null=True)
+    max_gc = models.FloatField(null=True)
+    min_tm = models.FloatField(null=True)
+    max_tm = models.FloatField(null=True)
+    max_run = models.PositiveSmallIntegerField(null=True)
+    seed = models.PositiveBigIntegerField(default=new_seed)
+    time_limit = models.FloatField(default=DEFAULT_TIME_LIMIT)
+    keep = models.ForeignKey(ProbeSet, models.PROTECT, null=True, related_name="+")
+    # The probes of `keep` when the design was asked for: [{name, sequence, description, retired}].
+    old_probes = models.JSONField(default=list)
+    improve = models.BooleanField(default=False)
+    # The run whose verdict led to it.
+    run = models.ForeignKey(Run, models.PROTECT, null=True, related_name="designs")
+    stop_requested = models.BooleanField(default=False)
+
+    class Meta(ProbeJob.Meta):
+        constraints = [
+            *ProbeJob.Meta.constraints,
+            models.CheckConstraint(name="improving_takes_probes", condition=Q(improve=False) | Q(keep__isnull=False)),
+        ]
+
+    @property
+    def longest(self) -> float:
+        return super().longest + self.time_limit
+
+    @property
+    def options(self) -> designer.Options:
+        def old(retired: bool) -> list[designer.Oligo]:
+            return [designer.Oligo(p["name"], p["sequence"]) for p in self.old_probes if p["retired"] == retired]
+
+        return designer.Options(
+            count=self.count,
+            length=self.length,
+            at_least=self.at_least,
+            near=self.near,
+            bounds=designer.Bounds(**{field.name: getattr(self, field.name) for field in fields(designer.Bounds)}),
+            keep=old(retired=False),
+            improve=self.improve,
+            avoid=old(retired=True),
+            seed=self.seed,
+            time_limit=self.time_limit,
+        )
+
+    def descriptions(self, kept: list[str]) -> dict[str, str]:
+        """Of the probes that it kept. Any other is described as `UNTRIED`."""
+        return {probe["name"]: probe["description"] for probe in self.old_probes if probe["name"] in kept}
+
+
+class Score(ProbeJob):
+    """Only a measurement, so it goes when its library or probe set is deleted."""
+
+    library = models.ForeignKey(Library, models.CASCADE, related_name="scores")
+    probe_set = models.ForeignKey(ProbeSet, models.CASCADE, related_name="scores")

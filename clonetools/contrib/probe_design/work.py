@@ -1,0 +1,109 @@
+"""What a worker does for a design or a score."""
+
+import time
+from dataclasses import asdict
+from itertools import count as numbers
+from typing import Any
+
+from django.conf import settings
+from django.db import transaction
+
+from clonetools.contrib.probe_design import designer
+from clonetools.contrib.probe_design.designer.budget import Stop
+from clonetools.contrib.probe_design.models import Design, Score
+from labkit import editing
+from labkit.models import Change
+from labkit.progress import Progress
+from labkit.text import LONGEST_NAME
+from labkit.transactions import one_state
+from labkit.wording import count
+from sequences.models import Library, Probe, ProbeSet
+
+_BATCH = 2000
+# Seconds between two looks at whether the user has asked for a stop.
+_LOOK = 0.25
+
+
+def perform_design(design: Design, progress: Progress) -> None:
+    with one_state():
+        library = Library.objects.get(pk=design.library_id)
+        clones = _clones(library, progress)
+    result = designer.design(clones, design.options, progress, _stop_of(design))
+    with transaction.atomic():
+        probe_set = _store(design, result)
+        design.finish(probe_set=probe_set, **_outcome(result, library, probe_set))
+
+
+def perform_score(score: Score, progress: Progress) -> None:
+    with one_state():
+        # If either has been deleted, so has the score.
+        if not (stored := score.claim().select_related("library", "probe_set").first()):
+            return
+        probes = [designer.Oligo(probe.name, probe.sequence) for probe in stored.probe_set.in_use()]
+        clones = _clones(stored.library, progress)
+    result = designer.score(clones, probes, score.at_least, progress, score.near)
+    with transaction.atomic():
+        score.finish(**_outcome(result, stored.library, stored.probe_set))
+
+
+def _clones(library: Library, progress: Progress) -> designer.Clones:
+    sequences, whole, available = list[str](), [], []
+    for clone in library.clones.values_list("sequence", "complete", "unavailable_reason", named=True).iterator(_BATCH):
+        if len(sequences) % _BATCH == 0:
+            progress("Reading the library", len(sequences) / library.size)
+        sequences.append(clone.sequence)
+        whole.append(clone.complete)
+        available.append(not clone.unavailable_reason)
+    return designer.Clones.of(sequences, library.insert_length, library.complete, whole, available)
+
+
+def _stop_of(design: Design) -> Stop:
+    looked, asked = time.monotonic(), design.stop_requested
+
+    def stop() -> bool:
+        nonlocal looked, asked
+        if not asked and time.monotonic() - looked >= _LOOK:
+            looked, asked = time.monotonic(), not design.claim().filter(stop_requested=False).exists()
+        return asked
+
+    return stop
+
+
+def _store(design: Design, result: designer.Design) -> ProbeSet:
+    kept, new = design.descriptions(result.kept), count(len(result.probes) - len(result.kept), "probe")
+    what = f"{new} designed for “{design.library}”"
+    description = f"{what}. {result.label}"
+    if kept:
+        description += f" The other {count(len(kept), 'probe')} came from “{design.keep}”."
+    probe_set = ProbeSet(name=_free_name(design.name), description=description, created_by=design.created_by)
+    editing.create(design.created_by, probe_set)
+    change = Change.of(probe_set, design.created_by, f"{design}: {what}{f', and {len(kept):,} kept' * bool(kept)}.")
+    change.save()
+    Probe.objects.bulk_create(
+        Probe(
+            probe_set=probe_set,
+            name=probe.name,
+            sequence=probe.sequence,
+            description=kept.get(probe.name, result.label),
+            source=change,
+        )
+        for probe in result.probes
+    )
+    probe_set.refresh_from_db()
+    return probe_set
+
+
+def _free_name(wanted: str) -> str:
+    """Two sets with one name could not be told apart in a list, and people try several designs."""
+    stem = wanted[: LONGEST_NAME - 10]
+    taken = set(ProbeSet.objects.filter(name__startswith=stem).values_list("name", flat=True))
+    return next(name for n in numbers(1) if (name := f"{stem} ({n})" if n > 1 else wanted) not in taken)
+
+
+def _outcome(result: designer.Score, library: Library, probe_set: ProbeSet) -> dict[str, Any]:
+    return {
+        "result": asdict(result),
+        "library_revision": library.revision,
+        "probe_set_revision": probe_set.revision,
+        "software_version": settings.SOFTWARE_VERSION,
+    }

@@ -1,3 +1,0 @@
-from design.api import views
-
-ROUTES = {"designs": views.DesignViewSet, "scores": views.ScoreViewSet}

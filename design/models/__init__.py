@@ -1,3 +1,0 @@
-from design.models.jobs import Design, ProbeJob, Score
-
-__all__ = ["Design", "ProbeJob", "Score"]

@@ -1,3 +1,0 @@
-from fingerprints.api import views
-
-ROUTES = {"analyses": views.AnalysisViewSet}

@@ -1,3 +1,0 @@
-from fingerprints.models.analyses import Analysis, Behaviour, SignalFile
-
-__all__ = ["Analysis", "Behaviour", "SignalFile"]
