@@ -7,8 +7,8 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils.crypto import salted_hmac
 
-from clonetools import people
-from clonetools.errors import ServiceError
+from clonetools import users
+from clonetools.exceptions import ServiceError
 from clonetools.models import Installation
 from labkit.models import Worker
 from labkit.wording import listing
@@ -23,7 +23,7 @@ def ensure_first_user() -> User | None:
     first = User.objects.filter(username=FIRST_USER).first()
     if first or User.objects.filter(is_superuser=True).exists():
         return first
-    people.add(None, first := User(username=FIRST_USER, is_superuser=True, password=make_password(None)), None)
+    users.add(None, first := User(username=FIRST_USER, is_superuser=True, password=make_password(None)), None)
     return first
 
 
@@ -38,7 +38,7 @@ def find(username: str) -> User:
 def new_password(user: User) -> str:
     # No characters that are easily misread.
     password = "".join(secrets.choice("abcdefghijkmnpqrstuvwxyz23456789") for _ in range(20))
-    people.set_password(None, user, password)
+    users.set_password(None, user, password)
     return password
 
 

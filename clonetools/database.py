@@ -11,7 +11,7 @@ from django.core.management import call_command
 from django.db.migrations.executor import MigrationExecutor
 
 from clonetools import __version__, configuration, home
-from clonetools.errors import ServiceError
+from clonetools.exceptions import ServiceError
 from clonetools.postgres import Cluster
 from labkit.connections import DATABASE_LOST
 from labkit.wording import first_line, listing

@@ -11,7 +11,7 @@ from typing import IO
 
 import platformdirs
 
-from clonetools.errors import ServiceError
+from clonetools.exceptions import ServiceError
 
 
 def location() -> Path:

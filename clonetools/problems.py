@@ -14,7 +14,7 @@ from django.template.loader import render_to_string
 
 from labkit.connections import DATABASE_LOST
 from labkit.disk import DISK_FULL, is_disk_full, require_room
-from labkit.refusals import RefusedError
+from labkit.exceptions import RefusedError
 from labkit.wording import first_line
 
 # These may dip into the disk's reserve: they let people in, keep them out, or free space.

@@ -6,7 +6,7 @@ from typing import Any
 from django.conf import settings
 from django.contrib.auth.models import Group, Permission, User
 
-_APPS = [import_module(f"{app}.rights") for app in settings.LAB_APPS]
+_APPS = [import_module(f"{app}.permissions") for app in settings.LAB_APPS]
 _READ = [right for app in _APPS for right in app.READ]
 _WORK = [right for app in _APPS for right in app.WORK]
 _MANAGE = [*(right for app in _APPS for right in app.MANAGE), "view_user", "add_user", "change_user"]

@@ -27,7 +27,7 @@ TIME_ZONE = configuration.time_zone()
 USE_I18N = False
 FORMAT_MODULE_PATH = "clonetools.dates"
 
-# Lowest first. Each has `rights.py`, `admin/pages.py` and `api/urls.py`.
+# Lowest first. Each has `permissions.py`, `admin/pages.py` and `api/urls.py`.
 LAB_APPS = ["labkit", "sequences", "selection", "clonetools.contrib.probe_design", "clonetools.contrib.fingerprints"]
 INSTALLED_APPS = [
     "clonetools.apps.AdminConfig",
@@ -115,12 +115,12 @@ AXES_ENABLE_ADMIN = False
 
 # Each kind of job: its model, and the function that performs it.
 JOBS = {
-    "sequences.Import": "sequences.work.imports.perform_import",
-    "selection.Run": "selection.work.runs.perform_run",
-    "selection.SizePlan": "selection.work.runs.perform_size_plan",
-    "fingerprints.Analysis": "clonetools.contrib.fingerprints.work.analyses.perform_analysis",
-    "design.Design": "clonetools.contrib.probe_design.work.perform_design",
-    "design.Score": "clonetools.contrib.probe_design.work.perform_score",
+    "sequences.Import": "sequences.tasks.imports.perform_import",
+    "selection.Run": "selection.tasks.runs.perform_run",
+    "selection.SizePlan": "selection.tasks.runs.perform_size_plan",
+    "fingerprints.Analysis": "clonetools.contrib.fingerprints.tasks.analyses.perform_analysis",
+    "design.Design": "clonetools.contrib.probe_design.tasks.perform_design",
+    "design.Score": "clonetools.contrib.probe_design.tasks.perform_score",
 }
 # A job's row has its own limits and attempts (labkit/jobs), so django-q2's must never act first.
 Q_CLUSTER = {

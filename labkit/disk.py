@@ -6,7 +6,7 @@ import shutil
 import psycopg
 from django.conf import settings
 
-from labkit.refusals import DiskFullError
+from labkit.exceptions import DiskFullError
 
 DISK_FULL = "The server's disk is full, or nearly so, and nothing was stored. Free some space, then try again."
 

@@ -7,9 +7,9 @@ from django.contrib.auth.models import User
 from django.db import IntegrityError, models, transaction
 from django.utils.text import Truncator
 
+from labkit.exceptions import RefusedError
 from labkit.models import Change, Edited
 from labkit.models.changes import field_in_words
-from labkit.refusals import RefusedError
 
 LONGEST_REASON = 1000
 # Fields that put a record in a state: the words for leaving it, and for entering it.

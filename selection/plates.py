@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from labkit.refusals import RequestError
+from labkit.exceptions import RequestError
 from labkit.wording import listing
 
 # Rows and columns, by the number of wells.

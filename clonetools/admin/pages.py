@@ -13,7 +13,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern
 
-from clonetools import people, roles
+from clonetools import roles, users
 from clonetools.admin.forms import NewPersonForm, PasswordForm, PersonForm
 from clonetools.admin.tokens import revoke
 from labkit.admin.base import LabAdmin, page_url, paged, user_of
@@ -73,9 +73,9 @@ class PersonAdmin(LabAdmin, UserAdmin):
     def save_model(self, request: HttpRequest, obj: User, form: Any, change: bool) -> None:
         values = form.cleaned_data | {"role": form.cleaned_data["role"] or None}
         if change:
-            people.change(user_of(request), obj, {field: values[field] for field in form.changed_data})
+            users.change(user_of(request), obj, {field: values[field] for field in form.changed_data})
         else:
-            people.add(user_of(request), obj, values["role"])
+            users.add(user_of(request), obj, values["role"])
 
     def user_change_password(self, request: HttpRequest, id: str, form_url: str = "") -> HttpResponse:
         person, manager = self.find(request, id), user_of(request)
@@ -85,7 +85,7 @@ class PersonAdmin(LabAdmin, UserAdmin):
         if not form.is_valid():
             return self.page(request, "clonetools/password.html", f"A password for {person}", record=person, form=form)
         with transaction.atomic():
-            people.set_password(manager, person, form.cleaned_data.get("password2"))
+            users.set_password(manager, person, form.cleaned_data.get("password2"))
             if form.cleaned_data.get("revoke_tokens"):
                 revoke(request, person, "all")
         update_session_auth_hash(request, person)

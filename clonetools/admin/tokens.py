@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 
-from clonetools import people
+from clonetools import users
 from clonetools.repeats.middleware import new_secret
 from labkit.admin.base import user_of
 from labkit.wording import count
@@ -22,7 +22,7 @@ def revoke(request: HttpRequest, owner: User, which: str) -> None:
     chosen = owner.api_tokens.all()
     if which != "all":
         chosen = chosen.filter(pk=which if which.isdecimal() and len(which) < 19 else 0)
-    if revoked := people.revoke_tokens(user_of(request), chosen):
+    if revoked := users.revoke_tokens(user_of(request), chosen):
         messages.success(request, f"Revoked {count(revoked, 'token')}.")
     else:
         messages.info(request, "There was no such token. It may have been revoked already.")
@@ -36,7 +36,7 @@ def tokens(request: HttpRequest) -> HttpResponse:
     form = TokenForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         # Shown in this answer only: a message would put it in a cookie.
-        key, form = people.issue_token(user, user, form.cleaned_data["name"], new_secret(request))[1], TokenForm()
+        key, form = users.issue_token(user, user, form.cleaned_data["name"], new_secret(request))[1], TokenForm()
     context = {
         "title": "Your API tokens",
         "tokens": user.api_tokens.all(),

@@ -13,7 +13,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from clonetools import people, roles
+from clonetools import roles, users
 from clonetools.models import ApiToken
 from clonetools.repeats.middleware import new_secret
 from labkit.api.viewsets import Records
@@ -45,12 +45,12 @@ class TokenViewSet(mixins.DestroyModelMixin, Records):
         return ApiToken.objects.filter(user_id=self.request.user.pk or 0)
 
     def perform_destroy(self, instance: ApiToken) -> None:
-        people.revoke_tokens(self.user, ApiToken.objects.filter(pk=instance.pk))
+        users.revoke_tokens(self.user, ApiToken.objects.filter(pk=instance.pk))
 
     @extend_schema(responses={201: IssuedTokenSerializer})
     def create(self, request: Request) -> Response:
         name = self.valid(TokenSerializer).get("name", "")
-        token, key = people.issue_token(self.user, self.user, name, new_secret(request))
+        token, key = users.issue_token(self.user, self.user, name, new_secret(request))
         return Response({**TokenSerializer(token).data, "token": key}, 201, headers={"Cache-Control": "no-store"})
 
 
@@ -91,9 +91,9 @@ class UserSerializer(serializers.ModelSerializer[User]):
         if not isinstance(user := self.instance, User):
             role = values.pop("role")
             user = User(**values, password=make_password(password))
-            people.add(manager, user, role)
+            users.add(manager, user, role)
         elif roles.may_manage(manager, user):
-            people.change(manager, user, values)
+            users.change(manager, user, values)
         else:
             raise exceptions.PermissionDenied("Only a superuser can change a superuser.")
         # Either refusal rolls all of it back.
@@ -102,9 +102,9 @@ class UserSerializer(serializers.ModelSerializer[User]):
         if password:
             password_validation.validate_password(password, user)
         if password and self.instance:
-            people.set_password(manager, user, password)
+            users.set_password(manager, user, password)
         if revoke:
-            people.revoke_tokens(manager, user.api_tokens.all())
+            users.revoke_tokens(manager, user.api_tokens.all())
         self.instance = user
         return user
 
@@ -117,7 +117,7 @@ class UserViewSet(mixins.CreateModelMixin, mixins.UpdateModelMixin, Records):
     filterset_fields = ["username", "is_active"]
     search_fields = ["username", "first_name", "last_name", "email"]
     ordering_fields = ["id", "username"]
-    rights = {"revoke_tokens": ["auth.change_user"]}
+    action_permissions = {"revoke_tokens": ["auth.change_user"]}
 
     @extend_schema(responses=TokenSerializer(many=True), filters=False)
     @action(["GET"], detail=True, filter_backends=[])
@@ -130,5 +130,5 @@ class UserViewSet(mixins.CreateModelMixin, mixins.UpdateModelMixin, Records):
     @tokens.mapping.delete
     def revoke_tokens(self, request: Request, pk: str) -> Response:
         """Revoke all of them."""
-        people.revoke_tokens(self.user, self.get_object().api_tokens.all())
+        users.revoke_tokens(self.user, self.get_object().api_tokens.all())
         return Response(status=204)

@@ -4,7 +4,7 @@ import json
 import zipfile
 from dataclasses import asdict, dataclass
 
-from clonetools.errors import ServiceError
+from clonetools.exceptions import ServiceError
 from labkit.wording import count
 
 NAME = "manifest.json"

@@ -16,7 +16,7 @@ from psycopg import sql
 from clonetools import database
 from clonetools.backups.manifest import Manifest, Table, file_of
 from clonetools.backups.writing import WORKER_TABLES, copy_statement, keep_safe, kept_tables, own_tables
-from clonetools.errors import ServiceError
+from clonetools.exceptions import ServiceError
 from clonetools.models import Installation
 from labkit.models.jobs import SILENCE
 from labkit.progress import Progress

@@ -12,7 +12,7 @@ from psycopg import sql
 
 from clonetools import __version__, database, home
 from clonetools.backups import manifest
-from clonetools.errors import ServiceError
+from clonetools.exceptions import ServiceError
 from labkit.progress import Progress, silent
 
 # Release 1.0 had the second name.

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from importlib import import_module
 
 from clonetools.cli.parser import build_parser
-from clonetools.errors import ServiceError, in_words
+from clonetools.exceptions import ServiceError, in_words
 from clonetools.interface.messages import Error
 from labkit.environment import SettingError
 

@@ -10,7 +10,7 @@ from django.core.management import execute_from_command_line
 
 from clonetools import database, home
 from clonetools.cli.terminal import progress_bar
-from clonetools.errors import ServiceError
+from clonetools.exceptions import ServiceError
 from clonetools.serving.address import Address
 from labkit.wording import count
 
@@ -83,21 +83,21 @@ def worker(arguments: Namespace) -> None:
 
 def token(arguments: Namespace) -> None:
     with database.opened():
-        from clonetools import accounts, people
+        from clonetools import accounts, users
 
         database.require_current()
         if not (user := accounts.find(arguments.user)).is_active:
             raise ServiceError(f"The user “{user}” is deactivated.")
-        print(people.issue_token(None, user, "Made at the command line")[1])
+        print(users.issue_token(None, user, "Made at the command line")[1])
 
 
 def password(arguments: Namespace) -> None:
     with database.opened():
-        from clonetools import accounts, people
+        from clonetools import accounts, users
 
         database.require_current()
         if not (user := accounts.find(arguments.user)).is_active:
-            people.change(None, user, {"is_active": True})
+            users.change(None, user, {"is_active": True})
             _say(f"The user “{user}” was deactivated, and is active again.")
         print(accounts.new_password(user))
         if arguments.revoke_tokens:

@@ -13,8 +13,8 @@ from clonetools.contrib.fingerprints.models import Analysis
 from clonetools.example.signals import simulate_for
 from clonetools.models import Installation
 from labkit import editing
+from labkit.exceptions import RefusedError
 from labkit.models import Job
-from labkit.refusals import RefusedError
 from selection import actions
 from selection.models import Experiment, Run
 from selection.solver import RequestError

@@ -7,7 +7,7 @@ from clonetools.contrib.fingerprints.actions import start_analysis
 from clonetools.contrib.fingerprints.models import Analysis
 from clonetools.contrib.fingerprints.simulation import Noise, draw_samples, simulate
 from clonetools.contrib.fingerprints.tables import Fingerprints
-from clonetools.contrib.fingerprints.work.known import controls_of, fingerprints_of
+from clonetools.contrib.fingerprints.tasks.known import controls_of, fingerprints_of
 from labkit.spreadsheets import csv_lines
 from selection.models import Run
 

@@ -5,9 +5,9 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from clonetools.errors import in_words
+from clonetools.exceptions import in_words
 from labkit.environment import SettingError
-from labkit.refusals import RequestError
+from labkit.exceptions import RequestError
 
 
 class Error(ValueError):

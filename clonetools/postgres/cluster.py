@@ -19,7 +19,7 @@ from pathlib import Path
 import psycopg
 
 from clonetools import home
-from clonetools.errors import ServiceError
+from clonetools.exceptions import ServiceError
 from clonetools.postgres.account import MAJOR_VERSION, Account
 from clonetools.postgres.orphans import cluster_name, orphans
 

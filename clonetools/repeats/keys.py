@@ -12,7 +12,7 @@ from django.utils.crypto import salted_hmac
 from rest_framework.exceptions import AuthenticationFailed
 
 from clonetools.api.authentication import TokenAuthentication
-from labkit.refusals import RefusedError
+from labkit.exceptions import RefusedError
 
 HEADER = "Idempotency-Key"
 LONGEST = 255

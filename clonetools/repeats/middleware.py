@@ -12,7 +12,7 @@ from django.utils.crypto import salted_hmac
 from clonetools import problems
 from clonetools.models import Answer
 from clonetools.repeats.keys import HEADER, Key, for_api, key_of
-from labkit.refusals import RefusedError
+from labkit.exceptions import RefusedError
 
 REPLAYED = "Idempotent-Replayed"
 _HEADERS = ("Content-Type", "Location", "Cache-Control")

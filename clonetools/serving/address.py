@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import psutil
 
 from clonetools.configuration import bracketed, public_url
-from clonetools.errors import ServiceError
+from clonetools.exceptions import ServiceError
 
 
 class Address:

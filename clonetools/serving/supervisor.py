@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 
 from django import db
 
-from clonetools.errors import ServiceError
+from clonetools.exceptions import ServiceError
 from clonetools.postgres import Cluster
 from clonetools.serving.address import Address
 from labkit.connections import DATABASE_LOST

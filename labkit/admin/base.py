@@ -16,7 +16,7 @@ from django.utils.text import capfirst
 
 from labkit.admin.forms import WhyForm
 from labkit.admin.lists import StrictList
-from labkit.refusals import RefusedError
+from labkit.exceptions import RefusedError
 
 View = Callable[[HttpRequest, Any], HttpResponse]
 
@@ -73,12 +73,12 @@ class LabAdmin(admin.ModelAdmin):
         return self.page(request, "labkit/why.html", f"{verb}?", record=record, form=form, verb=verb, effects=effects)
 
     def route(
-        self, name: str, view: View, rights: Sequence[str], methods: Sequence[str] = ("GET", "POST")
+        self, name: str, view: View, permissions: Sequence[str], methods: Sequence[str] = ("GET", "POST")
     ) -> URLPattern:
         """A page about one record. A refusal is shown on the record's own page."""
 
         def guarded(request: HttpRequest, pk: int) -> HttpResponse:
-            if not user_of(request).has_perms(rights):
+            if not user_of(request).has_perms(permissions):
                 raise PermissionDenied
             if request.method not in methods:
                 return HttpResponseNotAllowed(methods)

@@ -11,7 +11,7 @@ from django.contrib.admin.views.main import ChangeList
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 
-from labkit.refusals import BadQueryError
+from labkit.exceptions import BadQueryError
 
 
 class ChoiceFilter(admin.SimpleListFilter):

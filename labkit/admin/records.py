@@ -12,8 +12,8 @@ from django.shortcuts import redirect
 from labkit import editing
 from labkit.admin.base import LabAdmin, page_url, paged, user_of
 from labkit.admin.forms import CarefulForm, OptionalWhyForm
+from labkit.exceptions import RefusedError
 from labkit.models import Change, Edited
-from labkit.refusals import RefusedError
 from labkit.wording import shortened
 
 

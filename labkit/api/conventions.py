@@ -12,7 +12,7 @@ _VERBS = {"create": "add", "update": "change", "partial_update": "change", "dest
 
 
 class RolePermission(permissions.IsAuthenticated):
-    """The admin's model permissions. An action that writes names its own in the view's `rights`."""
+    """The admin's model permissions. An action that writes names its own in the view's `action_permissions`."""
 
     def has_permission(self, request: Request, view: Any) -> bool:
         if not super().has_permission(request, view):
@@ -22,7 +22,7 @@ class RolePermission(permissions.IsAuthenticated):
         verb = "view" if request.method in permissions.SAFE_METHODS else _VERBS.get(view.action)
         meta = view.queryset.model._meta
         return request.user.has_perms(
-            [f"{meta.app_label}.{verb}_{meta.model_name}"] if verb else view.rights[view.action]
+            [f"{meta.app_label}.{verb}_{meta.model_name}"] if verb else view.action_permissions[view.action]
         )
 
 

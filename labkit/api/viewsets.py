@@ -19,7 +19,7 @@ from labkit.models import Job
 class Records(viewsets.ReadOnlyModelViewSet[Any]):
     lookup_value_regex = "[0-9]{1,18}"
     ordering_fields = ["id"]
-    rights: dict[str, list[str]] = {}
+    action_permissions: dict[str, list[str]] = {}
     # By action: the parameters that a list reads for itself, besides its filters.
     parameters: dict[str, list[str]] = {}
 

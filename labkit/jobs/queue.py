@@ -13,10 +13,10 @@ from django.db.models.functions import Now
 from django.utils.module_loading import import_string
 from django_q.tasks import async_task
 
+from labkit.exceptions import TooManyJobsError
 from labkit.models import Job, Worker
 from labkit.models.jobs import SILENCE
 from labkit.progress import Progress
-from labkit.refusals import TooManyJobsError
 
 MOST_CRASHES = 3
 MOST_ATTEMPTS = 10

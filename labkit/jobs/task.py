@@ -20,10 +20,10 @@ from django.db.models.functions import Now
 
 from labkit.connections import DATABASE_LOST, is_passing
 from labkit.disk import DISK_FULL, is_disk_full
+from labkit.exceptions import RefusedError, RequestError
 from labkit.jobs import broker, queue
 from labkit.models import Job, LostClaimError, Worker
 from labkit.progress import Progress
-from labkit.refusals import RefusedError, RequestError
 from labkit.wording import first_line
 
 _TICK = 0.25

@@ -7,7 +7,7 @@ from django.db import models, transaction
 from django.db.models import Q
 from django.db.models.functions import Now
 
-from labkit.refusals import RefusedError
+from labkit.exceptions import RefusedError
 
 # A worker that has said nothing for this long counts as dead. Only the database's clock is used.
 SILENCE = timedelta(seconds=15)

@@ -7,8 +7,8 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from labkit import editing
+from labkit.exceptions import RefusedError, RequestError
 from labkit.models import Change
-from labkit.refusals import RefusedError, RequestError
 from selection.arrays import layout_of, on_the_same_plate
 from selection.models import Adoption, Experiment, Run, Withdrawal
 from selection.plates import Layout

@@ -8,8 +8,8 @@ from django.contrib.auth.models import User
 from django.core.files import File
 from django.db import transaction
 
+from labkit.exceptions import RefusedError, RequestError
 from labkit.jobs import queue
-from labkit.refusals import RefusedError, RequestError
 from labkit.wording import listing
 from selection import solver
 from selection.actions.runs import require_inputs

@@ -6,8 +6,8 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.db import transaction
 
+from labkit.exceptions import RefusedError, RequestError
 from labkit.jobs import queue
-from labkit.refusals import RefusedError, RequestError
 from labkit.wording import listing
 from selection import solver
 from selection.arrays import Kin, named_failures

@@ -6,7 +6,7 @@ from django import forms
 
 from labkit.admin.forms import LineField
 from labkit.editing import LONGEST_REASON
-from labkit.refusals import RequestError
+from labkit.exceptions import RequestError
 from labkit.text import LONGEST_NAME, LONGEST_NOTE
 from selection.admin.forms import ActionForm, algorithm_field
 from selection.arrays import Kin

@@ -10,7 +10,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpRequest
 
 from labkit.admin.lists import ChoiceFilter
-from labkit.refusals import BadQueryError
+from labkit.exceptions import BadQueryError
 from selection import queries
 from selection.models import Adoption
 

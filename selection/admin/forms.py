@@ -3,7 +3,7 @@ from typing import Any, TypeVar
 
 from django import forms
 
-from labkit.refusals import RefusedError
+from labkit.exceptions import RefusedError
 from selection.models import Experiment
 from selection.solver import ALGORITHMS, RequestError
 from selection.solver.request import DEFAULT_ALGORITHM, DEFAULT_REPEATS, DEFAULT_TIME_LIMIT, split_names

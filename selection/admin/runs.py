@@ -14,7 +14,7 @@ from django.utils.http import urlencode
 
 from labkit.admin.base import page_url, user_of
 from labkit.admin.jobs import JobAdmin
-from labkit.refusals import RefusedError
+from labkit.exceptions import RefusedError
 from selection import actions, figures, past
 from selection.admin import filters
 from selection.admin.array_forms import AdoptForm, LayoutForm, ReplaceForm

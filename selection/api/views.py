@@ -39,7 +39,7 @@ class ExperimentViewSet(Editable, Deletable):
     filterset_class = filters.ExperimentFilter
     search_fields = ["name", "array_id", "notes", "owner__username"]
     ordering_fields = ["id", "name", "date", "created_at"]
-    rights = {
+    action_permissions = {
         "record": ["selection.add_run"],
         "archive": ["selection.archive_experiment"],
         "restore": ["selection.archive_experiment"],
@@ -91,7 +91,7 @@ class RunViewSet(Jobs):
     filterset_class = filters.RunFilter
     search_fields = ["experiment__name", "experiment__array_id", "created_by__username"]
     ordering_fields = ["id", "size", "algorithm", "status", "created_at", "finished_at"]
-    rights = {
+    action_permissions = {
         "cancel": ["selection.add_run"],
         "repeat": ["selection.add_run"],
         "replace": ["selection.add_run", "sequences.change_clone"],
@@ -166,7 +166,7 @@ class SizePlanViewSet(Jobs):
     serializer_class = serializers.SizePlanSerializer
     filterset_fields = ["experiment", "status"]
     search_fields = ["experiment__name", "created_by__username"]
-    rights = {"cancel": ["selection.add_sizeplan"]}
+    action_permissions = {"cancel": ["selection.add_sizeplan"]}
 
     @extend_schema(request=requests.NewSizePlanSerializer, responses={202: serializers.SizePlanSerializer})
     def create(self, request: Request) -> Response:
@@ -186,7 +186,7 @@ class AdoptionViewSet(Records):
     serializer_class = serializers.AdoptionSerializer
     filterset_fields = ["experiment", "run", "is_current", "array_id"]
     search_fields = ["experiment__name", "array_id", "reason", "adopted_by__username"]
-    rights = {"layout": ["selection.add_adoption"], "withdraw": ["selection.add_adoption"]}
+    action_permissions = {"layout": ["selection.add_adoption"], "withdraw": ["selection.add_adoption"]}
 
     @extend_schema(request=requests.LayOutSerializer)
     @action(["POST"], detail=True)

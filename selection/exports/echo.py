@@ -5,7 +5,7 @@ import io
 import re
 
 from labkit.downloads import Download
-from labkit.refusals import RefusedError
+from labkit.exceptions import RefusedError
 from labkit.wording import count, listing
 from selection.exports import picks
 from selection.models import Run

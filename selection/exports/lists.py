@@ -3,11 +3,11 @@
 import numpy as np
 
 from labkit.downloads import Download, Rows, as_csv, as_xlsx
-from labkit.refusals import RefusedError
+from labkit.exceptions import RefusedError
 from selection.exports.picks import Bench, pick_list
 from selection.models import Experiment, Run
 from selection.results import expected_fingerprints
-from selection.work.snapshots import snapshot_of
+from selection.tasks.snapshots import snapshot_of
 from sequences.exports import as_fasta
 from sequences.readers import Record
 

@@ -6,8 +6,8 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import models
 from django.db.models import Exists, OuterRef, Subquery
 
+from labkit.exceptions import RefusedError
 from labkit.models import Edited
-from labkit.refusals import RefusedError
 from labkit.text import LONGEST_NAME, LONGEST_NOTE, clean_text
 from selection.models.adoptions import Adoption
 from sequences.models import Library, ProbeSet

@@ -2,8 +2,8 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Exists, OuterRef, Q
 
+from labkit.exceptions import RefusedError
 from labkit.models import Job
-from labkit.refusals import RefusedError
 from selection import solver
 from selection.models.adoptions import Adoption
 from selection.models.experiments import Experiment

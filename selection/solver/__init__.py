@@ -1,6 +1,6 @@
 """Chooses control clones from a clone × probe matrix. Imports no Django."""
 
-from labkit.refusals import RequestError
+from labkit.exceptions import RequestError
 from selection.solver.algorithms import ALGORITHMS, check_options, select
 from selection.solver.request import Instance, Options, Restrictions
 from selection.solver.restating import restate

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from labkit.clock import Clock
+from labkit.exceptions import RequestError
 from labkit.progress import Progress, silent
-from labkit.refusals import RequestError
 from selection.solver import rounding
 from selection.solver.annealing import anneal
 from selection.solver.exact import best_total, best_worst

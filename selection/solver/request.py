@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from labkit.refusals import RequestError
+from labkit.exceptions import RequestError
 from labkit.wording import count, listing
 from sequences.doubt import doubtful_pairs
 from sequences.matching import NEAR, Bits, Matrix

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from labkit.refusals import RequestError
+from labkit.exceptions import RequestError
 from labkit.wording import listing
 from selection.solver.limits import Limits
 from selection.solver.pairs import Pairs

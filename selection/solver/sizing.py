@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from labkit.clock import Clock
+from labkit.exceptions import RequestError
 from labkit.progress import Progress, silent
-from labkit.refusals import RequestError
 from labkit.wording import count, listing
 from selection.solver.algorithms import ALGORITHMS, solve
 from selection.solver.exact import reach_worst

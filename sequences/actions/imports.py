@@ -6,9 +6,9 @@ from django.contrib.auth.models import User
 from django.core.files import File
 from django.db import transaction
 
+from labkit.exceptions import RefusedError
 from labkit.jobs import queue
 from labkit.models import Upload
-from labkit.refusals import RefusedError
 from sequences.models import Collection, Import, Library, ProbeSet
 from sequences.readers import Choices
 from sequences.readers.report import printable

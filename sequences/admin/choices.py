@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 
-from labkit.refusals import RequestError
+from labkit.exceptions import RequestError
 from sequences.readers import OPTIONS, Choices
 
 _QUESTIONS = {

@@ -14,7 +14,7 @@ from labkit.admin.base import page_url, user_of
 from labkit.admin.forms import OptionalWhyForm
 from labkit.admin.lists import ArchivedFilter
 from labkit.admin.records import RecordAdmin
-from labkit.refusals import RefusedError
+from labkit.exceptions import RefusedError
 from sequences.actions.imports import start_import
 from sequences.admin.forms import FileForm, NewCollectionForm
 from sequences.admin.pictures import histogram

@@ -13,7 +13,7 @@ from django.urls import URLPattern, reverse
 from labkit.admin.base import page_url, user_of
 from labkit.admin.forms import WhyForm
 from labkit.admin.jobs import JobAdmin
-from labkit.refusals import RefusedError
+from labkit.exceptions import RefusedError
 from labkit.wording import count
 from sequences.actions import undoing
 from sequences.actions.imports import confirm, look_again

@@ -8,7 +8,7 @@ from django.http import HttpRequest
 from django.utils.text import Truncator
 
 from labkit.admin.records import RecordAdmin
-from labkit.refusals import BadQueryError
+from labkit.exceptions import BadQueryError
 from labkit.wording import shortened
 from sequences.models import Library, Member
 

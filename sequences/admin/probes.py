@@ -9,7 +9,7 @@ from labkit import editing
 from labkit.admin.base import page_url, user_of
 from labkit.admin.forms import WhyForm
 from labkit.admin.lists import ChoiceFilter
-from labkit.refusals import RefusedError
+from labkit.exceptions import RefusedError
 from sequences import figures
 from sequences.admin.members import MemberAdmin
 from sequences.admin.pictures import bands, in_percent

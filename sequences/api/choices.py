@@ -7,7 +7,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from labkit.refusals import RequestError
+from labkit.exceptions import RequestError
 from sequences.readers import OPTIONS, Choices
 
 

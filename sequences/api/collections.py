@@ -68,7 +68,7 @@ class LibraryViewSet(CollectionViewSet):
     queryset = Library.objects.select_related("created_by").annotate(last_import=_last_import("library"))
     serializer_class = serializers.LibrarySerializer
     new_serializer = serializers.NewLibrarySerializer
-    rights = {
+    action_permissions = {
         "add_file": ["sequences.add_import"],
         "positions": ["sequences.add_import"],
         "availability": ["sequences.change_clone"],
@@ -106,4 +106,4 @@ class ProbeSetViewSet(CollectionViewSet):
     kind = Import.Kind.PROBES
     queryset = ProbeSet.objects.select_related("created_by").annotate(last_import=_last_import("probe_set"))
     serializer_class = serializers.ProbeSetSerializer
-    rights = {"add_file": ["sequences.add_import"]}
+    action_permissions = {"add_file": ["sequences.add_import"]}

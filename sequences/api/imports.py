@@ -34,7 +34,7 @@ class ImportViewSet(Jobs):
     serializer_class = serializers.ImportSerializer
     filterset_class = ImportFilter
     search_fields = ["file_name", "name", "created_by__username"]
-    rights = {name: ["sequences.add_import"] for name in ("cancel", "confirm", "again", "undo")}
+    action_permissions = {name: ["sequences.add_import"] for name in ("cancel", "confirm", "again", "undo")}
 
     @extend_schema(request=serializers.AgainSerializer, responses=QUEUED)
     @action(["POST"], detail=True)

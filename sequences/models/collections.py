@@ -6,8 +6,8 @@ from django.core.exceptions import PermissionDenied
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
+from labkit.exceptions import RefusedError
 from labkit.models import Edited, Job, Upload
-from labkit.refusals import RefusedError
 from labkit.text import LONGEST_NAME, LONGEST_NOTE
 from labkit.wording import count
 from sequences.inserts import Inserts, judge_lengths

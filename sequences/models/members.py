@@ -8,9 +8,9 @@ from django.db.models import F, Q, Value
 from django.db.models.functions import MD5, Length, StrIndex
 from django.db.models.lookups import GreaterThan, Regex
 
+from labkit.exceptions import RefusedError
 from labkit.models import Change
 from labkit.models.edited import Cleaners, Edited
-from labkit.refusals import RefusedError
 from labkit.text import LONGEST_NAME, LONGEST_NOTE, LONGEST_RECORD_NAME, clean_text
 from sequences.alphabet import BASES, CODES, reverse_complement
 from sequences.models.collections import Collection, Library, ProbeSet

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from labkit.refusals import RequestError
+from labkit.exceptions import RequestError
 
 OPTIONS: dict[str, tuple[str, ...] | tuple[int, ...]] = {
     "separator": ("tab", "comma", "semicolon", "bar", "spaces"),

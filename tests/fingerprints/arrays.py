@@ -7,7 +7,7 @@ import numpy as np
 from clonetools.contrib.fingerprints.calling import call
 from clonetools.contrib.fingerprints.simulation import Noise, simulate
 from clonetools.contrib.fingerprints.tables import Fingerprints, Signals
-from clonetools.contrib.fingerprints.work.known import controls_of
+from clonetools.contrib.fingerprints.tasks.known import controls_of
 from labkit.spreadsheets import csv_lines
 
 

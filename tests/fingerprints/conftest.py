@@ -4,7 +4,7 @@ import pytest
 
 from clonetools.contrib.fingerprints.actions import start_analysis
 from clonetools.contrib.fingerprints.tables import Signals
-from clonetools.contrib.fingerprints.work.known import fingerprints_of
+from clonetools.contrib.fingerprints.tasks.known import fingerprints_of
 from selection import actions
 from selection.models import Run
 from tests import lab

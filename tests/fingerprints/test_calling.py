@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from clonetools.contrib.fingerprints.calling import Calls, call
 from clonetools.contrib.fingerprints.tables import Fingerprints, Signals
-from labkit.refusals import RequestError
+from labkit.exceptions import RequestError
 from tests.fingerprints.arrays import simulated
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from clonetools.contrib.fingerprints.clustering import Clusters, cluster, count_table, member_rows
 from clonetools.contrib.fingerprints.tables import Fingerprints
-from labkit.refusals import RequestError
+from labkit.exceptions import RequestError
 
 
 def table(rows, prefix="c"):

@@ -8,8 +8,8 @@ from clonetools import example
 from clonetools.contrib.fingerprints import actions
 from clonetools.contrib.fingerprints.models import Analysis, analyses
 from labkit import editing
+from labkit.exceptions import RefusedError
 from labkit.models import Change, Upload
-from labkit.refusals import RefusedError
 from selection.actions import adopt, set_archived
 from tests import lab
 from tests.fingerprints.arrays import as_table, random_library

@@ -6,7 +6,7 @@ import pytest
 
 from labkit import spool
 from labkit.downloads import Download
-from labkit.refusals import RefusedError
+from labkit.exceptions import RefusedError
 
 PARTS = [b"%07d\n" % number for number in range(1000)]
 

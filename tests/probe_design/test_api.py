@@ -6,7 +6,7 @@ import pytest
 from django.db import IntegrityError, transaction
 
 import clonetools
-from clonetools.contrib.probe_design import work
+from clonetools.contrib.probe_design import tasks
 from clonetools.contrib.probe_design.designer import UNTRIED
 from clonetools.contrib.probe_design.models import Design, Score
 from labkit.jobs import queue, task
@@ -160,7 +160,7 @@ def test_what_the_library_cannot_give_fails_with_the_reason_and_stores_nothing(a
 
 @pytest.mark.parametrize(("verb", "status", "sets"), [("stop", "succeeded", 2), ("cancel", "cancelled", 1)])
 def test_a_stop_keeps_the_best_so_far_and_a_cancel_keeps_nothing(api, experiment, monkeypatch, verb, status, sets):
-    monkeypatch.setattr(work, "_LOOK", 0)
+    monkeypatch.setattr(tasks, "_LOOK", 0)
     pk = api.post("/api/v1/designs/", {"library": experiment.library_id, "count": 6, "time_limit": 3600}).json()["id"]
     assert "has not started" in api.post(f"/api/v1/designs/{pk}/stop/").json()["detail"]
     task.perform(

@@ -19,7 +19,7 @@ from clonetools.contrib.probe_design.designer import (
     designing,
     score,
 )
-from labkit.refusals import RequestError
+from labkit.exceptions import RequestError
 from sequences.readers import read_clones
 from tests.probe_design.libraries import alike, binds, family, sides, strands, words
 from tests.samples import data, read

@@ -3,8 +3,8 @@
 import pytest
 from django.db import IntegrityError, connection, transaction
 
+from labkit.exceptions import RequestError
 from labkit.models import Change
-from labkit.refusals import RequestError
 from selection import actions
 from selection.arrays import array_of
 from selection.exports.picks import Bench, pick_list

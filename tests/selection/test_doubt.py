@@ -10,7 +10,7 @@ import pytest
 from labkit.admin.base import page_url
 from selection import actions, solver
 from selection.models import Run
-from selection.work.snapshots import snapshot_of
+from selection.tasks.snapshots import snapshot_of
 from sequences.models import Clone
 from sequences.readers import read_matrix
 from tests import lab

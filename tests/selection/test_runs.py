@@ -8,7 +8,7 @@ from labkit.jobs import queue, task
 from selection import actions
 from selection.models import Adoption, Run, Snapshot
 from selection.solver import RequestError
-from selection.work import snapshots as work
+from selection.tasks import snapshots as work
 from sequences.actions.clones import set_availability
 from sequences.actions.imports import start_import
 from sequences.models import Clone, Import

@@ -3,8 +3,8 @@ from django.db import transaction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from labkit.exceptions import RefusedError
 from labkit.models import Change, Upload
-from labkit.refusals import RefusedError
 from labkit.text import clean_text
 from sequences.actions.imports import confirm
 from sequences.exports import COLLECTION_FORMATS

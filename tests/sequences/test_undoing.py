@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from labkit.admin.base import page_url
+from labkit.exceptions import RefusedError, RequestError
 from labkit.models import Change
-from labkit.refusals import RefusedError, RequestError
 from sequences.actions.undoing import undo
 from sequences.models import Claim, Clone, Import, Library
 from tests import lab

@@ -10,7 +10,7 @@ from django.apps import apps
 from django.conf import settings
 
 from clonetools import backups, database
-from clonetools.errors import ServiceError
+from clonetools.exceptions import ServiceError
 from labkit.progress import silent
 from tests.harness import Service
 from tests.samples import ROOT, ROUTES, code_blocks

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from labkit.refusals import RequestError
+from labkit.exceptions import RequestError
 from sequences.matching import Bits
 
 Floats = NDArray[np.float64]

@@ -15,8 +15,8 @@ from clonetools.contrib.probe_design.designer.request import (
 )
 from clonetools.contrib.probe_design.designer.scoring import usual_length
 from clonetools.contrib.probe_design.models import Design, Score
+from labkit.exceptions import RefusedError, RequestError
 from labkit.jobs import queue
-from labkit.refusals import RefusedError, RequestError
 from labkit.text import LONGEST_NAME
 from labkit.wording import count as counted
 from selection.models import Run

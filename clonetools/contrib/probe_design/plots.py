@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from labkit.charts import BLUE, ORANGE, chart, drawn_once, legend
-from labkit.refusals import RefusedError
+from labkit.exceptions import RefusedError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

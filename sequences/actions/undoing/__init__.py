@@ -6,8 +6,8 @@ from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
+from labkit.exceptions import RefusedError
 from labkit.models import Change
-from labkit.refusals import RefusedError
 from labkit.wording import count
 from sequences.actions import storage
 from sequences.actions.undoing.plans import Outcome, plan

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from labkit.exceptions import RefusedError
 from labkit.models import Change
-from labkit.refusals import RefusedError
 from labkit.wording import count, listing
 from sequences.actions import storage
 from sequences.actions.undoing.unrecorded import Unrecorded, Values

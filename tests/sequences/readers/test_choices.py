@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from labkit.refusals import RequestError
+from labkit.exceptions import RequestError
 from sequences.readers import Choices, parse_columns, read_clones, read_probes
 from tests.sequences.readers.writing import TWO, chosen, clones, probes, refusal, workbook
 

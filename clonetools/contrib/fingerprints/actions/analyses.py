@@ -14,9 +14,9 @@ from clonetools.contrib.fingerprints.calling import check_confidence
 from clonetools.contrib.fingerprints.models import Analysis, SignalFile
 from clonetools.contrib.fingerprints.tables import places
 from labkit.disk import require_room
+from labkit.exceptions import RefusedError, RequestError
 from labkit.jobs import queue
 from labkit.models import Upload
-from labkit.refusals import RefusedError, RequestError
 from labkit.wording import listing
 from selection.models import Experiment, Run
 from sequences.readers.report import printable

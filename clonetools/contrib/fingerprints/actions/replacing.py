@@ -6,7 +6,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from clonetools.contrib.fingerprints.models import Analysis
-from labkit.refusals import RefusedError, RequestError
+from labkit.exceptions import RefusedError, RequestError
 from labkit.wording import listing
 from selection import actions
 from selection.arrays import Kin

@@ -19,8 +19,8 @@ from clonetools.contrib.fingerprints.models import Analysis
 from labkit.admin.base import page_url, user_of
 from labkit.admin.jobs import JobAdmin
 from labkit.admin.lists import ChoiceFilter
+from labkit.exceptions import RefusedError, RequestError
 from labkit.models import Job
-from labkit.refusals import RefusedError, RequestError
 from selection.models import Experiment
 from sequences.admin.choices import ChoicesForm
 

@@ -15,7 +15,7 @@ from clonetools.contrib.fingerprints.models import Analysis
 from labkit.api.schema import FILE
 from labkit.api.shapes import schema_of
 from labkit.api.viewsets import Jobs
-from labkit.refusals import RequestError
+from labkit.exceptions import RequestError
 from selection.api.serializers import RunSerializer
 
 _QUEUED = {202: serializers.AnalysisSerializer}
@@ -26,7 +26,7 @@ class AnalysisViewSet(Jobs):
     filterset_fields = ["experiment", "run", "status", "dry_run", "simulated"]
     search_fields = ["experiment__name", "experiment__array_id", "files__name"]
     ordering_fields = ["id", "status", "created_at"]
-    rights = {name: ["fingerprints.add_analysis"] for name in ("cancel", "confirm", "again", "repeat")} | {
+    action_permissions = {name: ["fingerprints.add_analysis"] for name in ("cancel", "confirm", "again", "repeat")} | {
         "replace": ["selection.add_run"]
     }
 

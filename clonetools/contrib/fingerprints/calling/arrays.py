@@ -6,7 +6,7 @@ import numpy as np
 
 from clonetools.contrib.fingerprints.calling.robust import MAD, median
 from clonetools.contrib.fingerprints.tables import Digits, Fingerprints, Floats, Signals, places
-from labkit.refusals import RequestError
+from labkit.exceptions import RequestError
 from labkit.wording import count, listing
 from sequences.matching import Bits
 

@@ -10,8 +10,8 @@ from clonetools.contrib.fingerprints.calling.result import Calls
 from clonetools.contrib.fingerprints.calling.scales import choose_scale
 from clonetools.contrib.fingerprints.calling.suspects import screen
 from clonetools.contrib.fingerprints.tables import UNKNOWN, Fingerprints, Signals
+from labkit.exceptions import RequestError
 from labkit.progress import Progress, silent
-from labkit.refusals import RequestError
 
 DEFAULT_CONFIDENCE = 0.95
 LEAST_CONFIDENCE, MOST_CONFIDENCE = 0.5, 0.9999

@@ -8,8 +8,8 @@ from clonetools.contrib.fingerprints.clustering.grouping import group, resolve
 from clonetools.contrib.fingerprints.clustering.naming import NONE, Nearest, find_nearest
 from clonetools.contrib.fingerprints.clustering.result import Cluster, Clusters
 from clonetools.contrib.fingerprints.tables import UNKNOWN, Digits, Fingerprints, places, spell
+from labkit.exceptions import RequestError
 from labkit.progress import Progress, silent
-from labkit.refusals import RequestError
 from labkit.wording import count, listing
 
 

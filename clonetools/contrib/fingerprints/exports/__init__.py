@@ -9,7 +9,7 @@ from clonetools.contrib.fingerprints.models import Analysis, SignalFile
 from clonetools.contrib.fingerprints.plots import probe_chart
 from labkit.charts import IMAGE_TYPES, labels
 from labkit.downloads import Download
-from labkit.refusals import RequestError
+from labkit.exceptions import RequestError
 from labkit.wording import listing
 
 FORMATS: dict[str, Callable[[Analysis], Download]] = {

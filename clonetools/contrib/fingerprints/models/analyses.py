@@ -10,8 +10,8 @@ from django.db.models.functions import Now
 
 from clonetools.contrib.fingerprints.calling import DEFAULT_CONFIDENCE, LEAST_CONFIDENCE, MOST_CONFIDENCE, Calls
 from clonetools.contrib.fingerprints.clustering import Cluster, Clusters
+from labkit.exceptions import RefusedError
 from labkit.models import Job, Upload
-from labkit.refusals import RefusedError
 from selection.models import Control, Experiment, Run
 from sequences.models import Library
 

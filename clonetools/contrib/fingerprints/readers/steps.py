@@ -9,8 +9,8 @@ from clonetools.contrib.fingerprints.readers.long import TITLES, is_long, read_l
 from clonetools.contrib.fingerprints.readers.spots import Spots
 from clonetools.contrib.fingerprints.readers.wide import EXPECTED, read_wide
 from clonetools.contrib.fingerprints.tables import Signals
+from labkit.exceptions import RequestError
 from labkit.progress import Progress, silent
-from labkit.refusals import RequestError
 from sequences.readers import Choices, Limits, ReadError, Report, Table
 from sequences.readers.files import begin, each_table
 from sequences.readers.source import Kind

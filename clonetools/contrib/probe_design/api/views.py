@@ -17,7 +17,7 @@ class DesignViewSet(Jobs):
     serializer_class = serializers.DesignSerializer
     filterset_fields = ["library", "probe_set", "keep", "run", "status"]
     ordering_fields = ["id", "status", "created_at", "finished_at"]
-    rights = {"cancel": ["design.add_design"], "stop": ["design.add_design"]}
+    action_permissions = {"cancel": ["design.add_design"], "stop": ["design.add_design"]}
 
     @extend_schema(request=serializers.NewDesignSerializer, responses={202: serializers.DesignSerializer})
     def create(self, request: Request) -> Response:
@@ -51,7 +51,7 @@ class ScoreViewSet(Jobs):
     serializer_class = serializers.ScoreSerializer
     filterset_fields = ["library", "probe_set", "status"]
     ordering_fields = DesignViewSet.ordering_fields
-    rights = {"cancel": ["design.add_score"]}
+    action_permissions = {"cancel": ["design.add_score"]}
 
     @extend_schema(request=serializers.NewScoreSerializer, responses={202: serializers.ScoreSerializer})
     def create(self, request: Request) -> Response:

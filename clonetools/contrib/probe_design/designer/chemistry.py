@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby, product
 from statistics import fmean
 
-from labkit.refusals import RequestError
+from labkit.exceptions import RequestError
 from sequences.alphabet import BASES
 
 TM_METHOD = (

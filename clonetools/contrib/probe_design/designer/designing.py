@@ -31,8 +31,8 @@ from clonetools.contrib.probe_design.designer.result import Design, Unseen, comp
 from clonetools.contrib.probe_design.designer.scoring import Matched, check_complete, measure, word_sets
 from clonetools.contrib.probe_design.designer.search import Search
 from clonetools.contrib.probe_design.designer.words import MOST_CLONES, scramble
+from labkit.exceptions import RequestError
 from labkit.progress import Progress, silent
-from labkit.refusals import RequestError
 from labkit.wording import count
 from sequences.matching import match
 

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from clonetools.contrib.probe_design.designer.chemistry import Bounds
-from labkit.refusals import RequestError
+from labkit.exceptions import RequestError
 from labkit.wording import count, listing
 from selection.solver.request import check_near
 from sequences.inserts import Inserts, judge_lengths

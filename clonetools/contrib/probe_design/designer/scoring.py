@@ -11,8 +11,8 @@ from clonetools.contrib.probe_design.designer.chemistry import gc_percent, longe
 from clonetools.contrib.probe_design.designer.groups import Counts, Groups, best_first, curve, fingerprints
 from clonetools.contrib.probe_design.designer.request import DEFAULT_AT_LEAST, LONGEST, Clones, Oligo, check_sides
 from clonetools.contrib.probe_design.designer.words import Codes, batches, contents
+from labkit.exceptions import RequestError
 from labkit.progress import Progress, silent
-from labkit.refusals import RequestError
 from labkit.wording import count
 from sequences.doubt import doubtful_pairs
 from sequences.matching import Bits, Matrix, match

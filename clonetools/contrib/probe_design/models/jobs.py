@@ -11,8 +11,8 @@ from clonetools.contrib.probe_design.designer.request import (
     DEFAULT_TIME_LIMIT,
     new_seed,
 )
+from labkit.exceptions import RefusedError
 from labkit.models import Job
-from labkit.refusals import RefusedError
 from labkit.text import LONGEST_NAME
 from selection.models import Run
 from sequences.models import Library, ProbeSet

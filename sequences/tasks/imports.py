@@ -14,7 +14,7 @@ from sequences.models import Claim, Collection, Import
 from sequences.readers import Choices, Limits, ReadError, Record, Report, read_clones, read_positions, read_probes
 from sequences.readers.limits import variable
 from sequences.readers.report import MOST_LISTED
-from sequences.work.reports import describe
+from sequences.tasks.reports import describe
 
 _READERS = {"clones": read_clones, "probes": read_probes, "positions": read_positions}
 

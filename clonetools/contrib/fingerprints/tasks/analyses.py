@@ -15,10 +15,10 @@ from clonetools.contrib.fingerprints.models import Analysis, Behaviour
 from clonetools.contrib.fingerprints.readers import SignalsError, read_signals
 from clonetools.contrib.fingerprints.reports import Reading, Summary
 from clonetools.contrib.fingerprints.tables import Fingerprints, Signals, places
-from clonetools.contrib.fingerprints.work.known import controls_of, fingerprints_of
+from clonetools.contrib.fingerprints.tasks.known import controls_of, fingerprints_of
+from labkit.exceptions import RequestError
 from labkit.models import Change
 from labkit.progress import Progress
-from labkit.refusals import RequestError
 from labkit.wording import listing
 from selection.models import Adoption, Control, Run
 from sequences.readers import Choices, Report

@@ -17,7 +17,7 @@ from selection.models import Control, Run, SizePlan, Snapshot
 from selection.plates import freezer_order
 from selection.results import FreeChoice
 from selection.solver.request import DEFAULT_ALGORITHM
-from selection.work.snapshots import stored_snapshot
+from selection.tasks.snapshots import stored_snapshot
 from sequences.models import Clone, FormerSequence
 
 _DEPENDENCIES = {name: version(name) for name in ("numpy", "scipy", "highspy")}
