@@ -40,7 +40,7 @@ class ApiToken(models.Model):
 
 
 class Answer(models.Model):
-    """What a POST was told, to tell its repeats. `clonetools.repeats` explains."""
+    """What a POST was told, to tell its repeats. `clonetools.idempotency` explains."""
 
     LIFE = timedelta(days=7)
 

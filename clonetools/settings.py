@@ -48,18 +48,18 @@ INSTALLED_APPS = [
     "clonetools.apps.ServiceConfig",
 ]
 MIDDLEWARE = [
-    "clonetools.problems.Proxied",
+    "clonetools.middleware.ProxyMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "clonetools.problems.Guard",
+    "clonetools.middleware.RequestGuardMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "axes.middleware.AxesMiddleware",
-    "clonetools.repeats.middleware.Once",
+    "clonetools.idempotency.middleware.IdempotencyMiddleware",
 ]
 TEMPLATES = [
     {
@@ -108,7 +108,7 @@ AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 # Both together, so that nobody can lock a colleague out from another machine.
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
-AXES_LOCKOUT_CALLABLE = "clonetools.problems.locked_out"
+AXES_LOCKOUT_CALLABLE = "clonetools.error_views.locked_out"
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_ENABLE_ADMIN = False
@@ -143,14 +143,14 @@ REST_FRAMEWORK = {
         "clonetools.api.authentication.TokenAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
-    "DEFAULT_PERMISSION_CLASSES": ["labkit.api.conventions.RolePermission"],
+    "DEFAULT_PERMISSION_CLASSES": ["labkit.api.permissions.RolePermission"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "labkit.api.conventions.AnyAccept",
-    "DEFAULT_PAGINATION_CLASS": "labkit.api.conventions.Pagination",
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "labkit.api.negotiation.LenientContentNegotiation",
+    "DEFAULT_PAGINATION_CLASS": "labkit.api.pagination.Pagination",
     "DEFAULT_FILTER_BACKENDS": [
         "django_filters.rest_framework.DjangoFilterBackend",
         "rest_framework.filters.SearchFilter",
-        "labkit.api.conventions.Ordering",
+        "labkit.api.pagination.StableOrderingFilter",
     ],
     "DEFAULT_SCHEMA_CLASS": "labkit.api.schema.Schema",
     # The schema describes the routes.
@@ -170,7 +170,10 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
-    "POSTPROCESSING_HOOKS": ["drf_spectacular.hooks.postprocess_schema_enums", "clonetools.repeats.schema.add_keys"],
+    "POSTPROCESSING_HOOKS": [
+        "drf_spectacular.hooks.postprocess_schema_enums",
+        "clonetools.idempotency.schema.add_keys",
+    ],
     "ENUM_NAME_OVERRIDES": {
         "JobStatus": "labkit.models.Job.Status",
         "CollectionStatus": "sequences.models.Collection.Status",

@@ -8,7 +8,7 @@ from django.contrib.auth.forms import UserChangeForm, UserCreationForm
 from django.contrib.auth.models import User
 
 from clonetools import roles
-from labkit.admin.forms import CarefulForm
+from labkit.admin.forms import OptimisticLockForm
 from labkit.wording import count
 
 
@@ -25,13 +25,13 @@ class NewPersonForm(UserCreationForm):
     role = _role_field()
 
 
-class PersonForm(CarefulForm, UserChangeForm):
+class PersonForm(OptimisticLockForm, UserChangeForm):
     role = _role_field()
     manager: User
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        # `CarefulForm` reads what is stored from the instance.
+        # `OptimisticLockForm` reads what is stored from the instance.
         self.initial["role"] = self.instance.role = roles.role_of(self.instance) or ""
         for name, field in self.fields.items():
             field.show_hidden_initial = name != "password" and (not self.is_bound or f"initial-{name}" in self.data)

@@ -8,7 +8,7 @@ from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 
 from clonetools import users
-from clonetools.repeats.middleware import new_secret
+from clonetools.idempotency.middleware import new_secret
 from labkit.admin.base import user_of
 from labkit.wording import count
 

@@ -11,7 +11,7 @@ from selection.solver import RequestError
 
 
 def handle(error: Exception, context: dict[str, Any]) -> HttpResponseBase | None:
-    """What this leaves goes on to `problems.Guard`."""
+    """What this leaves goes on to `RequestGuardMiddleware`."""
     request = context["request"]
     if isinstance(error, RequestError):
         error = exceptions.ValidationError({error.field: [str(error)]})

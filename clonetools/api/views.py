@@ -14,9 +14,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from clonetools import roles, users
+from clonetools.idempotency.middleware import new_secret
 from clonetools.models import ApiToken
-from clonetools.repeats.middleware import new_secret
-from labkit.api.viewsets import Records
+from labkit.api.viewsets import BaseViewSet
 
 
 class TokenSerializer(serializers.ModelSerializer[ApiToken]):
@@ -32,7 +32,7 @@ class IssuedTokenSerializer(TokenSerializer):
         fields = [*TokenSerializer.Meta.fields, "token"]
 
 
-class TokenViewSet(mixins.DestroyModelMixin, Records):
+class TokenViewSet(mixins.DestroyModelMixin, BaseViewSet):
     """Your own tokens. A manager may also read and revoke anyone's, by its id."""
 
     queryset = ApiToken.objects.all()
@@ -109,7 +109,7 @@ class UserSerializer(serializers.ModelSerializer[User]):
         return user
 
 
-class UserViewSet(mixins.CreateModelMixin, mixins.UpdateModelMixin, Records):
+class UserViewSet(mixins.CreateModelMixin, mixins.UpdateModelMixin, BaseViewSet):
     """Users are deactivated, never deleted, since the history names them."""
 
     queryset = User.objects.prefetch_related("groups").order_by("id")

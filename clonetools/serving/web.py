@@ -47,7 +47,7 @@ def main(descriptor: int) -> None:
         # With a file for each download, this stays within the usual 1,024 descriptors.
         connection_limit=400,
         asyncore_use_poll=True,
-        # Django heeds none of them. `problems.Proxied` tells by them that a proxy is not trusted.
+        # Django heeds none of them. `ProxyMiddleware` tells by them that a proxy is not trusted.
         clear_untrusted_proxy_headers=False,
         **(proxy if settings.TRUSTED_PROXY else {}),
     )

@@ -14,7 +14,7 @@ from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
 from django.utils.text import capfirst
 
-from labkit.admin.forms import WhyForm
+from labkit.admin.forms import ReasonForm
 from labkit.admin.lists import StrictList
 from labkit.exceptions import RefusedError
 
@@ -67,7 +67,7 @@ class LabAdmin(admin.ModelAdmin):
         )
 
     def ask_why(
-        self, request: HttpRequest, record: models.Model, form: WhyForm, verb: str, effects: Sequence[str]
+        self, request: HttpRequest, record: models.Model, form: ReasonForm, verb: str, effects: Sequence[str]
     ) -> HttpResponse:
         """The page that says what a correction will do, before it is made."""
         return self.page(request, "labkit/why.html", f"{verb}?", record=record, form=form, verb=verb, effects=effects)

@@ -19,17 +19,17 @@ class LineField(forms.CharField):
             raise forms.ValidationError(str(error).capitalize()) from error
 
 
-class WhyForm(forms.Form):
+class ReasonForm(forms.Form):
     reason = LineField(label="Why?", max_length=LONGEST_REASON, help_text="It is kept in the history, with your name.")
 
 
-class OptionalWhyForm(WhyForm):
+class OptionalReasonForm(ReasonForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["reason"].required = False
 
 
-class CarefulForm(forms.ModelForm):
+class OptimisticLockForm(forms.ModelForm):
     """Tells the second of two people who edit one field. The page carries each value as it was shown."""
 
     why = LineField(label="Why?", max_length=LONGEST_REASON, required=False, help_text="Optional, for the history.")

@@ -11,7 +11,7 @@ from django.shortcuts import redirect
 
 from labkit import editing
 from labkit.admin.base import LabAdmin, page_url, paged, user_of
-from labkit.admin.forms import CarefulForm, OptionalWhyForm
+from labkit.admin.forms import OptimisticLockForm, OptionalReasonForm
 from labkit.exceptions import RefusedError
 from labkit.models import Change, Edited
 from labkit.wording import shortened
@@ -37,7 +37,7 @@ class RecordAdmin(LabAdmin):
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         """Only what differs from the page as it was shown is saved, so a stale page undoes nobody's edit."""
-        bases = (CarefulForm,) if self.form is ModelForm else (CarefulForm, self.form)
+        bases = (OptimisticLockForm,) if self.form is ModelForm else (OptimisticLockForm, self.form)
         form = super().get_form(request, obj, change, **{"form": type(self.form.__name__, bases, {}), **kwargs})
         for name in form.base_fields.keys() - {"why"}:
             shown = request.method != "POST" or f"initial-{name}" in request.POST
@@ -89,7 +89,7 @@ class RecordAdmin(LabAdmin):
         record.check_deletion()
         if not self.has_delete_permission(request, record):
             raise RefusedError(f"Permanent records refer to “{record}”, so it cannot be deleted.")
-        form = OptionalWhyForm(request.POST or None)
+        form = OptionalReasonForm(request.POST or None)
         if not form.is_valid():
             return self.ask_why(request, record, form, f"Delete this {self.opts.verbose_name}", self.losses(record))
         editing.delete(user_of(request), record, form.cleaned_data["reason"])

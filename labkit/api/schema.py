@@ -1,12 +1,18 @@
 """Adds to the OpenAPI schema what the views cannot say for themselves."""
 
+import dataclasses
+import types
+import typing
 from typing import Any
 
 from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
 
 FILE = {(200, "*/*"): OpenApiTypes.BINARY}
 
+_SCALARS = {str: "string", int: "integer", float: "number", bool: "boolean"}
 _DETAIL = {"type": "object", "properties": {"detail": {"type": "string"}}, "required": ["detail"]}
 _REFUSALS = {
     "400": "Bad input. Each key is a field, and its value lists what is wrong with it.",
@@ -31,3 +37,31 @@ class Schema(AutoSchema):
                 body = {"schema": {"type": "object"} if status == "400" else _DETAIL}
                 operation["responses"][status] = {"description": meaning, "content": {"application/json": body}}
         return operation
+
+
+def schema_of(hint: Any) -> dict[str, Any]:
+    origin, arguments = typing.get_origin(hint), typing.get_args(hint)
+    if dataclasses.is_dataclass(hint):
+        return {
+            "type": "object",
+            "properties": {field.name: schema_of(field.type) for field in dataclasses.fields(hint)},
+        }
+    if origin is types.UnionType:
+        return schema_of(arguments[0]) | {"nullable": True}
+    if hint is Any:
+        return {}
+    if origin is list:
+        return {"type": "array", "items": schema_of(arguments[0])}
+    if origin is dict:
+        return {"type": "object", "additionalProperties": schema_of(arguments[1])}
+    return {"type": _SCALARS[hint]}
+
+
+def shape_of(dataclass: type) -> type[serializers.JSONField]:
+    """A field for JSON that was stored from this dataclass."""
+
+    @extend_schema_field(schema_of(dataclass))
+    class Stored(serializers.JSONField):
+        pass
+
+    return Stored

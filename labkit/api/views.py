@@ -2,7 +2,7 @@ from django.db.models import QuerySet
 from django_filters import rest_framework as filters
 
 from labkit.api import serializers
-from labkit.api.viewsets import Records
+from labkit.api.viewsets import BaseViewSet
 from labkit.models import Change
 
 
@@ -15,7 +15,7 @@ class ChangeFilter(filters.FilterSet):
         fields = ["kind", "record", "parent_kind", "parent"]
 
 
-class ChangeViewSet(Records):
+class ChangeViewSet(BaseViewSet):
     queryset = Change.objects.select_related("user")
     serializer_class = serializers.ChangeSerializer
     filterset_class = ChangeFilter

@@ -16,7 +16,7 @@ from labkit.api.serializers import WhySerializer
 from labkit.models import Job
 
 
-class Records(viewsets.ReadOnlyModelViewSet[Any]):
+class BaseViewSet(viewsets.ReadOnlyModelViewSet[Any]):
     lookup_value_regex = "[0-9]{1,18}"
     ordering_fields = ["id"]
     action_permissions: dict[str, list[str]] = {}
@@ -45,7 +45,7 @@ class Records(viewsets.ReadOnlyModelViewSet[Any]):
         return Response(self.get_serializer(self.get_queryset().get(pk=pk)).data, status)
 
 
-class Editable(mixins.UpdateModelMixin, Records):
+class UpdateMixin(mixins.UpdateModelMixin, BaseViewSet):
     def get_serializer(self, *args: Any, **kwargs: Any) -> Any:
         serializer: Any = super().get_serializer(*args, **kwargs)
         if self.action in ("update", "partial_update"):
@@ -71,12 +71,12 @@ class Editable(mixins.UpdateModelMixin, Records):
 
 
 @extend_schema_view(destroy=extend_schema(parameters=[WhySerializer]))
-class Deletable(mixins.DestroyModelMixin, Records):
+class DestroyMixin(mixins.DestroyModelMixin, BaseViewSet):
     def perform_destroy(self, instance: Any) -> None:
         editing.delete(self.user, instance, **self.valid(WhySerializer, self.request.data or self.request.query_params))
 
 
-class Jobs(Records):
+class JobViewSet(BaseViewSet):
     @extend_schema(request=None)
     @action(["POST"], detail=True)
     def cancel(self, request: Request, pk: str) -> Response:

@@ -5,7 +5,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 
-from labkit.admin import additions
+from labkit.admin import template_extensions
 from labkit.admin.base import page_url
 from labkit.editing import in_words
 from labkit.wording import count, listing, shortened
@@ -19,9 +19,11 @@ register.filter("in_words", in_words)
 
 
 @register.simple_tag(takes_context=True)
-def added(context: Any, record: models.Model, place: additions.Place) -> str:
+def added(context: Any, record: models.Model, place: template_extensions.Place) -> str:
     """What higher apps have added to this record's page."""
-    return format_html_join("", "{}", ([html] for html in additions.render(context["request"], record, place)))
+    return format_html_join(
+        "", "{}", ([html] for html in template_extensions.render(context["request"], record, place))
+    )
 
 
 @register.filter

@@ -9,7 +9,7 @@ from django.shortcuts import redirect
 from django.urls import URLPattern
 
 from labkit.admin.base import ReadOnlyAdmin, page_url, user_of
-from labkit.admin.forms import WhyForm
+from labkit.admin.forms import ReasonForm
 from selection import actions
 from selection.admin.array_forms import CorrectLayoutForm
 from selection.arrays import layout_of, on_the_same_plate
@@ -61,7 +61,7 @@ class AdoptionAdmin(ReadOnlyAdmin):
         )
 
     def _withdraw(self, request: HttpRequest, adoption: Adoption) -> HttpResponse:
-        if (form := WhyForm(request.POST or None)).is_valid():
+        if (form := ReasonForm(request.POST or None)).is_valid():
             actions.withdraw(user_of(request), adoption, form.cleaned_data["reason"])
             messages.success(request, "Withdrawn. It stays on record as a mistake.")
             return redirect(page_url(adoption.experiment))

@@ -9,7 +9,7 @@ from django.urls import URLPattern
 from django.utils.http import urlencode
 
 from labkit.admin.base import page_url, paged, user_of
-from labkit.admin.forms import WhyForm
+from labkit.admin.forms import ReasonForm
 from labkit.admin.lists import ArchivedFilter
 from labkit.admin.records import RecordAdmin
 from selection import actions, past
@@ -122,7 +122,7 @@ class ExperimentAdmin(RecordAdmin):
 
     def _archive(self, request: HttpRequest, experiment: Experiment) -> HttpResponse:
         restoring = "restore" in request.GET
-        if (form := WhyForm(request.POST or None)).is_valid():
+        if (form := ReasonForm(request.POST or None)).is_valid():
             actions.set_archived(user_of(request), experiment, not restoring, form.cleaned_data["reason"])
             messages.success(request, "It is in use again." if restoring else "Archived. Its history is kept.")
             return redirect(page_url(experiment))

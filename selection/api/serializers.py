@@ -7,8 +7,8 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from labkit.api.fields import Username
+from labkit.api.schema import schema_of, shape_of
 from labkit.api.serializers import JOB_FIELDS, RecordSerializer
-from labkit.api.shapes import schema_of, shape_of
 from selection import past
 from selection.models import Adoption, Control, Experiment, Run, SizePlan, Withdrawal
 from selection.results import FreeChoice, InsertRule, result_of, results_of

@@ -8,9 +8,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from labkit import editing
-from labkit.api.schema import FILE
-from labkit.api.shapes import schema_of
-from labkit.api.viewsets import Deletable, Editable, Jobs, Records
+from labkit.api.schema import FILE, schema_of
+from labkit.api.viewsets import BaseViewSet, DestroyMixin, JobViewSet, UpdateMixin
 from selection import actions, exports, figures
 from selection.api import filters, requests, serializers
 from selection.exports import images, lists
@@ -22,7 +21,7 @@ from selection.results import result_of
 _QUEUED = {202: serializers.RunSerializer}
 
 
-def _controls(view: Records, run: Run | None) -> Response:
+def _controls(view: BaseViewSet, run: Run | None) -> Response:
     page: Any = view.paginate_queryset(run.controls.all() if run else [])
     if run:
         listed, doubtful = pick_list(run, Bench()), result_of(run)["doubtful"]
@@ -33,7 +32,7 @@ def _controls(view: Records, run: Run | None) -> Response:
     return view.get_paginated_response(serializers.ControlSerializer(page, many=True).data)
 
 
-class ExperimentViewSet(Editable, Deletable):
+class ExperimentViewSet(UpdateMixin, DestroyMixin):
     queryset = Experiment.objects.with_adopted_run().with_namesake().select_related("owner")
     serializer_class = serializers.ExperimentSerializer
     filterset_class = filters.ExperimentFilter
@@ -85,7 +84,7 @@ class ExperimentViewSet(Editable, Deletable):
         return self.answer(experiment.pk)
 
 
-class RunViewSet(Jobs):
+class RunViewSet(JobViewSet):
     queryset = Run.objects.with_adopted().select_related("created_by", "library", "probe_set")
     serializer_class = serializers.RunSerializer
     filterset_class = filters.RunFilter
@@ -161,7 +160,7 @@ class RunViewSet(Jobs):
         return exports.PLOTS[chosen["kind"]](run, chosen["as"]).response(f"run-{run.pk}-{chosen['kind']}")
 
 
-class SizePlanViewSet(Jobs):
+class SizePlanViewSet(JobViewSet):
     queryset = SizePlan.objects.select_related("created_by", "library")
     serializer_class = serializers.SizePlanSerializer
     filterset_fields = ["experiment", "status"]
@@ -181,7 +180,7 @@ class SizePlanViewSet(Jobs):
         return images.sizes(plan, chosen["as"]).response(f"size-plan-{plan.pk}")
 
 
-class AdoptionViewSet(Records):
+class AdoptionViewSet(BaseViewSet):
     queryset = Adoption.objects.select_related("adopted_by", "withdrawal__withdrawn_by").prefetch_related("layouts")
     serializer_class = serializers.AdoptionSerializer
     filterset_fields = ["experiment", "run", "is_current", "array_id"]

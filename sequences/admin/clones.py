@@ -9,7 +9,7 @@ from labkit.admin.lists import ChoiceFilter
 from labkit.wording import count
 from sequences import figures
 from sequences.actions.clones import set_availability, set_complete
-from sequences.admin.forms import ReasonForm
+from sequences.admin.forms import UnavailableForm
 from sequences.admin.members import MemberAdmin
 from sequences.admin.pictures import marks
 from sequences.models import Clone, ProbeSet
@@ -67,7 +67,7 @@ class CloneAdmin(MemberAdmin):
 
     @admin.action(description="Mark as unavailable…", permissions=["change"])
     def mark_unavailable(self, request: HttpRequest, clones: QuerySet[Clone]) -> HttpResponse | None:
-        form = ReasonForm(request.POST if "reason" in request.POST else None)
+        form = UnavailableForm(request.POST if "reason" in request.POST else None)
         if not form.is_valid():
             return self.page(
                 request,

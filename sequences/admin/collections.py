@@ -11,7 +11,7 @@ from django.urls import URLPattern
 
 from labkit import editing
 from labkit.admin.base import page_url, user_of
-from labkit.admin.forms import OptionalWhyForm
+from labkit.admin.forms import OptionalReasonForm
 from labkit.admin.lists import ArchivedFilter
 from labkit.admin.records import RecordAdmin
 from labkit.exceptions import RefusedError
@@ -85,7 +85,7 @@ class CollectionAdmin(RecordAdmin):
 
     def _archive(self, request: HttpRequest, collection: Collection) -> HttpResponse:
         archive = "restore" not in request.POST and "restore" not in request.GET
-        if not (form := OptionalWhyForm(request.POST if request.method == "POST" else None)).is_valid():
+        if not (form := OptionalReasonForm(request.POST if request.method == "POST" else None)).is_valid():
             verb, effect = _ARCHIVING[archive]
             return self.ask_why(request, collection, form, verb, [f"“{collection}” {effect}"])
         collection.archived = archive

@@ -48,5 +48,5 @@ class ConfirmForm(forms.Form):
     on_conflict = forms.ChoiceField(choices=Import.OnConflict.choices, required=False)
 
 
-class ReasonForm(forms.Form):
+class UnavailableForm(forms.Form):
     reason = LineField(max_length=LONGEST_NOTE, help_text="Such as “did not grow” or “tube is empty”.")

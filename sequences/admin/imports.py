@@ -11,7 +11,7 @@ from django.shortcuts import redirect
 from django.urls import URLPattern, reverse
 
 from labkit.admin.base import page_url, user_of
-from labkit.admin.forms import WhyForm
+from labkit.admin.forms import ReasonForm
 from labkit.admin.jobs import JobAdmin
 from labkit.exceptions import RefusedError
 from labkit.wording import count
@@ -88,7 +88,7 @@ class ImportAdmin(JobAdmin):
     def _undo(self, request: HttpRequest, job: Import) -> HttpResponse:
         if not undoing.may_undo(user_of(request), job):
             raise PermissionDenied(undoing.NOT_YOURS)
-        if (form := WhyForm(request.POST or None)).is_valid():
+        if (form := ReasonForm(request.POST or None)).is_valid():
             undoing.undo(user_of(request), job, form.cleaned_data["reason"])
             return redirect(page_url(job))
         outcome, noun = undoing.foresee(job), job.target_model.NOUN

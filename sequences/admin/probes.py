@@ -7,7 +7,7 @@ from django.urls import URLPattern
 
 from labkit import editing
 from labkit.admin.base import page_url, user_of
-from labkit.admin.forms import WhyForm
+from labkit.admin.forms import ReasonForm
 from labkit.admin.lists import ChoiceFilter
 from labkit.exceptions import RefusedError
 from sequences import figures
@@ -55,7 +55,7 @@ class ProbeAdmin(MemberAdmin):
         return self._ask(request, probe, "Use this probe again", f"New runs will choose controls for {probe} too.")
 
     def _ask(self, request: HttpRequest, probe: Probe, verb: str, effect: str) -> HttpResponse:
-        if not (form := WhyForm(request.POST or None)).is_valid():
+        if not (form := ReasonForm(request.POST or None)).is_valid():
             return self.ask_why(request, probe, form, verb, [effect])
         reason, seen = form.cleaned_data["reason"], {"retired_reason": probe.retired_reason}
         probe.retired_reason = "" if probe.retired_reason else reason

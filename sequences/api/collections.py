@@ -10,9 +10,8 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from labkit.api.schema import FILE
-from labkit.api.shapes import schema_of
-from labkit.api.viewsets import Deletable, Editable
+from labkit.api.schema import FILE, schema_of
+from labkit.api.viewsets import DestroyMixin, UpdateMixin
 from labkit.wording import listing
 from sequences.actions import imports
 from sequences.actions.clones import set_availability
@@ -32,7 +31,7 @@ def _creation(view: Any) -> Any:
     return extend_schema_view(create=extend_schema(request=body, responses=answers))(view)
 
 
-class CollectionViewSet(Editable, Deletable):
+class CollectionViewSet(UpdateMixin, DestroyMixin):
     kind: Import.Kind
     new_serializer = serializers.NewCollectionSerializer
     filterset_fields = ["name", "status", "archived"]

@@ -6,9 +6,9 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from labkit.api.schema import schema_of
 from labkit.api.serializers import WhySerializer
-from labkit.api.shapes import schema_of
-from labkit.api.viewsets import Jobs
+from labkit.api.viewsets import JobViewSet
 from sequences.actions import imports, undoing
 from sequences.api import serializers
 from sequences.models import Import
@@ -29,7 +29,7 @@ class ImportFilter(filters.FilterSet):
         fields = ["library", "probe_set", "status", "dry_run", "kind"]
 
 
-class ImportViewSet(Jobs):
+class ImportViewSet(JobViewSet):
     queryset = Import.objects.select_related("created_by", "undone__user")
     serializer_class = serializers.ImportSerializer
     filterset_class = ImportFilter

@@ -8,8 +8,8 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from labkit.api.shapes import schema_of
-from labkit.api.viewsets import Deletable, Editable
+from labkit.api.schema import schema_of
+from labkit.api.viewsets import DestroyMixin, UpdateMixin
 from sequences import figures
 from sequences.api import serializers
 from sequences.models import Clone, Probe
@@ -34,7 +34,7 @@ class CloneFilter(filters.FilterSet):
         return (clones.filter if wanted else clones.exclude)(unavailable_reason="")
 
 
-class MemberViewSet(Editable, Deletable):
+class MemberViewSet(UpdateMixin, DestroyMixin):
     def get_queryset(self) -> QuerySet[Any]:
         """Old runs and the history still lead to what was withdrawn."""
         members = super().get_queryset()

@@ -3,8 +3,8 @@ from typing import Any
 from rest_framework import serializers
 
 from labkit.api.fields import Line, Reference, Username, choice_of, names, note
+from labkit.api.schema import shape_of
 from labkit.api.serializers import JOB_FIELDS, ChangeSerializer, RecordSerializer
-from labkit.api.shapes import shape_of
 from labkit.text import LONGEST_NOTE
 from sequences.actions.undoing import Outcome
 from sequences.api.choices import ChoicesSerializer

@@ -7,8 +7,8 @@ from clonetools.contrib.fingerprints.exports import FORMATS
 from clonetools.contrib.fingerprints.models import Analysis, SignalFile
 from clonetools.contrib.fingerprints.reports import Reading, Summary
 from labkit.api.fields import Line, Reference, Username, choice_of, names
+from labkit.api.schema import shape_of
 from labkit.api.serializers import JOB_FIELDS, RecordSerializer
-from labkit.api.shapes import shape_of
 from selection.api.requests import ImageSerializer, Strict
 from selection.models import Experiment, Run
 from sequences.api.choices import ChoicesSerializer

@@ -12,16 +12,15 @@ from clonetools.contrib.fingerprints.api import serializers
 from clonetools.contrib.fingerprints.calling import Calls
 from clonetools.contrib.fingerprints.clustering import Clusters
 from clonetools.contrib.fingerprints.models import Analysis
-from labkit.api.schema import FILE
-from labkit.api.shapes import schema_of
-from labkit.api.viewsets import Jobs
+from labkit.api.schema import FILE, schema_of
+from labkit.api.viewsets import JobViewSet
 from labkit.exceptions import RequestError
 from selection.api.serializers import RunSerializer
 
 _QUEUED = {202: serializers.AnalysisSerializer}
 
 
-class AnalysisViewSet(Jobs):
+class AnalysisViewSet(JobViewSet):
     queryset = Analysis.objects.light().prefetch_related("files")
     filterset_fields = ["experiment", "run", "status", "dry_run", "simulated"]
     search_fields = ["experiment__name", "experiment__array_id", "files__name"]

@@ -8,7 +8,7 @@ from django.http import HttpRequest
 from clonetools.contrib.probe_design import actions
 from clonetools.contrib.probe_design.admin.jobs import DesignAdmin, ScoreAdmin
 from clonetools.contrib.probe_design.models import Design, Score
-from labkit.admin import additions
+from labkit.admin import template_extensions
 from labkit.admin.base import user_of
 from selection.models import Run
 from sequences.models import Collection, Library, ProbeSet
@@ -19,7 +19,7 @@ admin.site.register(Design, DesignAdmin)
 admin.site.register(Score, ScoreAdmin)
 
 
-def _if_usable(right: str) -> additions.Context:
+def _if_usable(right: str) -> template_extensions.Context:
     def context(request: HttpRequest, collection: Collection) -> dict[str, Any] | None:
         return {} if user_of(request).has_perm(right) and not collection.why_unusable() else None
 
@@ -49,8 +49,8 @@ def _origin_and_scores(request: HttpRequest, probe_set: ProbeSet) -> dict[str, A
     }
 
 
-additions.add(Library, "buttons", "design/offers/design.html", _if_usable("design.add_design"))
-additions.add(Library, "panels", "design/offers/designs.html", _designs)
-additions.add(ProbeSet, "buttons", "design/offers/score.html", _if_usable("design.add_score"))
-additions.add(ProbeSet, "panels", "design/offers/probe_set.html", _origin_and_scores)
-additions.add(Run, "buttons", "design/offers/suggestion.html", _suggestion)
+template_extensions.add(Library, "buttons", "design/offers/design.html", _if_usable("design.add_design"))
+template_extensions.add(Library, "panels", "design/offers/designs.html", _designs)
+template_extensions.add(ProbeSet, "buttons", "design/offers/score.html", _if_usable("design.add_score"))
+template_extensions.add(ProbeSet, "panels", "design/offers/probe_set.html", _origin_and_scores)
+template_extensions.add(Run, "buttons", "design/offers/suggestion.html", _suggestion)

@@ -13,8 +13,8 @@ from clonetools.contrib.probe_design.designer.request import (
 )
 from clonetools.contrib.probe_design.models import Design, Score
 from labkit.api.fields import Line, Reference, Username, choice_of
+from labkit.api.schema import shape_of
 from labkit.api.serializers import JOB_FIELDS, RecordSerializer
-from labkit.api.shapes import shape_of
 from selection.api.requests import ImageSerializer, Strict
 from selection.models import Run
 from sequences.matching import NEAR

@@ -8,11 +8,11 @@ from clonetools.contrib.probe_design import actions, exports
 from clonetools.contrib.probe_design.api import serializers
 from clonetools.contrib.probe_design.models import Design, Score
 from labkit.api.schema import FILE
-from labkit.api.viewsets import Jobs
+from labkit.api.viewsets import JobViewSet
 from selection.api.requests import ImageSerializer
 
 
-class DesignViewSet(Jobs):
+class DesignViewSet(JobViewSet):
     queryset = Design.objects.select_related("created_by", "library", "probe_set")
     serializer_class = serializers.DesignSerializer
     filterset_fields = ["library", "probe_set", "keep", "run", "status"]
@@ -46,7 +46,7 @@ class DesignViewSet(Jobs):
         return exports.plot(design, chosen["kind"], chosen["as"]).response(f"design-{design.pk}-{chosen['kind']}")
 
 
-class ScoreViewSet(Jobs):
+class ScoreViewSet(JobViewSet):
     queryset = Score.objects.select_related("created_by", "library", "probe_set")
     serializer_class = serializers.ScoreSerializer
     filterset_fields = ["library", "probe_set", "status"]

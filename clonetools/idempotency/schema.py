@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from clonetools.idempotency.keys import HEADER, LONGEST
+from clonetools.idempotency.middleware import REPLAYED
 from clonetools.models import Answer
-from clonetools.repeats.keys import HEADER, LONGEST
-from clonetools.repeats.middleware import REPLAYED
 
 _PARAMETER = {
     "in": "header",

@@ -1,9 +1,7 @@
 """Answers a request that cannot be served with its cause: as JSON in the API, else as a page."""
 
 import logging
-import re
 import sys
-from collections.abc import Callable
 from http import HTTPStatus
 from typing import Any
 
@@ -13,12 +11,9 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
 from labkit.connections import DATABASE_LOST
-from labkit.disk import DISK_FULL, is_disk_full, require_room
+from labkit.disk import DISK_FULL, is_disk_full
 from labkit.exceptions import RefusedError
 from labkit.wording import first_line
-
-# These may dip into the disk's reserve: they let people in, keep them out, or free space.
-_ALWAYS_ALLOWED = re.compile("^/(admin|api/v1)/(login|logout|password_change|auth|users|tokens)/|/cancel/$")
 
 logger = logging.getLogger(__name__)
 
@@ -43,47 +38,6 @@ def explain(request: HttpRequest, error: BaseException | None) -> HttpResponse |
         logger.warning("A request met a database error: %s", first_line(error))
         return problem(request, 503, "The database is not answering. Try again in a minute.")
     return None
-
-
-class Proxied:
-    """The first middleware. Sent on to HTTPS, a proxy that is not trusted would come back for ever."""
-
-    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
-        self._get_response = get_response
-
-    def __call__(self, request: HttpRequest) -> HttpResponse:
-        said, sender = request.headers.get("X-Forwarded-Proto"), request.META.get("REMOTE_ADDR")
-        if settings.HTTPS and not request.is_secure() and said == "https":
-            return problem(request, 400, f"This came through a proxy at {sender}, which is not CLONETOOLS_PROXY.")
-        return self._get_response(request)
-
-
-class Guard:
-    """Middleware for what any view could be sent, or could meet."""
-
-    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
-        self._get_response = get_response
-
-    def __call__(self, request: HttpRequest) -> HttpResponse:
-        if "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
-            return problem(request, 400, "The address contains a NUL character.")
-        length = int(text) if (text := str(request.META.get("CONTENT_LENGTH"))).isdecimal() else 0
-        if request.content_type == "multipart/form-data":
-            most, source = settings.MAX_UPLOAD_BYTES, "for an upload (CLONETOOLS_MAX_UPLOAD_BYTES)"
-        else:
-            most, source = settings.DATA_UPLOAD_MAX_MEMORY_SIZE, "for a request without a file"
-        if length > most:
-            return problem(request, 413, f"This is {length:,} bytes, and the limit {source} is {most:,}.")
-        if request.method not in ("GET", "HEAD", "OPTIONS") and not _ALWAYS_ALLOWED.search(request.path):
-            try:
-                # Once in a table, and once in the write-ahead log.
-                require_room(2 * length)
-            except RefusedError as error:
-                return problem(request, error.status, str(error))
-        return self._get_response(request)
-
-    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        return explain(request, error)
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:

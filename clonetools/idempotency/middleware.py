@@ -9,9 +9,9 @@ from django.db.models.functions import Now
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.utils.crypto import salted_hmac
 
-from clonetools import problems
+from clonetools import error_views
+from clonetools.idempotency.keys import HEADER, Key, for_api, key_of
 from clonetools.models import Answer
-from clonetools.repeats.keys import HEADER, Key, for_api, key_of
 from labkit.exceptions import RefusedError
 
 REPLAYED = "Idempotent-Replayed"
@@ -32,7 +32,7 @@ def new_secret(request: HttpRequest) -> str:
     return request.META.get("clonetools.secret") or secrets.token_hex(24)
 
 
-class Once:
+class IdempotencyMiddleware:
     """The last middleware. The answer is stored in the view's own transaction, so no kill can part them."""
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
@@ -44,7 +44,7 @@ class Once:
             return self._once(request, key) if key else self._get_response(request)
         except Exception as error:
             # Django offers `Guard` only what a view raises.
-            if response := problems.explain(request, error):
+            if response := error_views.explain(request, error):
                 return response
             raise
 
