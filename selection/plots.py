@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from labkit.charts import BLUE, MOST_LABELS, ORANGE, PALE, SKY, chart, drawn_once, labels, legend
+from labkit.plots import BLUE, MOST_LABELS, ORANGE, PALE, SKY, chart, drawn_once, labels, legend
 
 if TYPE_CHECKING:
-    from selection.figures import ProbeRow
+    from selection.comparison import ProbeRow
 
 
 _DOUBT = "#A9B0B8"

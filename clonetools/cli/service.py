@@ -101,7 +101,7 @@ def password(arguments: Namespace) -> None:
             _say(f"The user “{user}” was deactivated, and is active again.")
         print(accounts.new_password(user))
         if arguments.revoke_tokens:
-            _say(f"Revoked {count(people.revoke_tokens(None, user.api_tokens.all()), 'API token')}.")
+            _say(f"Revoked {count(users.revoke_tokens(None, user.api_tokens.all()), 'API token')}.")
         elif tokens := user.api_tokens.count():
             _say(f"Their {count(tokens, 'API token')} will go on working, unless you add --revoke-tokens.")
 

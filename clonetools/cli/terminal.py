@@ -83,7 +83,7 @@ def image_type(plot: Path | None) -> str | None:
     """Asked before the work, so that a bad name costs no waiting."""
     if plot is None:
         return None
-    from labkit.charts import IMAGE_TYPES  # Slow to import.
+    from labkit.plots import IMAGE_TYPES  # Slow to import.
 
     if (image := plot.suffix[1:].lower()) not in IMAGE_TYPES:
         raise Error(f"{plot}: the plot's name must end in .png, .svg or .pdf.")

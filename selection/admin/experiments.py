@@ -12,7 +12,7 @@ from labkit.admin.base import page_url, paged, user_of
 from labkit.admin.forms import ReasonForm
 from labkit.admin.lists import ArchivedFilter
 from labkit.admin.records import RecordAdmin
-from selection import actions, past
+from selection import actions, history
 from selection.admin import filters
 from selection.admin.array_forms import ListForm, ReuseForm
 from selection.admin.forms import ExperimentForm, RunForm, SizePlanForm
@@ -98,14 +98,14 @@ class ExperimentAdmin(RecordAdmin):
         plans = record.sizeplans.select_related("library")[:5]
         return {
             "unusable": record.why_fixed() or record.library.why_unusable() or record.probe_set.why_unusable(),
-            "warnings": past.repeated_identifier(record),
+            "warnings": history.repeated_identifier(record),
             "retired": record.probe_set.size - record.probe_set.in_use().count(),
             "run_form": RunForm(initial={"size": last or min(48, record.library.size)}),
             "plan_form": SizePlanForm(auto_id="plan_%s"),
             "runs": runs,
             "finished": list(record.runs.filter(status=Run.Status.SUCCEEDED).values_list("id", "size", "algorithm")),
             "plans": [(plan, plan.succeeded and result_of(plan)) for plan in plans],
-            "adoptions": past.adoptions_of(record)[::-1],
+            "adoptions": history.adoptions_of(record)[::-1],
             "picks": picks,
             "plates": picks and array_maps(picks),
         }

@@ -15,11 +15,12 @@ from django.utils.http import urlencode
 from labkit.admin.base import page_url, user_of
 from labkit.admin.jobs import JobAdmin
 from labkit.exceptions import RefusedError
-from selection import actions, figures, past
+from selection import actions, history
 from selection.admin import filters
 from selection.admin.array_forms import AdoptForm, LayoutForm, ReplaceForm
 from selection.admin.forms import QuestionForm, RunForm
 from selection.arrays import layout_of
+from selection.comparison import OBJECTIVES, compare
 from selection.exports.echo import formulas
 from selection.exports.maps import array_maps
 from selection.exports.picks import Bench, pick_list
@@ -108,7 +109,7 @@ class RunAdmin(QuestionAdmin):
             form = AdoptForm(layout=picks.layout, initial={"reason": request.GET.get("reason", job.reason)})
             context |= {"adopt_form": form, "bench": Bench(), "formulas": formulas(picks.picks)}
         else:
-            context["origin"] = list(past.origin(job))
+            context["origin"] = list(history.origin(job))
         return self.page(request, "selection/run.html", f"{job}: {job.size:,} controls", **context)
 
     def _adopt(self, request: HttpRequest, run: Run) -> HttpResponse:
@@ -149,8 +150,8 @@ class RunAdmin(QuestionAdmin):
 
     def _compare(self, request: HttpRequest) -> HttpResponse:
         first, second = (self.find(request, request.GET.get(which, "")) for which in ("first", "second"))
-        comparison = figures.compare(first, second)
-        objectives = [(figures.OBJECTIVES[row.name], row) for row in comparison.objectives]
+        comparison = compare(first, second)
+        objectives = [(OBJECTIVES[row.name], row) for row in comparison.objectives]
         show_results([first, second])
         return self.page(
             request,

@@ -6,7 +6,7 @@ from typing import Any
 from rest_framework import serializers
 
 from labkit.api.fields import Line, Reference, choice_of, names, note
-from labkit.charts import IMAGE_TYPES
+from labkit.plots import IMAGE_TYPES
 from labkit.text import LONGEST_NOTE
 from selection import exports
 from selection.exports.picks import LEAST_VOLUME, MOST_VOLUME, Bench

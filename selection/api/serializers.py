@@ -9,7 +9,7 @@ from rest_framework import serializers
 from labkit.api.fields import Username
 from labkit.api.schema import schema_of, shape_of
 from labkit.api.serializers import JOB_FIELDS, RecordSerializer
-from selection import past
+from selection import history
 from selection.models import Adoption, Control, Experiment, Run, SizePlan, Withdrawal
 from selection.results import FreeChoice, InsertRule, result_of, results_of
 from selection.solver import Result
@@ -32,7 +32,7 @@ class ExperimentSerializer(RecordSerializer):
         ]
 
     def get_warnings(self, experiment: Any) -> list[str]:
-        return past.repeated_identifier(experiment) if experiment.has_namesake else []
+        return history.repeated_identifier(experiment) if experiment.has_namesake else []
 
 
 class RunListSerializer(serializers.ListSerializer[Any]):

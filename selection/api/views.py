@@ -10,7 +10,7 @@ from rest_framework.response import Response
 from labkit import editing
 from labkit.api.schema import FILE, schema_of
 from labkit.api.viewsets import BaseViewSet, DestroyMixin, JobViewSet, UpdateMixin
-from selection import actions, exports, figures
+from selection import actions, comparison, exports
 from selection.api import filters, requests, serializers
 from selection.exports import images, lists
 from selection.exports.picks import Bench, pick_list
@@ -136,12 +136,12 @@ class RunViewSet(JobViewSet):
         """The chosen clones, as they were at the time of the run, with their wells."""
         return _controls(self, self._finished())
 
-    @extend_schema(parameters=[requests.OtherRunSerializer], responses={200: schema_of(figures.Comparison)})
+    @extend_schema(parameters=[requests.OtherRunSerializer], responses={200: schema_of(comparison.Comparison)})
     @action(["GET"], detail=True)
     def compare(self, request: Request, pk: str) -> Response:
         """What changes from this run to another."""
         run, other = self.get_object(), self.valid(requests.OtherRunSerializer, request.query_params)["with"]
-        return Response(asdict(figures.compare(run, other)))
+        return Response(asdict(comparison.compare(run, other)))
 
     @extend_schema(parameters=[requests.ExportSerializer], responses=FILE)
     @action(["GET"], detail=True)

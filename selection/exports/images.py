@@ -1,9 +1,9 @@
 """A stored result's plots."""
 
-from labkit.charts import IMAGE_TYPES
 from labkit.downloads import Download
+from labkit.plots import IMAGE_TYPES
 from selection import plots
-from selection.figures import probe_rows
+from selection.comparison import probe_rows
 from selection.models import Run, SizePlan
 from selection.results import expected_fingerprints, result_of
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from labkit.wording import count
+from selection.history import replaced_runs
 from selection.models import Run
-from selection.past import replaced_runs
 from selection.results import result_of
 from selection.solver import ALGORITHMS
 

@@ -2,18 +2,18 @@
 
 from typing import Any
 
-from selection import past
+from selection import history
+from selection.comparison import probe_rows
 from selection.exports.maps import array_maps, source_maps
 from selection.exports.picks import Bench, pick_list
-from selection.figures import probe_rows
 from selection.models import Run
 from selection.results import result_of
 
 
 def summary(run: Run, bench: Bench) -> dict[str, Any]:
     result, picks, experiment = result_of(run), pick_list(run, bench), run.experiment
-    adoptions = past.adoptions_of(experiment)
-    adoption = past.as_adopted(run, adoptions)
+    adoptions = history.adoptions_of(experiment)
+    adoption = history.as_adopted(run, adoptions)
     reasons = tuple(result["limited_probes"].values())
     return {
         "run": run,
@@ -28,7 +28,7 @@ def summary(run: Run, bench: Bench) -> dict[str, Any]:
         "adoption": adoption,
         "current": next((each for each in adoptions if each.is_current), None),
         "array": adoption or experiment,
-        "origin": list(past.origin(run)),
-        "past": list(past.on_the_array(run, adoptions)),
-        "since": [*past.changes_since(run, adoption), *past.repeated_identifier(experiment)],
+        "origin": list(history.origin(run)),
+        "past": list(history.on_the_array(run, adoptions)),
+        "since": [*history.changes_since(run, adoption), *history.repeated_identifier(experiment)],
     }

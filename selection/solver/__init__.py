@@ -2,8 +2,8 @@
 
 from labkit.exceptions import RequestError
 from selection.solver.algorithms import ALGORITHMS, check_options, select
+from selection.solver.legacy import restate
 from selection.solver.request import Instance, Options, Restrictions
-from selection.solver.restating import restate
 from selection.solver.result import Result
 from selection.solver.scoring import RECORDED, score
 from selection.solver.sizing import SizePlan, SizeQuestion, plan_sizes

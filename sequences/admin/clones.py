@@ -7,11 +7,11 @@ from django.http import HttpRequest, HttpResponse
 from labkit.admin.base import user_of
 from labkit.admin.lists import ChoiceFilter
 from labkit.wording import count
-from sequences import figures
+from sequences import binding_stats
 from sequences.actions.clones import set_availability, set_complete
 from sequences.admin.forms import UnavailableForm
 from sequences.admin.members import MemberAdmin
-from sequences.admin.pictures import marks
+from sequences.admin.plots import marks
 from sequences.models import Clone, ProbeSet
 
 
@@ -54,10 +54,10 @@ class CloneAdmin(MemberAdmin):
         adoptions = record.controls.filter(run__adoptions__is_current=True, run__experiment=OuterRef("pk"))
         used = record.library.experiments.filter(runs__controls__clone=record)
         context = self.against(request, record, ProbeSet)
-        probes = figures.sites_in(record, context["against"]) if context["against"] else []
+        probes = binding_stats.sites_in(record, context["against"]) if context["against"] else []
         tracks = [(probe, list(marks(probe.sites, record.length))) for probe in probes if probe.sites]
         return context | {
-            "partial": figures.is_partial(record),
+            "partial": binding_stats.is_partial(record),
             "probes": probes,
             "binding": sum(probe.verdict == "binds" for probe in probes),
             "tracks": sorted(tracks, key=lambda track: track[0].verdict != "binds"),

@@ -17,7 +17,7 @@ from labkit.admin.records import RecordAdmin
 from labkit.exceptions import RefusedError
 from sequences.actions.imports import start_import
 from sequences.admin.forms import FileForm, NewCollectionForm
-from sequences.admin.pictures import histogram
+from sequences.admin.plots import histogram
 from sequences.models import Collection, Import, Library, ProbeSet
 
 _IMPORT = ["sequences.add_import"]

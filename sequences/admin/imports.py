@@ -19,7 +19,7 @@ from sequences.actions import undoing
 from sequences.actions.imports import confirm, look_again
 from sequences.admin.choices import ChoicesForm
 from sequences.admin.forms import ConfirmForm, InsertsForm
-from sequences.admin.pictures import histogram
+from sequences.admin.plots import histogram
 from sequences.models import Import
 
 

@@ -10,9 +10,9 @@ from labkit.admin.base import page_url, user_of
 from labkit.admin.forms import ReasonForm
 from labkit.admin.lists import ChoiceFilter
 from labkit.exceptions import RefusedError
-from sequences import figures
+from sequences import binding_stats
 from sequences.admin.members import MemberAdmin
-from sequences.admin.pictures import bands, in_percent
+from sequences.admin.plots import bands, in_percent
 from sequences.models import Library, Probe
 
 
@@ -40,7 +40,7 @@ class ProbeAdmin(MemberAdmin):
         context = self.against(request, record, Library)
         if not context["against"]:
             return context
-        share = figures.share(record, context["against"])
+        share = binding_stats.share(record, context["against"])
         return context | {"share": share, "bands": bands(share), "percent": in_percent(share.binding, share.clones)}
 
     def _retire(self, request: HttpRequest, probe: Probe) -> HttpResponse:

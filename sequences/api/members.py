@@ -10,7 +10,7 @@ from rest_framework.response import Response
 
 from labkit.api.schema import schema_of
 from labkit.api.viewsets import DestroyMixin, UpdateMixin
-from sequences import figures
+from sequences import binding_stats
 from sequences.api import serializers
 from sequences.models import Clone, Probe
 
@@ -50,13 +50,13 @@ class CloneViewSet(MemberViewSet):
 
     @extend_schema(
         parameters=[serializers.OfProbeSetSerializer],
-        responses={200: schema_of(list[figures.ProbeSites])},
+        responses={200: schema_of(list[binding_stats.ProbeSites])},
         filters=False,
     )
     @action(["GET"], detail=True, pagination_class=None)
     def sites(self, request: Request, pk: str) -> Response:
         """Where each probe of a set binds it, counted from base 1 as the clone is written."""
-        found = figures.sites_in(
+        found = binding_stats.sites_in(
             self.get_object(), **self.valid(serializers.OfProbeSetSerializer, request.query_params)
         )
         return Response([asdict(probe) for probe in found])
@@ -80,9 +80,9 @@ class ProbeViewSet(MemberViewSet):
     search_fields = ["name", "description", "sequence"]
     ordering_fields = ["id", "name"]
 
-    @extend_schema(parameters=[serializers.InLibrarySerializer], responses={200: schema_of(figures.Share)})
+    @extend_schema(parameters=[serializers.InLibrarySerializer], responses={200: schema_of(binding_stats.Share)})
     @action(["GET"], detail=True)
     def share(self, request: Request, pk: str) -> Response:
         """How many of a library's clones it binds."""
         probe, asked = self.get_object(), self.valid(serializers.InLibrarySerializer, request.query_params)
-        return Response(asdict(figures.share(probe, **asked)))
+        return Response(asdict(binding_stats.share(probe, **asked)))

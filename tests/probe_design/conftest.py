@@ -1,6 +1,6 @@
 import pytest
 
-from clonetools.contrib.probe_design.designer import designing
+from clonetools.contrib.probe_design.designer import pipeline
 from tests import lab
 from tests.probe_design.libraries import PROBES, fasta
 
@@ -9,8 +9,8 @@ from tests.probe_design.libraries import PROBES, fasta
 def no_hurry(monkeypatch, request):
     """A short limit then plans little work, and the clock does not end it."""
     if "clock" not in request.node.name:
-        budget = designing.Budget
-        monkeypatch.setattr(designing, "Budget", lambda work, seconds, stop: budget(work, 1000, stop))
+        budget = pipeline.Budget
+        monkeypatch.setattr(pipeline, "Budget", lambda work, seconds, stop: budget(work, 1000, stop))
 
 
 @pytest.fixture

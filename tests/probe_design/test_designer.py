@@ -16,7 +16,7 @@ from clonetools.contrib.probe_design.designer import (
     Options,
     check_options,
     design,
-    designing,
+    pipeline,
     score,
 )
 from labkit.exceptions import RequestError
@@ -177,7 +177,7 @@ def test_the_trial_never_sees_the_clones_that_it_is_tried_on():
 
 @pytest.mark.parametrize("at_least", [2, 45])
 def test_a_large_library_is_sampled_but_measured_whole(at_least, monkeypatch):
-    monkeypatch.setattr(designing, "_MOST_BASES", 50 * 100)
+    monkeypatch.setattr(pipeline, "_MOST_BASES", 50 * 100)
     clones = family(4, 200, 100, "ACGT" * 4 + "N")
     result = designed(clones, 3, length=8, at_least=at_least)
     assert result.pairs_left == len(alike(clones, sequences(result)))
@@ -205,7 +205,7 @@ def test_a_stop_gives_the_best_so_far(stop_after):
 
 
 def test_the_clock_ends_a_search_and_the_result_says_so(monkeypatch):
-    monkeypatch.setattr(designing, "_SEARCH_WORK", 10_000)
+    monkeypatch.setattr(pipeline, "_SEARCH_WORK", 10_000)
     result = designed(soil(), 20, time_limit=0.2)
     assert (len(result.probes), result.cut_short, result.proven_optimal) == (20, True, False)
     assert "The time limit of 0.2 s cut this design short" in " ".join(result.warnings)

@@ -7,7 +7,7 @@ import numpy as np
 
 from clonetools.contrib.fingerprints.calling import ProbeResult
 from clonetools.contrib.fingerprints.tables import Floats
-from labkit.charts import BLUE, ORANGE, chart, drawn_once
+from labkit.plots import BLUE, ORANGE, chart, drawn_once
 
 _BAND, _SAMPLES, _LEFT_OUT = "#E4E7EB", "#59636E", "#B3261E"
 # Each lane's height, label and colour, by the digit that its controls should have.

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 from clonetools.contrib.probe_design import plots
 from clonetools.contrib.probe_design.models import Design, ProbeJob
-from labkit.charts import IMAGE_TYPES
 from labkit.downloads import Download, Rows, as_csv, as_xlsx
+from labkit.plots import IMAGE_TYPES
 
 ORDER_SHEETS: dict[str, Callable[[Rows], Download]] = {
     "csv": lambda rows: as_csv(rows, for_excel=True),

@@ -4,8 +4,8 @@ import io
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from labkit.charts import BLUE, ORANGE, chart, drawn_once, legend
 from labkit.exceptions import RefusedError
+from labkit.plots import BLUE, ORANGE, chart, drawn_once, legend
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -12,7 +12,7 @@ from labkit.exceptions import RefusedError
 from labkit.models import Change
 from labkit.wording import count, listing
 from sequences.actions import storage
-from sequences.actions.undoing.unrecorded import Unrecorded, Values
+from sequences.actions.undoing.legacy import Unrecorded, Values
 from sequences.merge import Stored, digest
 from sequences.models import Claim, Collection, Import, Library
 from sequences.readers import Record

@@ -5,7 +5,7 @@ from typing import Any
 
 from clonetools.contrib.fingerprints.actions import replacements
 from clonetools.contrib.fingerprints.calling import ControlResult
-from clonetools.contrib.fingerprints.calling.describing import MISSING
+from clonetools.contrib.fingerprints.calling.report import MISSING
 from clonetools.contrib.fingerprints.models import Analysis
 from selection.arrays import layout_of, spots
 

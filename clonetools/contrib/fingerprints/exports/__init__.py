@@ -7,9 +7,9 @@ from django.http import FileResponse
 from clonetools.contrib.fingerprints.exports import tables
 from clonetools.contrib.fingerprints.models import Analysis, SignalFile
 from clonetools.contrib.fingerprints.plots import probe_chart
-from labkit.charts import IMAGE_TYPES, labels
 from labkit.downloads import Download
 from labkit.exceptions import RequestError
+from labkit.plots import IMAGE_TYPES, labels
 from labkit.wording import listing
 
 FORMATS: dict[str, Callable[[Analysis], Download]] = {

@@ -1,5 +1,5 @@
-"""Reads signals: wide tables, long tables and GenePix results. Imports no Django. Start at `steps.py`."""
+"""Reads signals: wide tables, long tables and GenePix results. Imports no Django. Start at `pipeline.py`."""
 
-from clonetools.contrib.fingerprints.readers.steps import SignalsError, SignalsReading, read_signals
+from clonetools.contrib.fingerprints.readers.pipeline import SignalsError, SignalsReading, read_signals
 
 __all__ = ["SignalsError", "SignalsReading", "read_signals"]

@@ -11,9 +11,9 @@ from scipy import sparse
 
 from clonetools.contrib.probe_design.designer.budget import GRACE, Budget
 from clonetools.contrib.probe_design.designer.groups import Counts
+from clonetools.contrib.probe_design.designer.kmers import Codes, firsts, scramble, sites, spell
 from clonetools.contrib.probe_design.designer.request import Options
 from clonetools.contrib.probe_design.designer.scoring import sure_misses
-from clonetools.contrib.probe_design.designer.words import Codes, firsts, scramble, sites, spell
 from sequences.alphabet import reverse_complement
 from sequences.matching import Bits, match
 

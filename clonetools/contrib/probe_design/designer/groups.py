@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from clonetools.contrib.probe_design.designer.words import Codes, firsts, scramble
+from clonetools.contrib.probe_design.designer.kmers import Codes, firsts, scramble
 from sequences.matching import Bits
 
 Counts = NDArray[np.int64]

@@ -9,8 +9,8 @@ import numpy as np
 from clonetools.contrib.probe_design.designer.budget import Stop, never
 from clonetools.contrib.probe_design.designer.chemistry import gc_percent, longest_run, melting_temperature
 from clonetools.contrib.probe_design.designer.groups import Counts, Groups, best_first, curve, fingerprints
+from clonetools.contrib.probe_design.designer.kmers import Codes, batches, contents
 from clonetools.contrib.probe_design.designer.request import DEFAULT_AT_LEAST, LONGEST, Clones, Oligo, check_sides
-from clonetools.contrib.probe_design.designer.words import Codes, batches, contents
 from labkit.exceptions import RequestError
 from labkit.progress import Progress, silent
 from labkit.wording import count

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from clonetools.contrib.probe_design.designer.budget import GRACE, Budget
 from clonetools.contrib.probe_design.designer.groups import Counts, Groups, best_first
-from clonetools.contrib.probe_design.designer.words import Codes, scramble
+from clonetools.contrib.probe_design.designer.kmers import Codes, scramble
 
 _SHORTLIST = 384
 # How many of the chosen probes a round finds stand-ins for.

@@ -1,7 +1,7 @@
 import pytest
 
 from labkit.admin.base import page_url
-from sequences.admin.pictures import in_percent
+from sequences.admin.plots import in_percent
 from tests import lab
 
 WHOLE = "A" * 1490

@@ -19,6 +19,7 @@ from clonetools.contrib.probe_design.designer.candidates import (
 )
 from clonetools.contrib.probe_design.designer.chemistry import BOUND_TITLES
 from clonetools.contrib.probe_design.designer.groups import Groups, best_first, fingerprints
+from clonetools.contrib.probe_design.designer.kmers import MOST_CLONES, scramble
 from clonetools.contrib.probe_design.designer.request import (
     Clones,
     Oligo,
@@ -30,7 +31,6 @@ from clonetools.contrib.probe_design.designer.request import (
 from clonetools.contrib.probe_design.designer.result import Design, Unseen, compare_sets, compare_unseen, proof, remarks
 from clonetools.contrib.probe_design.designer.scoring import Matched, check_complete, measure, word_sets
 from clonetools.contrib.probe_design.designer.search import Search
-from clonetools.contrib.probe_design.designer.words import MOST_CLONES, scramble
 from labkit.exceptions import RequestError
 from labkit.progress import Progress, silent
 from labkit.wording import count

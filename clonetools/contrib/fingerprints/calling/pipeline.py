@@ -4,8 +4,8 @@ import numpy as np
 
 from clonetools.contrib.fingerprints.calling.arrays import line_up
 from clonetools.contrib.fingerprints.calling.bands import find_bands, make_calls
-from clonetools.contrib.fingerprints.calling.describing import Outcome, describe
 from clonetools.contrib.fingerprints.calling.fitting import fit_controls, learn_from_samples
+from clonetools.contrib.fingerprints.calling.report import Outcome, describe
 from clonetools.contrib.fingerprints.calling.result import Calls
 from clonetools.contrib.fingerprints.calling.scales import choose_scale
 from clonetools.contrib.fingerprints.calling.suspects import screen

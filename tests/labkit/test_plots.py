@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
-from labkit import charts
+from labkit import plots
 
 
 def named(name, image="png"):
-    with charts.chart(output := io.BytesIO(), image, 5, 1) as axes:
+    with plots.chart(output := io.BytesIO(), image, 5, 1) as axes:
         axes.set_yticks([0], [name])
     return output.getvalue()
 
@@ -21,16 +21,16 @@ def test_east_asian_names_are_drawn_and_are_not_boxes(one, other):
 
 @pytest.mark.parametrize(("name", "says_so"), [("é α 土", False), ("मिट्टी", True)])
 def test_a_chart_says_when_its_fonts_lack_a_character(name, says_so):
-    with charts.chart(io.BytesIO(), "png", 5, 1) as axes:
+    with plots.chart(io.BytesIO(), "png", 5, 1) as axes:
         axes.set_yticks([0], [name])
     assert ("fonts lack" in axes.figure.get_supxlabel()) == says_so
 
 
 def test_a_chart_is_drawn_once_for_its_data_and_the_oldest_are_dropped(monkeypatch):
-    monkeypatch.setattr(charts, "_MOST_KEPT_BYTES", 100)
+    monkeypatch.setattr(plots, "_MOST_KEPT_BYTES", 100)
     drawn = []
 
-    @charts.drawn_once
+    @plots.drawn_once
     def draw(values, image):
         drawn.append((values[1000], image))
         return image.encode() * 15

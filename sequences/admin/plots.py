@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import accumulate
 from typing import Any
 
-from sequences.figures import Share
+from sequences.binding_stats import Share
 from sequences.sites import Site
 
 # Of the picture's height: where the bars stand, and how tall the tallest is.
