@@ -8,7 +8,7 @@ from django.db import IntegrityError, models, transaction
 from django.utils.text import Truncator
 
 from labkit.exceptions import RefusedError
-from labkit.models import Change, Edited
+from labkit.models import Change, EditableModel
 from labkit.models.changes import field_in_words
 
 LONGEST_REASON = 1000
@@ -51,13 +51,13 @@ def collision(stored: models.Model, field: str) -> str:
 
 
 @transaction.atomic
-def create(user: User | None, record: Edited) -> None:
+def create(user: User | None, record: EditableModel) -> None:
     record.full_clean()
     record.save()
     Change.of(record, user, "Created.").save()
 
 
-def _locked(record: Edited) -> Edited:
+def _locked(record: EditableModel) -> EditableModel:
     """The record as it is stored, and as it stays until the transaction ends."""
     record.lock_parent()
     if not (stored := type(record)._base_manager.select_for_update(no_key=True).filter(pk=record.pk).first()):
@@ -67,7 +67,11 @@ def _locked(record: Edited) -> Edited:
 
 @transaction.atomic
 def save(
-    user: User, record: Edited, fields: Iterable[str], reason: str = "", expected: Mapping[str, Any] | None = None
+    user: User,
+    record: EditableModel,
+    fields: Iterable[str],
+    reason: str = "",
+    expected: Mapping[str, Any] | None = None,
 ) -> None:
     """Store these fields only, so that two people's edits of other fields both last.
 
@@ -85,17 +89,17 @@ def save(
         return
     if stale := [field for field, seen in (expected or {}).items() if stored.serializable_value(field) != seen]:
         raise RefusedError(" ".join([*(collision(stored, field) for field in stale), "Nothing was saved."]))
-    why = stored.why_fixed()
+    why = stored.why_read_only()
     for field in values:
         setattr(stored, field, getattr(record, field))
-    if why and stored.why_fixed():
+    if why and stored.why_read_only():
         raise RefusedError(why)
     record.save(update_fields=list(values))
     Change.of(stored, user, summary_of(record, values), values, reason).save()
 
 
 @transaction.atomic
-def delete(user: User, record: Edited, reason: str = "") -> None:
+def delete(user: User, record: EditableModel, reason: str = "") -> None:
     stored = _locked(record)
     stored.check_deletion()
     fields = [field.name for field in stored._meta.fields if field.editable and not field.primary_key]

@@ -36,7 +36,7 @@ _kept: dict[bytes, bytes] = {}
 _Arguments = ParamSpec("_Arguments")
 
 
-def drawn_once(draw: Callable[_Arguments, bytes]) -> Callable[_Arguments, bytes]:
+def cached_plot(draw: Callable[_Arguments, bytes]) -> Callable[_Arguments, bytes]:
     """For a function of plain data alone: no model, no query.
 
     Its charts are known by that data and kept in memory, so none can go stale, or needs the disk.

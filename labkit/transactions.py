@@ -7,7 +7,7 @@ from django.db import connection, transaction
 
 
 @contextmanager
-def one_state() -> Iterator[None]:
+def consistent_read() -> Iterator[None]:
     """Every query sees the same records, whatever is edited meanwhile."""
     outermost = not connection.in_atomic_block
     with transaction.atomic():

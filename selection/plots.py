@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from labkit.plots import BLUE, MOST_LABELS, ORANGE, PALE, SKY, chart, drawn_once, labels, legend
+from labkit.plots import BLUE, MOST_LABELS, ORANGE, PALE, SKY, cached_plot, chart, labels, legend
 
 if TYPE_CHECKING:
     from selection.comparison import ProbeRow
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _DOUBT = "#A9B0B8"
 
 
-@drawn_once
+@cached_plot
 def balance_chart(rows: Sequence["ProbeRow"], size: int, image: str) -> bytes:
     with chart(output := io.BytesIO(), image, 8, 1.1 + 0.17 * min(len(rows), MOST_LABELS)) as axes:
         places, binding = np.arange(len(rows)), [row.binding for row in rows]
@@ -49,7 +49,7 @@ def balance_chart(rows: Sequence["ProbeRow"], size: int, image: str) -> bytes:
     return output.getvalue()
 
 
-@drawn_once
+@cached_plot
 def heat_map(controls: Sequence[str], probes: Sequence[str], fingerprints: Sequence[str], image: str) -> bytes:
     """A fingerprint has a 1, 0 or ? for each probe."""
     from matplotlib.colors import ListedColormap
@@ -71,7 +71,7 @@ def heat_map(controls: Sequence[str], probes: Sequence[str], fingerprints: Seque
     return output.getvalue()
 
 
-@drawn_once
+@cached_plot
 def size_chart(plan: Mapping[str, Any], image: str) -> bytes:
     sizes, best, bounds = ([row[key] for row in plan["table"]] for key in ("size", "c_min", "bound"))
     with chart(output := io.BytesIO(), image, 7, 3.8) as axes:

@@ -49,7 +49,7 @@ class TokenViewSet(mixins.DestroyModelMixin, BaseViewSet):
 
     @extend_schema(responses={201: IssuedTokenSerializer})
     def create(self, request: Request) -> Response:
-        name = self.valid(TokenSerializer).get("name", "")
+        name = self.validated(TokenSerializer).get("name", "")
         token, key = users.issue_token(self.user, self.user, name, new_secret(request))
         return Response({**TokenSerializer(token).data, "token": key}, 201, headers={"Cache-Control": "no-store"})
 

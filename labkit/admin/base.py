@@ -66,7 +66,7 @@ class LabAdmin(admin.ModelAdmin):
             request, template, {**self.admin_site.each_context(request), "opts": self.opts, "title": title, **context}
         )
 
-    def ask_why(
+    def ask_for_reason(
         self, request: HttpRequest, record: models.Model, form: ReasonForm, verb: str, effects: Sequence[str]
     ) -> HttpResponse:
         """The page that says what a correction will do, before it is made."""

@@ -13,7 +13,7 @@ from labkit import editing
 from labkit.admin.base import LabAdmin, page_url, paged, user_of
 from labkit.admin.forms import OptimisticLockForm, OptionalReasonForm
 from labkit.exceptions import RefusedError
-from labkit.models import Change, Edited
+from labkit.models import Change, EditableModel
 from labkit.wording import shortened
 
 
@@ -25,13 +25,13 @@ class RecordAdmin(LabAdmin):
         return {}
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return super().has_change_permission(request, obj) and not (obj and obj.why_fixed())
+        return super().has_change_permission(request, obj) and not (obj and obj.why_read_only())
 
     def change_view(
         self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: dict[str, Any] | None = None
     ) -> HttpResponse:
         editing_it = request.method == "POST" and self.has_change_permission(request)
-        if editing_it and (why := self.find(request, object_id).why_fixed()):
+        if editing_it and (why := self.find(request, object_id).why_read_only()):
             raise RefusedError(why)
         return super().change_view(request, object_id, form_url, extra_context)
 
@@ -70,7 +70,7 @@ class RecordAdmin(LabAdmin):
             }
         return super().render_change_form(request, context, add, change, form_url, obj)
 
-    def save_model(self, request: HttpRequest, obj: Edited, form: Any, change: bool) -> None:
+    def save_model(self, request: HttpRequest, obj: EditableModel, form: Any, change: bool) -> None:
         try:
             if change:
                 checked = {field: form.initial[field] for field in form.changed_data if field != "why"}
@@ -91,7 +91,9 @@ class RecordAdmin(LabAdmin):
             raise RefusedError(f"Permanent records refer to “{record}”, so it cannot be deleted.")
         form = OptionalReasonForm(request.POST or None)
         if not form.is_valid():
-            return self.ask_why(request, record, form, f"Delete this {self.opts.verbose_name}", self.losses(record))
+            return self.ask_for_reason(
+                request, record, form, f"Delete this {self.opts.verbose_name}", self.losses(record)
+            )
         editing.delete(user_of(request), record, form.cleaned_data["reason"])
         messages.success(request, f"Deleted “{record}”.")
         return redirect(f"admin:{self.opts.app_label}_{self.opts.model_name}_changelist")

@@ -8,13 +8,13 @@ from rest_framework import serializers
 from labkit.text import LONGEST_NAME, LONGEST_NOTE, clean_text
 
 
-class Reference(serializers.PrimaryKeyRelatedField[Any]):
+class RecordIdField(serializers.PrimaryKeyRelatedField[Any]):
     def to_internal_value(self, data: Any) -> Any:
         # Otherwise 1.5 would find record 1, and 1e999 would be a fault.
         return super().to_internal_value(serializers.IntegerField().run_validation(data))
 
 
-class Username(serializers.SlugRelatedField[User]):
+class UsernameField(serializers.SlugRelatedField[User]):
     def __init__(self, **options: Any) -> None:
         super().__init__(slug_field="username", **options)
 
@@ -22,7 +22,7 @@ class Username(serializers.SlugRelatedField[User]):
         return super().to_internal_value(serializers.CharField().run_validation(data))
 
 
-class Line(serializers.CharField):
+class SingleLineField(serializers.CharField):
     """One line of text, cleaned as a file's names are."""
 
     def __init__(self, max_length: int = LONGEST_NAME, **options: Any) -> None:
@@ -38,7 +38,7 @@ class Line(serializers.CharField):
         return text
 
 
-class Expected(serializers.DictField):
+class ExpectedValuesField(serializers.DictField):
     """Values of the serializer's other fields."""
 
     def __init__(self, **_: Any) -> None:

@@ -57,7 +57,7 @@ def schema_of(hint: Any) -> dict[str, Any]:
     return {"type": _SCALARS[hint]}
 
 
-def shape_of(dataclass: type) -> type[serializers.JSONField]:
+def json_field_for(dataclass: type) -> type[serializers.JSONField]:
     """A field for JSON that was stored from this dataclass."""
 
     @extend_schema_field(schema_of(dataclass))

@@ -2,7 +2,7 @@ from typing import Any
 
 from rest_framework import serializers
 
-from labkit.api.fields import Line, Reference, Username
+from labkit.api.fields import RecordIdField, SingleLineField, UsernameField
 from labkit.editing import LONGEST_REASON
 from labkit.models import Change
 
@@ -21,18 +21,18 @@ JOB_FIELDS = [
 
 
 class RecordSerializer(serializers.ModelSerializer[Any]):
-    serializer_related_field = Reference
+    serializer_related_field = RecordIdField
 
     def get_validators(self) -> list[Any]:
         return []  # The models' own `clean` checks uniqueness, under a lock and in the lab's words.
 
 
 class WhySerializer(serializers.Serializer[Any]):
-    reason = Line(LONGEST_REASON, allow_blank=True, default="", help_text="Why. It is kept in the history.")
+    reason = SingleLineField(LONGEST_REASON, allow_blank=True, default="", help_text="Why. It is kept in the history.")
 
 
 class ChangeSerializer(RecordSerializer):
-    user = Username(read_only=True, allow_null=True)
+    user = UsernameField(read_only=True, allow_null=True)
 
     class Meta:
         model = Change

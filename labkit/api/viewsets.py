@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from labkit import editing
-from labkit.api.fields import Expected, Line
+from labkit.api.fields import ExpectedValuesField, SingleLineField
 from labkit.api.queries import check_query
 from labkit.api.serializers import WhySerializer
 from labkit.models import Job
@@ -35,12 +35,12 @@ class BaseViewSet(viewsets.ReadOnlyModelViewSet[Any]):
         check_query(self, self.parameters.get(self.action, []))
         return super().paginate_queryset(queryset)
 
-    def valid(self, serializer: type[serializers.Serializer[Any]], data: Any = None) -> dict[str, Any]:
+    def validated(self, serializer: type[serializers.Serializer[Any]], data: Any = None) -> dict[str, Any]:
         given = serializer(data=self.request.data if data is None else data, context=self.get_serializer_context())
         given.is_valid(raise_exception=True)
         return dict(given.validated_data)
 
-    def answer(self, pk: int, status: int = 200) -> Response:
+    def record_response(self, pk: int, status: int = 200) -> Response:
         """The record as it is stored now."""
         return Response(self.get_serializer(self.get_queryset().get(pk=pk)).data, status)
 
@@ -49,8 +49,8 @@ class UpdateMixin(mixins.UpdateModelMixin, BaseViewSet):
     def get_serializer(self, *args: Any, **kwargs: Any) -> Any:
         serializer: Any = super().get_serializer(*args, **kwargs)
         if self.action in ("update", "partial_update"):
-            serializer.fields["expected"] = Expected()
-            serializer.fields["reason"] = Line(
+            serializer.fields["expected"] = ExpectedValuesField()
+            serializer.fields["reason"] = SingleLineField(
                 editing.LONGEST_REASON, write_only=True, required=False, allow_blank=True, help_text="For the history."
             )
         return serializer
@@ -73,7 +73,9 @@ class UpdateMixin(mixins.UpdateModelMixin, BaseViewSet):
 @extend_schema_view(destroy=extend_schema(parameters=[WhySerializer]))
 class DestroyMixin(mixins.DestroyModelMixin, BaseViewSet):
     def perform_destroy(self, instance: Any) -> None:
-        editing.delete(self.user, instance, **self.valid(WhySerializer, self.request.data or self.request.query_params))
+        editing.delete(
+            self.user, instance, **self.validated(WhySerializer, self.request.data or self.request.query_params)
+        )
 
 
 class JobViewSet(BaseViewSet):
@@ -83,4 +85,4 @@ class JobViewSet(BaseViewSet):
         """Stop it, if it is queued or running."""
         job: Job = self.get_object()
         job.cancel(self.user)
-        return self.answer(job.pk)
+        return self.record_response(job.pk)

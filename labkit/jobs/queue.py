@@ -129,4 +129,4 @@ def sweep() -> None:
                 release(job)
             for job in running.filter(heartbeat_at__lt=Now() - SILENCE):
                 release(job, "it stopped answering")
-        model.tidy()
+        model.clean_up()

@@ -69,7 +69,7 @@ def _supervise(job: Job) -> None:
         child.join()
         reports.close()
     if not in_time:
-        _fail(job, f"It was stopped after {job.longest:,.0f} seconds.")
+        _fail(job, f"It was stopped after {job.max_seconds:,.0f} seconds.")
     else:
         # This does nothing to a job that has ended.
         queue.release(job, _crash(child.exitcode or 0))
@@ -77,7 +77,7 @@ def _supervise(job: Job) -> None:
 
 def _watch(job: Job, child: BaseProcess, reports: Connection) -> bool:
     """Store progress and heartbeats until the child ends or the claim is lost. False if it hangs."""
-    deadline, stage, fraction = time.monotonic() + job.longest, job.stage, 0.0
+    deadline, stage, fraction = time.monotonic() + job.max_seconds, job.stage, 0.0
     while time.monotonic() < deadline:
         broker.busy_for(5)
         if wait([child.sentinel], _TICK):

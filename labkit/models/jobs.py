@@ -71,12 +71,12 @@ class Job(models.Model):
         return self.status == self.Status.SUCCEEDED
 
     @property
-    def longest(self) -> float:
+    def max_seconds(self) -> float:
         """Seconds after which an attempt has surely hung."""
         return 3600
 
     @classmethod
-    def tidy(cls) -> None:
+    def clean_up(cls) -> None:
         """Called every few seconds by each worker, to drop what ended jobs no longer need."""
 
     def after_end(self) -> None:

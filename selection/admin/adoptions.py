@@ -71,4 +71,4 @@ class AdoptionAdmin(ReadOnlyAdmin):
             effects.append(
                 f"Run {earlier.run_id} will be on the array again." if earlier else "No run will be adopted."
             )
-        return self.ask_why(request, adoption, form, "Withdraw this adoption", effects)
+        return self.ask_for_reason(request, adoption, form, "Withdraw this adoption", effects)

@@ -97,7 +97,7 @@ class ExperimentAdmin(RecordAdmin):
         picks = record.adopted_run and pick_list(Run.objects.summaries().get(pk=record.adopted_run), Bench())
         plans = record.sizeplans.select_related("library")[:5]
         return {
-            "unusable": record.why_fixed() or record.library.why_unusable() or record.probe_set.why_unusable(),
+            "unusable": record.why_read_only() or record.library.why_unusable() or record.probe_set.why_unusable(),
             "warnings": history.repeated_identifier(record),
             "retired": record.probe_set.size - record.probe_set.in_use().count(),
             "run_form": RunForm(initial={"size": last or min(48, record.library.size)}),
@@ -130,4 +130,4 @@ class ExperimentAdmin(RecordAdmin):
             verb, effect = "Take out of the archive", "will be in use again"
         else:
             verb, effect = "Archive this experiment", "keeps its history, but takes no new runs, adoptions or edits"
-        return self.ask_why(request, experiment, form, verb, [f"“{experiment}” {effect}."])
+        return self.ask_for_reason(request, experiment, form, verb, [f"“{experiment}” {effect}."])

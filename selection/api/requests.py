@@ -5,7 +5,7 @@ from typing import Any
 
 from rest_framework import serializers
 
-from labkit.api.fields import Line, Reference, choice_of, names, note
+from labkit.api.fields import RecordIdField, SingleLineField, choice_of, names, note
 from labkit.plots import IMAGE_TYPES
 from labkit.text import LONGEST_NOTE
 from selection import exports
@@ -39,7 +39,7 @@ class Strict(serializers.Serializer[Any]):
 
 
 class QuestionSerializer(Strict):
-    experiment = Reference(queryset=Experiment.objects.select_related("library", "probe_set"))
+    experiment = RecordIdField(queryset=Experiment.objects.select_related("library", "probe_set"))
     time_limit = _time_limit()
     include = names(required=False)
     exclude = names(required=False)
@@ -66,7 +66,9 @@ class RepeatSerializer(serializers.Serializer[Any]):
 class ReplaceSerializer(serializers.Serializer[Any]):
     failed = names(help_text="The controls to replace.")
     reason = note()
-    unavailable_reason = Line(LONGEST_NOTE, allow_blank=True, default="", help_text="Also marks them unavailable.")
+    unavailable_reason = SingleLineField(
+        LONGEST_NOTE, allow_blank=True, default="", help_text="Also marks them unavailable."
+    )
     keep_failed = serializers.BooleanField(default=False, help_text="Keep controls that an adopted run has replaced.")
     algorithm = serializers.CharField(default="", allow_blank=True, help_text="The run's own, unless given.")
 
@@ -74,7 +76,9 @@ class ReplaceSerializer(serializers.Serializer[Any]):
 class LayoutSerializer(serializers.Serializer[Any]):
     """What is left out stays as it is recorded; failing that, 96 wells of “Controls” are filled by rows from A01."""
 
-    destination = Line(required=False, help_text="The destination plate's name. Several get a number after it.")
+    destination = SingleLineField(
+        required=False, help_text="The destination plate's name. Several get a number after it."
+    )
     plate = serializers.ChoiceField(list(PLATES), required=False, help_text="Wells on the destination plate.")
     first_well = serializers.CharField(required=False, help_text="Where the first control goes.")
     fill = serializers.ChoiceField(list(FILLS), required=False, help_text="The order in which wells are filled.")
@@ -100,7 +104,7 @@ class RecordControlsSerializer(Strict, LayoutSerializer, ChoicesSerializer):
     file = serializers.FileField(
         required=False, allow_empty_file=True, help_text="Clones, each with its plate and well on the array if known."
     )
-    from_run = Reference(queryset=Run.objects.all(), required=False, help_text="In place of a file.")
+    from_run = RecordIdField(queryset=Run.objects.all(), required=False, help_text="In place of a file.")
     date = serializers.DateField(required=False, allow_null=True, help_text="When the array was built.")
     reason = note()
     near = _near()
@@ -116,7 +120,7 @@ class ReasonSerializer(serializers.Serializer[Any]):
 
 class OtherRunSerializer(serializers.Serializer[Any]):
     def get_fields(self) -> dict[str, Any]:
-        return {"with": Reference(queryset=Run.objects.all())}
+        return {"with": RecordIdField(queryset=Run.objects.all())}
 
 
 class MatrixSerializer(serializers.Serializer[Any]):

@@ -6,8 +6,8 @@ from django.contrib.auth.models import User
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from labkit.api.fields import Username
-from labkit.api.schema import schema_of, shape_of
+from labkit.api.fields import UsernameField
+from labkit.api.schema import json_field_for, schema_of
 from labkit.api.serializers import JOB_FIELDS, RecordSerializer
 from selection import history
 from selection.models import Adoption, Control, Experiment, Run, SizePlan, Withdrawal
@@ -20,7 +20,7 @@ _SOLVER_JOB = [*JOB_FIELDS, *_QUESTION, "library", "probe_set", "inserts", "soft
 
 
 class ExperimentSerializer(RecordSerializer):
-    owner = Username(queryset=User.objects.all(), allow_null=True, required=False, help_text="You, unless given.")
+    owner = UsernameField(queryset=User.objects.all(), allow_null=True, required=False, help_text="You, unless given.")
     adopted_run = serializers.IntegerField(read_only=True, allow_null=True)
     warnings = serializers.SerializerMethodField(help_text="Such as an array identifier that another experiment has.")
 
@@ -42,10 +42,10 @@ class RunListSerializer(serializers.ListSerializer[Any]):
 
 
 class RunSerializer(RecordSerializer):
-    created_by = Username(read_only=True, allow_null=True)
+    created_by = UsernameField(read_only=True, allow_null=True)
     result = serializers.SerializerMethodField()
-    inserts = shape_of(InsertRule)(read_only=True, allow_null=True)
-    free_choice = shape_of(FreeChoice)(read_only=True, allow_null=True)
+    inserts = json_field_for(InsertRule)(read_only=True, allow_null=True)
+    free_choice = json_field_for(FreeChoice)(read_only=True, allow_null=True)
     adopted = serializers.BooleanField(read_only=True, help_text="Whether it is on its array now.")
     library_changed = serializers.BooleanField(read_only=True)
     probe_set_changed = serializers.BooleanField(read_only=True)
@@ -66,9 +66,9 @@ class RunSerializer(RecordSerializer):
 
 
 class SizePlanSerializer(RecordSerializer):
-    created_by = Username(read_only=True, allow_null=True)
+    created_by = UsernameField(read_only=True, allow_null=True)
     result = serializers.SerializerMethodField()
-    inserts = shape_of(InsertRule)(read_only=True, allow_null=True)
+    inserts = json_field_for(InsertRule)(read_only=True, allow_null=True)
 
     class Meta:
         model = SizePlan
@@ -97,7 +97,7 @@ class ControlSerializer(RecordSerializer):
 
 
 class WithdrawalSerializer(RecordSerializer):
-    withdrawn_by = Username(read_only=True)
+    withdrawn_by = UsernameField(read_only=True)
 
     class Meta:
         model = Withdrawal
@@ -107,7 +107,7 @@ class WithdrawalSerializer(RecordSerializer):
 class AdoptionSerializer(RecordSerializer):
     """The layout's four keys are null if it was not recorded. The last two are also null for wells given one by one."""
 
-    adopted_by = Username(read_only=True)
+    adopted_by = UsernameField(read_only=True)
     layout_recorded = serializers.SerializerMethodField()
     destination = serializers.CharField(source="layout.destination", allow_null=True)
     plate = serializers.IntegerField(source="layout.plate", allow_null=True)

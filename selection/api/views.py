@@ -45,9 +45,9 @@ class ExperimentViewSet(UpdateMixin, DestroyMixin):
     }
 
     def create(self, request: Request) -> Response:
-        experiment = Experiment(**{"owner": self.user} | self.valid(serializers.ExperimentSerializer))
+        experiment = Experiment(**{"owner": self.user} | self.validated(serializers.ExperimentSerializer))
         editing.create(self.user, experiment)
-        return self.answer(experiment.pk, 201)
+        return self.record_response(experiment.pk, 201)
 
     @extend_schema(responses=serializers.ControlSerializer(many=True), filters=False)
     @action(["GET"], detail=True)
@@ -59,29 +59,33 @@ class ExperimentViewSet(UpdateMixin, DestroyMixin):
     @controls.mapping.post
     def record(self, request: Request, pk: str) -> Response:
         """Queue a run that scores controls chosen elsewhere, or those of another run. Adopt it like any other."""
-        run = actions.record(self.user, self.get_object(), **self.valid(requests.RecordControlsSerializer))
+        run = actions.record(self.user, self.get_object(), **self.validated(requests.RecordControlsSerializer))
         return Response(serializers.RunSerializer(Run.objects.with_adopted().get(pk=run.pk)).data, 202)
 
     @extend_schema(parameters=[requests.MatrixSerializer], responses=FILE)
     @action(["GET"], detail=True)
     def matrix(self, request: Request, pk: str) -> StreamingHttpResponse:
         """Every clone against every probe, as 1, 0 or ?. `clonetools select --matrix` reads it."""
-        experiment, chosen = self.get_object(), self.valid(requests.MatrixSerializer, request.query_params)
+        experiment, chosen = self.get_object(), self.validated(requests.MatrixSerializer, request.query_params)
         return lists.matrix(experiment, chosen.get("near") or "").response(f"experiment-{experiment.pk}-matrix")
 
     @extend_schema(request=requests.ReasonSerializer)
     @action(["POST"], detail=True)
     def archive(self, request: Request, pk: str) -> Response:
         """It keeps its history, but takes no new runs, adoptions or edits."""
-        actions.set_archived(self.user, experiment := self.get_object(), True, **self.valid(requests.ReasonSerializer))
-        return self.answer(experiment.pk)
+        actions.set_archived(
+            self.user, experiment := self.get_object(), True, **self.validated(requests.ReasonSerializer)
+        )
+        return self.record_response(experiment.pk)
 
     @extend_schema(request=requests.ReasonSerializer)
     @action(["POST"], detail=True)
     def restore(self, request: Request, pk: str) -> Response:
         """Take it out of the archive."""
-        actions.set_archived(self.user, experiment := self.get_object(), False, **self.valid(requests.ReasonSerializer))
-        return self.answer(experiment.pk)
+        actions.set_archived(
+            self.user, experiment := self.get_object(), False, **self.validated(requests.ReasonSerializer)
+        )
+        return self.record_response(experiment.pk)
 
 
 class RunViewSet(JobViewSet):
@@ -105,29 +109,29 @@ class RunViewSet(JobViewSet):
     @extend_schema(request=requests.NewRunSerializer, responses=_QUEUED)
     def create(self, request: Request) -> Response:
         """Queue a run. Fetch it until its status is succeeded, failed or cancelled."""
-        return self.answer(actions.start_run(self.user, **self.valid(requests.NewRunSerializer)).pk, 202)
+        return self.record_response(actions.start_run(self.user, **self.validated(requests.NewRunSerializer)).pk, 202)
 
     @extend_schema(request=requests.RepeatSerializer, responses=_QUEUED)
     @action(["POST"], detail=True)
     def repeat(self, request: Request, pk: str) -> Response:
         """Queue the same question again, with the same seed."""
-        return self.answer(
-            actions.repeat(self.user, self.get_object(), **self.valid(requests.RepeatSerializer)).pk, 202
+        return self.record_response(
+            actions.repeat(self.user, self.get_object(), **self.validated(requests.RepeatSerializer)).pk, 202
         )
 
     @extend_schema(request=requests.ReplaceSerializer, responses=_QUEUED)
     @action(["POST"], detail=True)
     def replace(self, request: Request, pk: str) -> Response:
         """Queue a run that keeps all of these controls but the failed ones."""
-        return self.answer(
-            actions.replace(self.user, self.get_object(), **self.valid(requests.ReplaceSerializer)).pk, 202
+        return self.record_response(
+            actions.replace(self.user, self.get_object(), **self.validated(requests.ReplaceSerializer)).pk, 202
         )
 
     @extend_schema(request=requests.AdoptSerializer, responses={201: serializers.AdoptionSerializer})
     @action(["POST"], detail=True)
     def adopt(self, request: Request, pk: str) -> Response:
         """Record that these are the controls on the experiment's array, and in which wells."""
-        adoption = actions.adopt(self.user, self.get_object(), **self.valid(requests.AdoptSerializer))
+        adoption = actions.adopt(self.user, self.get_object(), **self.validated(requests.AdoptSerializer))
         return Response(serializers.AdoptionSerializer(adoption).data, 201)
 
     @extend_schema(responses=serializers.ControlSerializer(many=True), filters=False)
@@ -140,14 +144,14 @@ class RunViewSet(JobViewSet):
     @action(["GET"], detail=True)
     def compare(self, request: Request, pk: str) -> Response:
         """What changes from this run to another."""
-        run, other = self.get_object(), self.valid(requests.OtherRunSerializer, request.query_params)["with"]
+        run, other = self.get_object(), self.validated(requests.OtherRunSerializer, request.query_params)["with"]
         return Response(asdict(comparison.compare(run, other)))
 
     @extend_schema(parameters=[requests.ExportSerializer], responses=FILE)
     @action(["GET"], detail=True)
     def export(self, request: Request, pk: str) -> StreamingHttpResponse:
         """A pick list, the controls' sequences or fingerprints, or the printable report."""
-        run, bench = self._finished(), self.valid(requests.ExportSerializer, request.query_params)
+        run, bench = self._finished(), self.validated(requests.ExportSerializer, request.query_params)
         chosen, layout = bench.pop("as"), {key: bench.pop(key) for key in LAYOUT_CHOICES if key in bench}
         name = ("controls" if chosen in ("csv", "xlsx", "fasta") else chosen) + "-changed" * bench["changed_only"]
         return exports.FORMATS[chosen](run, Bench(layout, **bench)).response(f"run-{run.pk}-{name}")
@@ -156,7 +160,7 @@ class RunViewSet(JobViewSet):
     @action(["GET"], detail=True)
     def plot(self, request: Request, pk: str) -> StreamingHttpResponse:
         """The balance chart or the heat map."""
-        run, chosen = self._finished(), self.valid(requests.PlotSerializer, request.query_params)
+        run, chosen = self._finished(), self.validated(requests.PlotSerializer, request.query_params)
         return exports.PLOTS[chosen["kind"]](run, chosen["as"]).response(f"run-{run.pk}-{chosen['kind']}")
 
 
@@ -170,13 +174,15 @@ class SizePlanViewSet(JobViewSet):
     @extend_schema(request=requests.NewSizePlanSerializer, responses={202: serializers.SizePlanSerializer})
     def create(self, request: Request) -> Response:
         """Queue the question "how many controls do I need?"."""
-        return self.answer(actions.start_size_plan(self.user, **self.valid(requests.NewSizePlanSerializer)).pk, 202)
+        return self.record_response(
+            actions.start_size_plan(self.user, **self.validated(requests.NewSizePlanSerializer)).pk, 202
+        )
 
     @extend_schema(parameters=[requests.ImageSerializer], responses=FILE)
     @action(["GET"], detail=True)
     def plot(self, request: Request, pk: str) -> StreamingHttpResponse:
         """The best worst balance at each size."""
-        plan, chosen = self.get_object(), self.valid(requests.ImageSerializer, request.query_params)
+        plan, chosen = self.get_object(), self.validated(requests.ImageSerializer, request.query_params)
         return images.sizes(plan, chosen["as"]).response(f"size-plan-{plan.pk}")
 
 
@@ -191,12 +197,12 @@ class AdoptionViewSet(BaseViewSet):
     @action(["POST"], detail=True)
     def layout(self, request: Request, pk: str) -> Response:
         """Give it the layout that it lacks, or correct the one that it has."""
-        actions.lay_out(self.user, adoption := self.get_object(), **self.valid(requests.LayOutSerializer))
-        return self.answer(adoption.pk)
+        actions.lay_out(self.user, adoption := self.get_object(), **self.validated(requests.LayOutSerializer))
+        return self.record_response(adoption.pk)
 
     @extend_schema(request=requests.ReasonSerializer)
     @action(["POST"], detail=True)
     def withdraw(self, request: Request, pk: str) -> Response:
         """Record that it was a mistake. The adoption before it holds again."""
-        actions.withdraw(self.user, adoption := self.get_object(), **self.valid(requests.ReasonSerializer))
-        return self.answer(adoption.pk)
+        actions.withdraw(self.user, adoption := self.get_object(), **self.validated(requests.ReasonSerializer))
+        return self.record_response(adoption.pk)

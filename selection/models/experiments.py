@@ -7,7 +7,7 @@ from django.db import models
 from django.db.models import Exists, OuterRef, Subquery
 
 from labkit.exceptions import RefusedError
-from labkit.models import Edited
+from labkit.models import EditableModel
 from labkit.text import LONGEST_NAME, LONGEST_NOTE, clean_text
 from selection.models.adoptions import Adoption
 from sequences.models import Library, ProbeSet
@@ -23,7 +23,7 @@ class ExperimentQuerySet(models.QuerySet["Experiment"]):
         return self.annotate(has_namesake=Exists(others.exclude(array_id="")))
 
 
-class Experiment(Edited):
+class Experiment(EditableModel):
     """One array: which library its controls come from, and which probes it meets."""
 
     name = models.CharField(max_length=LONGEST_NAME)
@@ -47,11 +47,11 @@ class Experiment(Edited):
     def __str__(self) -> str:
         return self.name
 
-    def why_fixed(self) -> str:
+    def why_read_only(self) -> str:
         return f"The experiment “{self}” is archived. A manager can take it out of the archive." * self.archived
 
     def require_open(self) -> None:
-        if why := self.why_fixed():
+        if why := self.why_read_only():
             raise RefusedError(why)
 
     def check_edit(self, user: User, fields: Collection[str]) -> None:

@@ -42,8 +42,8 @@ class SolverJob(Job):
         ]
 
     @property
-    def longest(self) -> float:
-        return super().longest + self.time_limit
+    def max_seconds(self) -> float:
+        return super().max_seconds + self.time_limit
 
     @property
     def restrictions(self) -> solver.Restrictions:

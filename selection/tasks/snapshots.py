@@ -7,7 +7,7 @@ from typing import Any
 from django.conf import settings
 
 from labkit.progress import Progress, silent
-from labkit.transactions import one_state
+from labkit.transactions import consistent_read
 from selection.models import Experiment, Snapshot, SolverJob
 from selection.models.snapshots import pack
 from selection.results import InsertRule
@@ -29,7 +29,7 @@ def stored_snapshot(job: SolverJob, progress: Progress) -> Snapshot:
 
 def snapshot_of(inputs: SolverJob | Experiment, near: str, progress: Progress = silent) -> Snapshot:
     """Of its library and probe set as they are now: a stored one, or else a new one that is not saved."""
-    with one_state():
+    with consistent_read():
         library, probe_set = Library.objects.get(pk=inputs.library_id), ProbeSet.objects.get(pk=inputs.probe_set_id)
         # Every result counts its near misses at the ends.
         state = _state(library, probe_set, near or "end")

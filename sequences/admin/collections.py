@@ -87,7 +87,7 @@ class CollectionAdmin(RecordAdmin):
         archive = "restore" not in request.POST and "restore" not in request.GET
         if not (form := OptionalReasonForm(request.POST if request.method == "POST" else None)).is_valid():
             verb, effect = _ARCHIVING[archive]
-            return self.ask_why(request, collection, form, verb, [f"“{collection}” {effect}"])
+            return self.ask_for_reason(request, collection, form, verb, [f"“{collection}” {effect}"])
         collection.archived = archive
         editing.save(user_of(request), collection, ["archived"], form.cleaned_data["reason"])
         messages.success(request, "Archived. Its history is kept." if collection.archived else "It is in use again.")

@@ -100,7 +100,7 @@ class ImportAdmin(JobAdmin):
             effects.append(f"What it changed in {count(outcome.restored, noun)} will be changed back.")
         if not (outcome.withdrawn or outcome.restored):
             effects.append(f"No {noun} will change.")
-        return self.ask_why(request, job, form, "Undo this import", effects + outcome.notes)
+        return self.ask_for_reason(request, job, form, "Undo this import", effects + outcome.notes)
 
     def _confirm(self, request: HttpRequest, preview: Import) -> HttpResponse:
         if not (form := ConfirmForm(request.POST)).is_valid():

@@ -36,7 +36,7 @@ class MemberAdmin(RecordAdmin):
 
     def has_delete_permission(self, request: HttpRequest, obj: Member | None = None) -> bool:
         return super().has_delete_permission(request, obj) and not (
-            obj and (obj.collection.has_runs or obj.why_fixed())
+            obj and (obj.collection.has_runs or obj.why_read_only())
         )
 
     def get_object(self, request: HttpRequest, object_id: str, from_field: str | None = None) -> Member | None:

@@ -56,7 +56,7 @@ class ProbeAdmin(MemberAdmin):
 
     def _ask(self, request: HttpRequest, probe: Probe, verb: str, effect: str) -> HttpResponse:
         if not (form := ReasonForm(request.POST or None)).is_valid():
-            return self.ask_why(request, probe, form, verb, [effect])
+            return self.ask_for_reason(request, probe, form, verb, [effect])
         reason, seen = form.cleaned_data["reason"], {"retired_reason": probe.retired_reason}
         probe.retired_reason = "" if probe.retired_reason else reason
         editing.save(user_of(request), probe, seen, reason, expected=seen)

@@ -40,8 +40,8 @@ class CollectionViewSet(UpdateMixin, DestroyMixin):
 
     def create(self, request: Request) -> Response:
         """Import a file as a new one. A dry run answers with the import alone."""
-        job = imports.start_import(self.user, self.kind, **self.valid(self.new_serializer))
-        return self.answer(job.target.pk, 201) if job.target else queued(job)
+        job = imports.start_import(self.user, self.kind, **self.validated(self.new_serializer))
+        return self.record_response(job.target.pk, 201) if job.target else queued(job)
 
     @extend_schema(request=serializers.MoreMembersSerializer, responses=QUEUED)
     @action(["POST"], detail=True, url_path="import", parser_classes=[MultiPartParser])
@@ -49,7 +49,7 @@ class CollectionViewSet(UpdateMixin, DestroyMixin):
         """Add a file's records. Those that are already stored change nothing."""
         return queued(
             imports.start_import(
-                self.user, self.kind, into=self.get_object(), **self.valid(serializers.MoreMembersSerializer)
+                self.user, self.kind, into=self.get_object(), **self.validated(serializers.MoreMembersSerializer)
             )
         )
 
@@ -57,7 +57,10 @@ class CollectionViewSet(UpdateMixin, DestroyMixin):
     @action(["GET"], detail=True)
     def export(self, request: Request, pk: str) -> StreamingHttpResponse:
         """A file that imports again unchanged."""
-        collection, chosen = self.get_object(), self.valid(serializers.CollectionFormatSerializer, request.query_params)
+        collection, chosen = (
+            self.get_object(),
+            self.validated(serializers.CollectionFormatSerializer, request.query_params),
+        )
         return COLLECTION_FORMATS[chosen["as"]](collection).response(collection.name)
 
 
@@ -79,7 +82,7 @@ class LibraryViewSet(CollectionViewSet):
         """Give stored clones their positions, from a table of clone, plate and well."""
         return queued(
             imports.start_import(
-                self.user, Import.Kind.POSITIONS, into=self.get_object(), **self.valid(serializers.FileSerializer)
+                self.user, Import.Kind.POSITIONS, into=self.get_object(), **self.validated(serializers.FileSerializer)
             )
         )
 
@@ -93,7 +96,7 @@ class LibraryViewSet(CollectionViewSet):
     @action(["POST"], detail=True)
     def availability(self, request: Request, pk: str) -> Response:
         """Mark clones unavailable, by name, so that new runs leave them out."""
-        library, asked = self.get_object(), self.valid(serializers.AvailabilitySerializer)
+        library, asked = self.get_object(), self.validated(serializers.AvailabilitySerializer)
         clones = library.clones.filter(name__in=asked["clones"])
         if unknown := set(asked["clones"]) - set(clones.values_list("name", flat=True)):
             raise ValidationError({"clones": [f"Not in this library: {listing(sorted(unknown), 100)}."]})

@@ -40,13 +40,13 @@ class ImportViewSet(JobViewSet):
     @action(["POST"], detail=True)
     def again(self, request: Request, pk: str) -> Response:
         """Read the file of this dry run, or of this refused import, with other choices. It makes a new dry run."""
-        return queued(imports.look_again(self.user, self.get_object(), **self.valid(serializers.AgainSerializer)))
+        return queued(imports.look_again(self.user, self.get_object(), **self.validated(serializers.AgainSerializer)))
 
     @extend_schema(request=serializers.ConflictSerializer, responses=QUEUED)
     @action(["POST"], detail=True)
     def confirm(self, request: Request, pk: str) -> Response:
         """Import the file that this dry run has read."""
-        return queued(imports.confirm(self.user, self.get_object(), **self.valid(serializers.ConflictSerializer)))
+        return queued(imports.confirm(self.user, self.get_object(), **self.validated(serializers.ConflictSerializer)))
 
     @extend_schema(responses={200: schema_of(undoing.Outcome)})
     @action(["GET"], detail=True, url_path="undoing")
@@ -59,5 +59,5 @@ class ImportViewSet(JobViewSet):
     def undo(self, request: Request, pk: str) -> Response:
         """Withdraw what it added, and change back what it changed. Earlier runs stay as they are."""
         job = self.get_object()
-        undoing.undo(self.user, job, **self.valid(WhySerializer))
-        return self.answer(job.pk)
+        undoing.undo(self.user, job, **self.validated(WhySerializer))
+        return self.record_response(job.pk)

@@ -57,7 +57,7 @@ class CloneViewSet(MemberViewSet):
     def sites(self, request: Request, pk: str) -> Response:
         """Where each probe of a set binds it, counted from base 1 as the clone is written."""
         found = binding_stats.sites_in(
-            self.get_object(), **self.valid(serializers.OfProbeSetSerializer, request.query_params)
+            self.get_object(), **self.validated(serializers.OfProbeSetSerializer, request.query_params)
         )
         return Response([asdict(probe) for probe in found])
 
@@ -84,5 +84,5 @@ class ProbeViewSet(MemberViewSet):
     @action(["GET"], detail=True)
     def share(self, request: Request, pk: str) -> Response:
         """How many of a library's clones it binds."""
-        probe, asked = self.get_object(), self.valid(serializers.InLibrarySerializer, request.query_params)
+        probe, asked = self.get_object(), self.validated(serializers.InLibrarySerializer, request.query_params)
         return Response(asdict(binding_stats.share(probe, **asked)))

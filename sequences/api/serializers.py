@@ -2,8 +2,8 @@ from typing import Any
 
 from rest_framework import serializers
 
-from labkit.api.fields import Line, Reference, Username, choice_of, names, note
-from labkit.api.schema import shape_of
+from labkit.api.fields import RecordIdField, SingleLineField, UsernameField, choice_of, names, note
+from labkit.api.schema import json_field_for
 from labkit.api.serializers import JOB_FIELDS, ChangeSerializer, RecordSerializer
 from labkit.text import LONGEST_NOTE
 from sequences.actions.undoing import Outcome
@@ -14,8 +14,8 @@ from sequences.models.collections import LONGEST_INSERT
 
 
 class ProbeSetSerializer(RecordSerializer):
-    name = Line()
-    created_by = Username(read_only=True, allow_null=True)
+    name = SingleLineField()
+    created_by = UsernameField(read_only=True, allow_null=True)
     last_import = serializers.IntegerField(
         read_only=True, allow_null=True, help_text="It has the progress and the report."
     )
@@ -76,8 +76,8 @@ class UndoneSerializer(ChangeSerializer):
 
 class ImportSerializer(RecordSerializer):
     undone = UndoneSerializer(read_only=True, allow_null=True)
-    undo_report = shape_of(Outcome)(read_only=True, allow_null=True)
-    created_by = Username(read_only=True, allow_null=True)
+    undo_report = json_field_for(Outcome)(read_only=True, allow_null=True)
+    created_by = UsernameField(read_only=True, allow_null=True)
 
     class Meta:
         model = Import
@@ -114,7 +114,7 @@ class FileSerializer(ChoicesSerializer):
 
 
 class NewCollectionSerializer(FileSerializer):
-    name = Line()
+    name = SingleLineField()
     description = note()
 
 
@@ -146,15 +146,15 @@ class MoreMembersSerializer(FileSerializer, ConflictSerializer):
 
 class AvailabilitySerializer(serializers.Serializer[Any]):
     clones = names(min_length=1)
-    unavailable_reason = Line(LONGEST_NOTE, allow_blank=True, help_text="Empty makes them available again.")
+    unavailable_reason = SingleLineField(LONGEST_NOTE, allow_blank=True, help_text="Empty makes them available again.")
 
 
 class InLibrarySerializer(serializers.Serializer[Any]):
-    library = Reference(queryset=Library.objects.all())
+    library = RecordIdField(queryset=Library.objects.all())
 
 
 class OfProbeSetSerializer(serializers.Serializer[Any]):
-    probe_set = Reference(queryset=ProbeSet.objects.all())
+    probe_set = RecordIdField(queryset=ProbeSet.objects.all())
 
 
 class ChangedSerializer(serializers.Serializer[Any]):

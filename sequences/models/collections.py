@@ -7,7 +7,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
 from labkit.exceptions import RefusedError
-from labkit.models import Edited, Job, Upload
+from labkit.models import EditableModel, Job, Upload
 from labkit.text import LONGEST_NAME, LONGEST_NOTE
 from labkit.wording import count
 from sequences.inserts import Inserts, judge_lengths
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 LONGEST_INSERT = 1_000_000
 
 
-class Collection(Edited):
+class Collection(EditableModel):
     """What libraries and probe sets share. Once something uses one, it can only be archived."""
 
     NOUN: ClassVar[str]
@@ -78,10 +78,10 @@ class Collection(Edited):
         return stored
 
     def lock_to_edit(self) -> None:
-        if why := self.lock().why_fixed():
+        if why := self.lock().why_read_only():
             raise RefusedError(why)
 
-    def why_fixed(self) -> str:
+    def why_read_only(self) -> str:
         if not self.archived:
             return ""
         return f"The {self._meta.verbose_name} “{self}” is archived. To change it, first take it out of the archive."

@@ -61,7 +61,7 @@ class Import(Job):
         return self.kind == self.Kind.CLONES and not self.library_id
 
     @classmethod
-    def tidy(cls) -> None:
+    def clean_up(cls) -> None:
         """Drop the files that nobody went on with."""
         old = Upload.objects.filter(imports__isnull=False, created_at__lt=Now() - _PREVIEW_LIFE)
         old.exclude(imports__status__in=cls.ACTIVE).delete()
@@ -85,7 +85,7 @@ class Import(Job):
         self._drop_file()
 
     def _drop_file(self) -> None:
-        """It stays while it may be confirmed, or read again with other choices. What is missed here, `tidy` drops."""
+        """Delete the upload, unless it may still be confirmed or read again. `clean_up` deletes any that are left."""
         answerable = self.report and (self.report.get("asks") or self.report.get("tables"))
         if self.dry_run if self.succeeded else answerable:
             return

@@ -10,7 +10,7 @@ from django.db.models.lookups import GreaterThan, Regex
 
 from labkit.exceptions import RefusedError
 from labkit.models import Change
-from labkit.models.edited import Cleaners, Edited
+from labkit.models.editable import Cleaners, EditableModel
 from labkit.text import LONGEST_NAME, LONGEST_NOTE, LONGEST_RECORD_NAME, clean_text
 from sequences.alphabet import BASES, CODES, reverse_complement
 from sequences.models.collections import Collection, Library, ProbeSet
@@ -28,7 +28,7 @@ class Present(models.Manager[Any]):
         return super().get_queryset().filter(withdrawn=False)
 
 
-class Member(Edited):
+class Member(EditableModel):
     """What clones and probes share."""
 
     PARENT: ClassVar[str]
@@ -62,13 +62,13 @@ class Member(Edited):
     def lock_parent(self) -> None:
         self.collection.lock()
 
-    def why_fixed(self) -> str:
+    def why_read_only(self) -> str:
         if self.withdrawn:
             return f"{self} was withdrawn when its import was undone. It is kept only for the records that name it."
-        return self.collection.why_fixed()
+        return self.collection.why_read_only()
 
     def check_deletion(self) -> None:
-        if why := self.why_fixed():
+        if why := self.why_read_only():
             raise RefusedError(why)
         if (collection := self.collection).has_runs:
             raise RefusedError(f"Runs have used “{collection}”, so none of its {collection.NOUN}s can be deleted.")

@@ -34,10 +34,10 @@ def test_old_previews_go_with_the_files_that_no_analysis_has(manager, array, mon
     forgotten, first = (array.analyse(manager, dry_run=True) for _ in range(2))
     second = lab.finished(actions.look_again(manager, first))
     analysis = lab.finished(actions.confirm(manager, second))
-    Analysis.tidy()
+    Analysis.clean_up()
     assert Analysis.objects.count() == 4
     monkeypatch.setattr(analyses, "_PREVIEW_LIFE", timedelta(seconds=-1))
-    Analysis.tidy()
+    Analysis.clean_up()
     assert list(Analysis.objects.all()) == [analysis, second]
     assert Upload.objects.get() == analysis.files.get().upload
     with pytest.raises(RefusedError, match="more than a day old"):

@@ -30,7 +30,7 @@ def test_a_chart_is_drawn_once_for_its_data_and_the_oldest_are_dropped(monkeypat
     monkeypatch.setattr(plots, "_MOST_KEPT_BYTES", 100)
     drawn = []
 
-    @plots.drawn_once
+    @plots.cached_plot
     def draw(values, image):
         drawn.append((values[1000], image))
         return image.encode() * 15

@@ -7,14 +7,14 @@ import numpy as np
 
 from clonetools.contrib.fingerprints.calling import ProbeResult
 from clonetools.contrib.fingerprints.tables import Floats
-from labkit.plots import BLUE, ORANGE, chart, drawn_once
+from labkit.plots import BLUE, ORANGE, cached_plot, chart
 
 _BAND, _SAMPLES, _LEFT_OUT = "#E4E7EB", "#59636E", "#B3261E"
 # Each lane's height, label and colour, by the digit that its controls should have.
 _LANES = {"1": (2.4, "Binding\ncontrols", BLUE), "0": (1.6, "Non-binding\ncontrols", ORANGE)}
 
 
-@drawn_once
+@cached_plot
 def probe_chart(probe: ProbeResult, expected: str, left_out: Sequence[bool], title: str, image: str) -> bytes:
     """`expected` and `left_out` have an entry for each control. A doubtful one belongs to neither lane."""
     picture = probe.picture

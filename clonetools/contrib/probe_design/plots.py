@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from labkit.exceptions import RefusedError
-from labkit.plots import BLUE, ORANGE, chart, drawn_once, legend
+from labkit.plots import BLUE, ORANGE, cached_plot, chart, legend
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -14,7 +14,7 @@ _SIZE = 5.8, 3.6
 _MOST_MARKED = 60
 
 
-@drawn_once
+@cached_plot
 def pairs_chart(result: Mapping[str, Any], image: str) -> bytes:
     with chart(output := io.BytesIO(), image, *_SIZE) as axes:
         left = [probe["pairs_left"] for probe in result["probes"]]
@@ -25,7 +25,7 @@ def pairs_chart(result: Mapping[str, Any], image: str) -> bytes:
     return output.getvalue()
 
 
-@drawn_once
+@cached_plot
 def unseen_chart(result: Mapping[str, Any], image: str) -> bytes:
     if not (figures := result.get("unseen")):
         raise RefusedError("This result has no figure for unseen clones.")

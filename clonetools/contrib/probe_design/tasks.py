@@ -15,7 +15,7 @@ from labkit import editing
 from labkit.models import Change
 from labkit.progress import Progress
 from labkit.text import LONGEST_NAME
-from labkit.transactions import one_state
+from labkit.transactions import consistent_read
 from labkit.wording import count
 from sequences.models import Library, Probe, ProbeSet
 
@@ -25,7 +25,7 @@ _LOOK = 0.25
 
 
 def perform_design(design: Design, progress: Progress) -> None:
-    with one_state():
+    with consistent_read():
         library = Library.objects.get(pk=design.library_id)
         clones = _clones(library, progress)
     result = designer.design(clones, design.options, progress, _stop_of(design))
@@ -35,7 +35,7 @@ def perform_design(design: Design, progress: Progress) -> None:
 
 
 def perform_score(score: Score, progress: Progress) -> None:
-    with one_state():
+    with consistent_read():
         # If either has been deleted, so has the score.
         if not (stored := score.claim().select_related("library", "probe_set").first()):
             return

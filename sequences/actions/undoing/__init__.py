@@ -60,6 +60,6 @@ def _target(job: Import) -> Collection:
         raise RefusedError(f"{job} has not ended yet. Cancel it instead.")
     if job.dry_run or not job.succeeded or not job.target:
         raise RefusedError(f"{job} has stored nothing, so there is nothing to undo.")
-    if why := job.target.why_fixed():
+    if why := job.target.why_read_only():
         raise RefusedError(why)
     return job.target

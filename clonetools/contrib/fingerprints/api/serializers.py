@@ -6,8 +6,8 @@ from clonetools.contrib.fingerprints.calling import LEAST_CONFIDENCE, MOST_CONFI
 from clonetools.contrib.fingerprints.exports import FORMATS
 from clonetools.contrib.fingerprints.models import Analysis, SignalFile
 from clonetools.contrib.fingerprints.reports import Reading, Summary
-from labkit.api.fields import Line, Reference, Username, choice_of, names
-from labkit.api.schema import shape_of
+from labkit.api.fields import RecordIdField, SingleLineField, UsernameField, choice_of, names
+from labkit.api.schema import json_field_for
 from labkit.api.serializers import JOB_FIELDS, RecordSerializer
 from selection.api.requests import ImageSerializer, Strict
 from selection.models import Experiment, Run
@@ -22,9 +22,9 @@ class SignalFileSerializer(RecordSerializer):
 
 
 class AnalysisRowSerializer(RecordSerializer):
-    created_by = Username(read_only=True, allow_null=True)
+    created_by = UsernameField(read_only=True, allow_null=True)
     files = SignalFileSerializer(many=True, read_only=True)
-    summary = shape_of(Summary)(read_only=True, allow_null=True)
+    summary = json_field_for(Summary)(read_only=True, allow_null=True)
 
     class Meta:
         model = Analysis
@@ -49,18 +49,20 @@ class AnalysisRowSerializer(RecordSerializer):
 
 
 class AnalysisSerializer(AnalysisRowSerializer):
-    report = shape_of(Reading)(read_only=True, allow_null=True)
+    report = json_field_for(Reading)(read_only=True, allow_null=True)
 
     class Meta(AnalysisRowSerializer.Meta):
         fields = [*AnalysisRowSerializer.Meta.fields, "report"]
 
 
 class CallingSerializer(Strict):
-    reference = Line(required=False, allow_blank=True, help_text="A probe that binds every clone, to divide by.")
+    reference = SingleLineField(
+        required=False, allow_blank=True, help_text="A probe that binds every clone, to divide by."
+    )
     confidence = serializers.FloatField(
         required=False, min_value=LEAST_CONFIDENCE, max_value=MOST_CONFIDENCE, help_text="Below it, a call is N."
     )
-    library = Reference(
+    library = RecordIdField(
         queryset=Library.objects.all(), required=False, allow_null=True, help_text="To name the clusters after."
     )
 
@@ -70,14 +72,16 @@ class CallingSerializer(Strict):
 
 
 class SignalChoicesSerializer(Strict, ChoicesSerializer):
-    channel = Line(required=False, allow_blank=True, help_text="Of GenePix results that have several, such as 635.")
+    channel = SingleLineField(
+        required=False, allow_blank=True, help_text="Of GenePix results that have several, such as 635."
+    )
 
     def validate(self, attrs: Any) -> dict[str, Any]:
         return ChoicesSerializer.validate(self, Strict.validate(self, attrs))
 
 
 class NewAnalysisSerializer(SignalChoicesSerializer, CallingSerializer):
-    experiment = Reference(queryset=Experiment.objects.all())
+    experiment = RecordIdField(queryset=Experiment.objects.all())
     # An empty file is for the reader to refuse, by name.
     file = serializers.ListField(
         child=serializers.FileField(allow_empty_file=True, use_url=False),
@@ -85,7 +89,7 @@ class NewAnalysisSerializer(SignalChoicesSerializer, CallingSerializer):
         source="files",
         help_text="Once for each file.",
     )
-    run = Reference(
+    run = RecordIdField(
         queryset=Run.objects.all(), required=False, allow_null=True, help_text="If not the one that is adopted now."
     )
     dry_run = serializers.BooleanField(default=False, help_text="Only read the files, and report on them.")

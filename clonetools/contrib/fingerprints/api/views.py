@@ -35,10 +35,12 @@ class AnalysisViewSet(JobViewSet):
     @extend_schema(request={"multipart/form-data": serializers.NewAnalysisSerializer}, responses=_QUEUED)
     def create(self, request: Request) -> Response:
         """Queue the calling and clustering of an array's signals."""
-        return self.answer(actions.start_analysis(self.user, **self.valid(serializers.NewAnalysisSerializer)).pk, 202)
+        return self.record_response(
+            actions.start_analysis(self.user, **self.validated(serializers.NewAnalysisSerializer)).pk, 202
+        )
 
     def _follow(self, start: Any, serializer: Any) -> Response:
-        return self.answer(start(self.user, self.get_object(), **self.valid(serializer)).pk, 202)
+        return self.record_response(start(self.user, self.get_object(), **self.validated(serializer)).pk, 202)
 
     @extend_schema(request=serializers.CallingSerializer, responses=_QUEUED)
     @action(["POST"], detail=True)
@@ -62,7 +64,7 @@ class AnalysisViewSet(JobViewSet):
     @action(["POST"], detail=True)
     def replace(self, request: Request, pk: str) -> Response:
         """Queue a run that replaces the controls that misbehaved."""
-        run = actions.replace_suspects(self.user, self.get_object(), **self.valid(serializers.SuspectsSerializer))
+        run = actions.replace_suspects(self.user, self.get_object(), **self.validated(serializers.SuspectsSerializer))
         run.refresh_from_db()
         return Response(RunSerializer(run, context=self.get_serializer_context()).data, 202)
 
@@ -84,14 +86,14 @@ class AnalysisViewSet(JobViewSet):
     @action(["GET"], detail=True)
     def export(self, request: Request, pk: str) -> StreamingHttpResponse:
         """The fingerprints, clusters, controls or probes, as a table."""
-        analysis, chosen = self.get_object(), self.valid(serializers.TableSerializer, request.query_params)["as"]
+        analysis, chosen = self.get_object(), self.validated(serializers.TableSerializer, request.query_params)["as"]
         return exports.FORMATS[chosen](analysis).response(exports.file_name(analysis, chosen))
 
     @extend_schema(parameters=[serializers.PictureSerializer], responses=FILE)
     @action(["GET"], detail=True)
     def plot(self, request: Request, pk: str) -> StreamingHttpResponse:
         """One probe's controls, samples and band of N."""
-        analysis, chosen = self.get_object(), self.valid(serializers.PictureSerializer, request.query_params)
+        analysis, chosen = self.get_object(), self.validated(serializers.PictureSerializer, request.query_params)
         picture = exports.picture(analysis, chosen["probe"], chosen["as"])
         return picture.response(exports.file_name(analysis, chosen["probe"]))
 
@@ -99,7 +101,7 @@ class AnalysisViewSet(JobViewSet):
     @action(["GET"], detail=True)
     def file(self, request: Request, pk: str) -> StreamingHttpResponse:
         """One of its files, as it was uploaded."""
-        files = self.get_object().files.filter(**self.valid(serializers.InputSerializer, request.query_params))
+        files = self.get_object().files.filter(**self.validated(serializers.InputSerializer, request.query_params))
         if len(files) != 1:
             raise RequestError("id", "Give the id of one of this analysis's files.")
         return exports.as_uploaded(files[0])

@@ -94,7 +94,7 @@ class Analysis(Job):
         return [Cluster(**row) for row in Analysis.objects.values_list(first, flat=True).get(pk=self.pk)]
 
     @classmethod
-    def tidy(cls) -> None:
+    def clean_up(cls) -> None:
         """Drop the previews that nobody confirmed, and the files that only they had."""
         old = cls.objects.filter(dry_run=True, confirmation=None, finished_at__lt=Now() - _PREVIEW_LIFE)
         with transaction.atomic():

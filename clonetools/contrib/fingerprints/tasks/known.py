@@ -4,7 +4,7 @@ from itertools import islice
 
 from clonetools.contrib.fingerprints.tables import Fingerprints
 from labkit.progress import Progress, silent
-from labkit.transactions import one_state
+from labkit.transactions import consistent_read
 from selection.models import Run
 from selection.results import expected_fingerprints
 from sequences.doubt import doubtful_pairs
@@ -22,7 +22,7 @@ def fingerprints_of(library: Library, run: Run, progress: Progress = silent) -> 
     """Of its clones as they are now, with its revision. The probes are as they were on the array."""
     names, sequences = ([probe[key] for probe in run.probes] for key in ("name", "sequence"))
     known: dict[str, str] = {}
-    with one_state():
+    with consistent_read():
         library = Library.objects.get(pk=library.pk)
         partial, rows = library.inserts().partial, library.clones.values_list("name", "sequence").iterator(_BATCH)
         while batch := dict(islice(rows, _BATCH)):

@@ -12,8 +12,8 @@ from clonetools.contrib.probe_design.designer.request import (
     SHORTEST,
 )
 from clonetools.contrib.probe_design.models import Design, Score
-from labkit.api.fields import Line, Reference, Username, choice_of
-from labkit.api.schema import shape_of
+from labkit.api.fields import RecordIdField, SingleLineField, UsernameField, choice_of
+from labkit.api.schema import json_field_for
 from labkit.api.serializers import JOB_FIELDS, RecordSerializer
 from selection.api.requests import ImageSerializer, Strict
 from selection.models import Run
@@ -27,13 +27,13 @@ _PROBE_JOB = [
 
 
 class ProbeJobSerializer(RecordSerializer):
-    created_by = Username(read_only=True, allow_null=True)
+    created_by = UsernameField(read_only=True, allow_null=True)
     library_changed = serializers.BooleanField(read_only=True)
     probe_set_changed = serializers.BooleanField(read_only=True)
 
 
 class DesignSerializer(ProbeJobSerializer):
-    result = shape_of(designer.Design)(read_only=True, allow_null=True)
+    result = json_field_for(designer.Design)(read_only=True, allow_null=True)
 
     class Meta:
         model = Design
@@ -45,7 +45,7 @@ class DesignSerializer(ProbeJobSerializer):
 
 
 class ScoreSerializer(ProbeJobSerializer):
-    result = shape_of(designer.Score)(read_only=True, allow_null=True)
+    result = json_field_for(designer.Score)(read_only=True, allow_null=True)
 
     class Meta:
         model = Score
@@ -65,20 +65,20 @@ class SidesSerializer(Strict):
 
 
 class NewScoreSerializer(SidesSerializer):
-    library = Reference(queryset=Library.objects.all())
-    probe_set = Reference(queryset=ProbeSet.objects.all())
+    library = RecordIdField(queryset=Library.objects.all())
+    probe_set = RecordIdField(queryset=ProbeSet.objects.all())
 
 
 class NewDesignSerializer(SidesSerializer):
-    library = _optional(Reference, "Needed, unless a run is given.", queryset=Library.objects.all())
+    library = _optional(RecordIdField, "Needed, unless a run is given.", queryset=Library.objects.all())
     count = _optional(
         serializers.IntegerField, f"Up to {MAX_COUNT}, the kept probes included. Needed, unless a set is improved."
     )
     length = _optional(serializers.IntegerField, f"From {SHORTEST} to {LONGEST}. {DEFAULT_LENGTH}, unless given.")
-    name = _optional(Line, "Of the new probe set.", allow_blank=True)
-    keep = _optional(Reference, "A probe set to start from.", queryset=ProbeSet.objects.all())
+    name = _optional(SingleLineField, "Of the new probe set.", allow_blank=True)
+    keep = _optional(RecordIdField, "A probe set to start from.", queryset=ProbeSet.objects.all())
     improve = _optional(serializers.BooleanField, "Replace the probes of `keep` that fall short of `at_least`.")
-    run = _optional(Reference, "Improve this run's probe set for its library.", queryset=Run.objects.all())
+    run = _optional(RecordIdField, "Improve this run's probe set for its library.", queryset=Run.objects.all())
     min_gc = _optional(serializers.FloatField, "In per cent.")
     max_gc = _optional(serializers.FloatField, "In per cent.")
     min_tm = _optional(serializers.FloatField, "In °C.")

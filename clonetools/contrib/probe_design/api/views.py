@@ -22,27 +22,29 @@ class DesignViewSet(JobViewSet):
     @extend_schema(request=serializers.NewDesignSerializer, responses={202: serializers.DesignSerializer})
     def create(self, request: Request) -> Response:
         """Queue a design. Once it has succeeded, `probe_set` is the new probe set."""
-        return self.answer(actions.start_design(self.user, **self.valid(serializers.NewDesignSerializer)).pk, 202)
+        return self.record_response(
+            actions.start_design(self.user, **self.validated(serializers.NewDesignSerializer)).pk, 202
+        )
 
     @extend_schema(request=None, responses={202: serializers.DesignSerializer})
     @action(["POST"], detail=True)
     def stop(self, request: Request, pk: str) -> Response:
         """End the search of a running design. It then succeeds, with the best probes so far."""
         actions.stop(design := self.get_object())
-        return self.answer(design.pk, 202)
+        return self.record_response(design.pk, 202)
 
     @extend_schema(parameters=[serializers.OrderSheetSerializer], responses=FILE)
     @action(["GET"], detail=True)
     def export(self, request: Request, pk: str) -> StreamingHttpResponse:
         """The order sheet, which imports again unchanged."""
-        design, chosen = self.get_object(), self.valid(serializers.OrderSheetSerializer, request.query_params)
+        design, chosen = self.get_object(), self.validated(serializers.OrderSheetSerializer, request.query_params)
         return exports.order_sheet(design, chosen["as"], chosen["new_only"]).response(f"design-{design.pk}-order")
 
     @extend_schema(parameters=[serializers.DesignPlotSerializer], responses=FILE)
     @action(["GET"], detail=True)
     def plot(self, request: Request, pk: str) -> StreamingHttpResponse:
         """The pairs left against the number of probes: on the library, or on clones that the design did not see."""
-        design, chosen = self.get_object(), self.valid(serializers.DesignPlotSerializer, request.query_params)
+        design, chosen = self.get_object(), self.validated(serializers.DesignPlotSerializer, request.query_params)
         return exports.plot(design, chosen["kind"], chosen["as"]).response(f"design-{design.pk}-{chosen['kind']}")
 
 
@@ -56,11 +58,13 @@ class ScoreViewSet(JobViewSet):
     @extend_schema(request=serializers.NewScoreSerializer, responses={202: serializers.ScoreSerializer})
     def create(self, request: Request) -> Response:
         """Queue the question of how well a probe set tells a library's clones apart."""
-        return self.answer(actions.start_score(self.user, **self.valid(serializers.NewScoreSerializer)).pk, 202)
+        return self.record_response(
+            actions.start_score(self.user, **self.validated(serializers.NewScoreSerializer)).pk, 202
+        )
 
     @extend_schema(parameters=[ImageSerializer], responses=FILE)
     @action(["GET"], detail=True)
     def plot(self, request: Request, pk: str) -> StreamingHttpResponse:
         """The pairs left against the number of probes."""
-        score, chosen = self.get_object(), self.valid(ImageSerializer, request.query_params)
+        score, chosen = self.get_object(), self.validated(ImageSerializer, request.query_params)
         return exports.plot(score, "pairs", chosen["as"]).response(f"score-{score.pk}-pairs")

@@ -90,8 +90,8 @@ class Design(ProbeJob):
         ]
 
     @property
-    def longest(self) -> float:
-        return super().longest + self.time_limit
+    def max_seconds(self) -> float:
+        return super().max_seconds + self.time_limit
 
     @property
     def options(self) -> designer.Options:

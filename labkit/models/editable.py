@@ -7,7 +7,7 @@ from django.utils.text import capfirst
 Cleaners = dict[str, Callable[[str], str]]
 
 
-class Edited(models.Model):
+class EditableModel(models.Model):
     """A named record that people edit. `labkit.editing` calls these hooks in the edit's transaction."""
 
     name: str
@@ -30,7 +30,7 @@ class Edited(models.Model):
     def lock_parent(self) -> None:
         """Takes any lock that must come before the record's own."""
 
-    def why_fixed(self) -> str:
+    def why_read_only(self) -> str:
         """Why nobody can edit it now; empty if they can. Only an edit that ends this state is let through."""
         return ""
 
