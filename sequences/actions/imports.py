@@ -13,8 +13,6 @@ from sequences.models import Collection, Import, Library, ProbeSet
 from sequences.readers import Choices
 from sequences.readers.report import printable
 
-_ABOUT_THE_FILE = ("kind", "name", "description", "file_name", "file_sha256", "choices", "insert_length", "complete")
-
 
 @transaction.atomic
 def start_import(
@@ -53,39 +51,24 @@ def start_import(
 @transaction.atomic
 def confirm(user: User, preview: Import, on_conflict: str) -> Import:
     """Import the file that a dry run has read."""
-    if not (preview.dry_run and preview.succeeded):
-        raise RefusedError(f"{preview} is not a preview that has succeeded.")
-    job = _with_the_file_of(preview, user)
+    job = preview.new_confirmation(user)
     if preview.report and preview.report["conflict_count"] and on_conflict == Import.OnConflict.REFUSE:
         raise RefusedError("Say what to do about the conflicts: keep the stored sequences, or replace them.")
-    job.preview, job.on_conflict = preview, on_conflict
+    job.on_conflict = on_conflict
     return _submit(job, preview.target)
 
 
 @transaction.atomic
 def look_again(user: User, earlier: Import, choices: Choices | None = None, **inserts: Any) -> Import:
     """A new preview of a file that was previewed or refused. `inserts` are `insert_length` and `complete`."""
-    if earlier.active:
-        raise RefusedError(f"{earlier} has not ended yet.")
+    job = earlier.new_preview(user)
     if inserts and not earlier.makes_a_library:
         raise RefusedError("The inserts are stated for a new library only. For a stored one, edit the library.")
-    job = _with_the_file_of(earlier, user)
-    job.dry_run, job.choices = True, earlier.choices if choices is None else choices.as_json()
+    if choices is not None:
+        job.choices = choices.as_json()
     for field, value in inserts.items():
         setattr(job, field, value)
     return _submit(job, earlier.target)
-
-
-def _with_the_file_of(earlier: Import, user: User) -> Import:
-    # The lock keeps the file, and lets only one of its previews be confirmed at a time.
-    upload = Upload.objects.select_for_update().filter(pk=earlier.upload_id or 0).first()
-    if done := Import.objects.filter(preview=earlier).first():
-        raise RefusedError(f"This preview is already confirmed, as import {done.pk}.")
-    if not upload:
-        raise RefusedError("The file is no longer kept: it was imported, or is more than a day old. Upload it again.")
-    if done := upload.imports.filter(dry_run=False, status__in=[*Import.ACTIVE, Import.Status.SUCCEEDED]).first():
-        raise RefusedError(f"Another preview of this file is already confirmed, as import {done.pk}.")
-    return Import(created_by=user, upload=upload, **{field: getattr(earlier, field) for field in _ABOUT_THE_FILE})
 
 
 def _submit(job: Import, into: Collection | None) -> Import:

@@ -1,19 +1,29 @@
-from datetime import timedelta
-
 from django.contrib.auth.models import User
 from django.contrib.postgres.fields import ArrayField
 from django.db import models, transaction
 from django.db.models.functions import Now
 
-from labkit.models import Change, Job, Upload
+from labkit.exceptions import RefusedError
+from labkit.models import Change, PreviewableJob, Upload
+from labkit.models.previews import PREVIEW_LIFETIME
 from labkit.text import LONGEST_NAME
 from sequences.models.collections import Collection, Library, ProbeSet
 
-_PREVIEW_LIFE = timedelta(days=1)
 
-
-class Import(Job):
+class Import(PreviewableJob):
     """Reads one file into a library or a probe set, or only says what that would do."""
+
+    INHERITED_FIELDS = (
+        "kind",
+        "name",
+        "description",
+        "upload_id",
+        "file_name",
+        "file_sha256",
+        "choices",
+        "insert_length",
+        "complete",
+    )
 
     class Kind(models.TextChoices):
         CLONES = "clones"
@@ -31,9 +41,7 @@ class Import(Job):
     probe_set = models.ForeignKey(ProbeSet, models.PROTECT, null=True, related_name="imports")
     name = models.CharField(max_length=LONGEST_NAME)
     description = models.TextField(blank=True)
-    dry_run = models.BooleanField(default=False)
     on_conflict = models.CharField(max_length=10, choices=OnConflict, default=OnConflict.REFUSE)
-    preview = models.OneToOneField("self", models.PROTECT, null=True, related_name="confirmation")
     upload = models.ForeignKey(Upload, models.SET_NULL, null=True, related_name="imports")
     file_name = models.TextField("file")
     file_sha256 = models.CharField(max_length=64)
@@ -42,7 +50,6 @@ class Import(Job):
     # For a new library.
     insert_length = models.PositiveIntegerField(null=True)
     complete = models.BooleanField(default=False, db_default=False)
-    report = models.JSONField(null=True)
     # Who undid it, when and why; and what that did.
     undone = models.OneToOneField(Change, models.PROTECT, null=True, related_name="+")
     undo_report = models.JSONField(null=True)
@@ -60,10 +67,21 @@ class Import(Job):
     def makes_a_library(self) -> bool:
         return self.kind == self.Kind.CLONES and not self.library_id
 
+    def lock_files(self) -> None:
+        """Lock the upload. It is imported only once, so nothing can follow a confirmation of any of its previews."""
+        upload = Upload.objects.select_for_update().filter(pk=self.upload_id or 0).first()
+        self.require_unconfirmed()
+        if not upload:
+            raise RefusedError(
+                "The file is no longer kept: it was imported, or is more than a day old. Upload it again."
+            )
+        if done := upload.imports.filter(dry_run=False, status__in=[*self.ACTIVE, self.Status.SUCCEEDED]).first():
+            raise RefusedError(f"Another preview of this file is already confirmed, as import {done.pk}.")
+
     @classmethod
     def clean_up(cls) -> None:
         """Drop the files that nobody went on with."""
-        old = Upload.objects.filter(imports__isnull=False, created_at__lt=Now() - _PREVIEW_LIFE)
+        old = Upload.objects.filter(imports__isnull=False, created_at__lt=Now() - PREVIEW_LIFETIME)
         old.exclude(imports__status__in=cls.ACTIVE).delete()
 
     @transaction.atomic

@@ -36,7 +36,7 @@ def test_old_previews_go_with_the_files_that_no_analysis_has(manager, array, mon
     analysis = lab.finished(actions.confirm(manager, second))
     Analysis.clean_up()
     assert Analysis.objects.count() == 4
-    monkeypatch.setattr(analyses, "_PREVIEW_LIFE", timedelta(seconds=-1))
+    monkeypatch.setattr(analyses, "PREVIEW_LIFETIME", timedelta(seconds=-1))
     Analysis.clean_up()
     assert list(Analysis.objects.all()) == [analysis, second]
     assert Upload.objects.get() == analysis.files.get().upload

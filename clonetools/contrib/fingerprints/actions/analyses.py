@@ -21,8 +21,6 @@ from labkit.wording import listing
 from selection.models import Experiment, Run
 from sequences.readers.report import printable
 
-_INHERITED = ("experiment", "run", "simulated", "choices", "channel", "reference", "confidence", "library")
-
 
 @transaction.atomic
 def start_analysis(
@@ -73,18 +71,13 @@ def _stored(file: File) -> SignalFile:
 @transaction.atomic
 def confirm(user: User, preview: Analysis, **settings: Any) -> Analysis:
     """Analyse the files that a preview has read."""
-    if not (preview.dry_run and preview.succeeded):
-        raise RefusedError(f"{preview} is not a preview that has succeeded.")
-    job = _with_the_files_of(preview, user, preview=preview)
-    if done := Analysis.objects.light().filter(preview=preview).first():
-        raise RefusedError(f"This preview is already confirmed, as analysis {done.pk}.")
-    return _follow(preview, job, settings)
+    return _follow(preview, preview.new_confirmation(user), settings)
 
 
 @transaction.atomic
 def look_again(user: User, earlier: Analysis, **settings: Any) -> Analysis:
     """A new preview of the same files."""
-    return _follow(earlier, _with_the_files_of(earlier, user, dry_run=True), settings)
+    return _follow(earlier, earlier.new_preview(user), settings)
 
 
 @transaction.atomic
@@ -92,16 +85,7 @@ def repeat(user: User, earlier: Analysis, **settings: Any) -> Analysis:
     """A new analysis of the same files. What is not given stays as it was."""
     if earlier.dry_run:
         raise RefusedError(f"{earlier} is no analysis yet. Confirm it.")
-    return _follow(earlier, _with_the_files_of(earlier, user, repeat_of=earlier), settings)
-
-
-def _with_the_files_of(earlier: Analysis, user: User, **fields: Any) -> Analysis:
-    # The lock keeps a preview from being dropped, or confirmed twice.
-    if not Analysis.objects.select_for_update(no_key=True).filter(pk=earlier.pk).exists():
-        raise RefusedError("This preview is more than a day old. Upload the files again.")
-    if earlier.active:
-        raise RefusedError(f"{earlier} has not ended yet.")
-    return Analysis(created_by=user, **{field: getattr(earlier, field) for field in _INHERITED}, **fields)
+    return _follow(earlier, earlier.new_job_on_same_files(user, repeat_of=earlier), settings)
 
 
 def _follow(earlier: Analysis, job: Analysis, settings: dict[str, Any]) -> Analysis:

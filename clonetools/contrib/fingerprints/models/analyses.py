@@ -1,7 +1,6 @@
 """Triggers keep an analysis, with its files, from being edited once ended, or ever deleted. A preview is not kept."""
 
 from dataclasses import replace
-from datetime import timedelta
 
 from django.db import models, transaction
 from django.db.models import Q
@@ -11,11 +10,11 @@ from django.db.models.functions import Now
 from clonetools.contrib.fingerprints.calling import DEFAULT_CONFIDENCE, LEAST_CONFIDENCE, MOST_CONFIDENCE, Calls
 from clonetools.contrib.fingerprints.clustering import Cluster, Clusters
 from labkit.exceptions import RefusedError
-from labkit.models import Job, Upload
+from labkit.models import PreviewableJob, Upload
+from labkit.models.previews import PREVIEW_LIFETIME
 from selection.models import Control, Experiment, Run
 from sequences.models import Library
 
-_PREVIEW_LIFE = timedelta(days=1)
 _RESULTS = ("calls", "fingerprints", "clusters")
 
 
@@ -25,15 +24,15 @@ class AnalysisQuerySet(models.QuerySet["Analysis"]):
         return self.select_related("created_by", "experiment").defer(*_RESULTS)
 
 
-class Analysis(Job):
+class Analysis(PreviewableJob):
     """Calls and clusters one array's signals, or only says how its files would be read."""
+
+    INHERITED_FIELDS = ("experiment", "run", "simulated", "choices", "channel", "reference", "confidence", "library")
 
     experiment = models.ForeignKey(Experiment, models.PROTECT, related_name="analyses")
     # Whose controls were on the array.
     run = models.ForeignKey(Run, models.PROTECT, related_name="analyses")
-    dry_run = models.BooleanField(default=False)
     simulated = models.BooleanField(default=False)
-    preview = models.OneToOneField("self", models.PROTECT, null=True, related_name="confirmation")
     repeat_of = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
     choices = models.JSONField(default=dict)
     channel = models.TextField(blank=True)
@@ -43,8 +42,7 @@ class Analysis(Job):
     library = models.ForeignKey(Library, models.PROTECT, null=True, related_name="+")
     library_revision = models.PositiveBigIntegerField(null=True)
     software_version = models.CharField(max_length=40, blank=True)
-    # A `Reading` and a `Summary`.
-    report = models.JSONField(null=True)
+    # A `Summary`. The inherited `report` is a `Reading`.
     summary = models.JSONField(null=True)
     # `Calls` without its fingerprints, which are pairs of a name and digits: PostgreSQL would sort an object's keys.
     calls = models.JSONField(null=True)
@@ -53,10 +51,10 @@ class Analysis(Job):
 
     objects = AnalysisQuerySet.as_manager()
 
-    class Meta(Job.Meta):
+    class Meta(PreviewableJob.Meta):
         verbose_name_plural = "analyses"
         constraints = [
-            *Job.Meta.constraints,
+            *PreviewableJob.Meta.constraints,
             models.CheckConstraint(
                 name="analysis_succeeds_with_a_result",
                 condition=Q(
@@ -71,6 +69,11 @@ class Analysis(Job):
 
     def __str__(self) -> str:
         return f"{'Preview' if self.dry_run else 'Analysis'} {self.pk}" + " (simulated signals)" * self.simulated
+
+    def lock_files(self) -> None:
+        """Lock this row, since the files are deleted only together with it."""
+        if not Analysis.objects.select_for_update(no_key=True).filter(pk=self.pk).exists():
+            raise RefusedError("This preview is more than a day old. Upload the files again.")
 
     def require_result(self) -> None:
         if self.dry_run:
@@ -96,7 +99,7 @@ class Analysis(Job):
     @classmethod
     def clean_up(cls) -> None:
         """Drop the previews that nobody confirmed, and the files that only they had."""
-        old = cls.objects.filter(dry_run=True, confirmation=None, finished_at__lt=Now() - _PREVIEW_LIFE)
+        old = cls.objects.filter(dry_run=True, confirmation=None, finished_at__lt=Now() - PREVIEW_LIFETIME)
         with transaction.atomic():
             if ids := list(old.select_for_update(skip_locked=True, of=["self"]).values_list("pk", flat=True)):
                 uploads = list(SignalFile.objects.filter(analysis__in=ids).values_list("upload", flat=True))
