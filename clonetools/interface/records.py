@@ -10,7 +10,7 @@ from labkit.progress import Progress
 from labkit.wording import listing
 from sequences.inserts import Inserts, judge_lengths
 from sequences.readers import Reading, Record, check_clones, check_probes, read_clones, read_probes
-from sequences.readers.limits import variable
+from sequences.readers.types import limit_variable
 
 if TYPE_CHECKING:
     from Bio.Seq import Seq
@@ -49,7 +49,7 @@ def both(clones: Sequences, probes: Sequences, progress: Progress) -> tuple[list
                 records.append(read(given, progress))
         except Error as error:
             problems.append(str(error))
-    if len(problems) == 1 and variable("probe_bases") in problems[0] and len(records[0][0].sequence) <= 100:
+    if len(problems) == 1 and limit_variable("probe_bases") in problems[0] and len(records[0][0].sequence) <= 100:
         problems.append("Are the files swapped? The clones come first, then the probes.")
     if problems:
         raise Error("\n".join(problems))

@@ -1,12 +1,12 @@
 """The one way in for files: bytes go in, and clean records or a `ReadError` come out.
 
 Imports no Django. A file passes through `containers` (archives), `formats` or `workbooks` and `tables` (raw entries),
-and `kinds` (cleaning and the checks across records). Other apps read tables of their own with `read_tables`.
+and `pipeline` (cleaning and the checks across records). Other apps read tables of their own with `read_tables`.
 """
 
-from sequences.readers.choices import OPTIONS, Choices, parse_columns
 from sequences.readers.files import read_tables
-from sequences.readers.kinds import (
+from sequences.readers.matrices import MatrixReading, read_matrix
+from sequences.readers.pipeline import (
     Reading,
     check_clones,
     check_probes,
@@ -15,14 +15,14 @@ from sequences.readers.kinds import (
     read_positions,
     read_probes,
 )
-from sequences.readers.limits import Limits
-from sequences.readers.matrices import MatrixReading, read_matrix
-from sequences.readers.records import Record
 from sequences.readers.report import NoTableError, ReadError, Report, UnreadableError
-from sequences.readers.tables.cells import Cell, Row, clean_name, number_of
-from sequences.readers.tables.headers import Header, body, find_header
-from sequences.readers.tables.table import Table
+from sequences.readers.tables import Cell, Row, Table, clean_name, number_of
+from sequences.readers.tables.headers import Header, data_rows, find_header
 from sequences.readers.tables.wide import wide_header
+from sequences.readers.types import OPTIONS, Choices, Limits, Record, parse_columns
+
+# The name under which release 1.1 exported it.
+body = data_rows
 
 __all__ = [
     "OPTIONS",
@@ -43,6 +43,7 @@ __all__ = [
     "check_clones",
     "check_probes",
     "clean_name",
+    "data_rows",
     "find_header",
     "number_of",
     "parse_columns",

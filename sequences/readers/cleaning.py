@@ -1,12 +1,14 @@
-"""Cleans the fields of a record. Each function raises ValueError with the cause."""
+"""Cleans a record's sequence and its other fields, and settles what the dots in an alignment mean."""
 
 import re
 import unicodedata
 from collections.abc import Callable
+from dataclasses import replace
 
 from labkit.text import clean_text, visible
 from sequences.alphabet import CODES
-from sequences.readers.limits import Limits, variable
+from sequences.readers.report import UnreadableError
+from sequences.readers.types import Limits, ReadContext, Record, limit_variable
 
 Note = Callable[[str], None]
 
@@ -14,8 +16,8 @@ _CODES = CODES.encode()
 _DASHES = re.compile("[\u2010-\u2015\u2212]")
 _COLUMN = "0{0,2}([1-9]|1[0-9]|2[0-4])"
 WELL = re.compile(f"([A-P])[ :_-]?{_COLUMN}|{_COLUMN}[ :_-]?([A-P])")
-_FLAGS = dict.fromkeys("yes y true t 1 1.0 x ✓ complete full whole ja wahr oui vrai".split(), True)
-_FLAGS |= dict.fromkeys(
+_YES_NO = dict.fromkeys("yes y true t 1 1.0 x ✓ complete full whole ja wahr oui vrai".split(), True)
+_YES_NO |= dict.fromkeys(
     ["", *"no n false f 0 0.0 - ? na n/a unknown partial incomplete nein falsch non faux".split()], False
 )
 _AMINO_ACIDS = b"EFILPQ"
@@ -23,6 +25,12 @@ _AMINO_ACIDS = b"EFILPQ"
 _PLACEHOLDERS = {"NA", "NAN", "ND", "TBA", "TBC", "TBD", "BAD", "BADDATA"}
 _CAPITALIZED_LINE = re.compile(r"\n[ \t]*([A-Z][a-z]{1,11}(?: \w{1,12}){0,5})[.,:! \t\r]*(?=\n|$)")
 _LINE_APART = re.compile(r"\n[ \t\r]*\n[ \t]*([A-Za-z]{3,12}(?: \w{1,12}){0,5})[.,:! \t\r]*(?=\n|$)")
+
+_NO_COLUMN = b"0123456789 \t\n\r"
+_ALIGNED = re.compile(rb"[A-Z?.~*-]+")
+# As pandas and R shorten a sequence that they print.
+_ELLIPSIS = re.compile(r"[A-Za-z\s]+\.\.\.[A-Za-z\s]*")
+_AS_DNA = bytes.maketrans(b"U", b"T")
 
 
 def clean_well(text: str) -> str:
@@ -34,17 +42,17 @@ def clean_well(text: str) -> str:
     return f"{found[1] or found[4]}{int(found[2] or found[3]):02}"
 
 
-def flag_of(text: str) -> bool | None:
-    return _FLAGS.get(text.strip().lower())
+def parse_yes_no(text: str) -> bool | None:
+    return _YES_NO.get(text.strip().lower())
 
 
-def clean_flag(text: str, what: str) -> bool:
-    if (flag := flag_of(text)) is None:
+def clean_yes_no(text: str, what: str) -> bool:
+    if (flag := parse_yes_no(text)) is None:
         raise ValueError(f"“{text[:40]}” does not say whether it is {what}. Write yes or no.")
     return flag
 
 
-def plain(text: str) -> str:
+def plain_characters(text: str) -> str:
     """With word processors' dashes, spaces and wide letters made ordinary."""
     return text if text.isascii() else _DASHES.sub("-", unicodedata.normalize("NFKC", visible(text)))
 
@@ -58,10 +66,10 @@ def clean_clone(text: str, limits: Limits, note: Note) -> str:
     raw = ascii_bytes(text).replace(b"\n", b"")
     # Most sequences are only these four letters, and need no second look.
     if (others := raw.translate(None, b"ACGT")) and (others.translate(None, _CODES) or "\n\n" in text):
-        _check_lines(text)
+        _refuse_lines_of_words(text)
         if "…" in text:
             raise ValueError("“…” shows that bases were left out. Give the whole sequence.")
-        raw = _tidy(plain(text), note)
+        raw = _clean_bases(plain_characters(text), note)
     return checked_length(raw.decode(), limits.clone_bases, "clone_bases")
 
 
@@ -72,12 +80,12 @@ def checked_length(sequence: str, longest: int, limit: str) -> str:
         raise ValueError(f"there is no sequence, only the placeholder “{sequence}”.")
     if len(sequence) > longest:
         raise ValueError(
-            f"the sequence has {len(sequence):,} bases, over the limit of {longest:,} ({variable(limit)})."
+            f"the sequence has {len(sequence):,} bases, over the limit of {longest:,} ({limit_variable(limit)})."
         )
     return sequence
 
 
-def _check_lines(text: str) -> None:
+def _refuse_lines_of_words(text: str) -> None:
     """Refuse a line such as “Batch 2” or “Thanks” after a record's bases."""
     for pattern, usual, share in ((_CAPITALIZED_LINE, "ACGTU", 1), (_LINE_APART, "ACGTUN", 0.7)):
         for found in pattern.finditer(text):
@@ -86,7 +94,7 @@ def _check_lines(text: str) -> None:
                 raise ValueError(f"the line “{found[1]}” looks like words, not bases. Remove it, or start it with ;.")
 
 
-def _tidy(text: str, note: Note) -> bytes:
+def _clean_bases(text: str, note: Note) -> bytes:
     text = text.strip()
     if text.startswith(("5'", "5’", "5′")) and text.endswith(("3'", "3’", "3′")):
         text = text[2:-2]
@@ -94,7 +102,7 @@ def _tidy(text: str, note: Note) -> bytes:
     if len(gapless := raw.translate(None, b"-.~")) < len(raw):
         note("Removed alignment gaps")
     if len(gapless.translate(None, b"0123456789")) < len(gapless):
-        _check_numbers(gapless)
+        _refuse_stray_numbers(gapless)
         note("Removed position numbers")
     bases = gapless.translate(None, b"0123456789 \t\n\r\x0b\x0c").removesuffix(b"//")
     if b"U" in bases:
@@ -115,7 +123,7 @@ def _tidy(text: str, note: Note) -> bytes:
     return bases
 
 
-def _check_numbers(raw: bytes) -> None:
+def _refuse_stray_numbers(raw: bytes) -> None:
     """Unless it is that place's position, a number between bases is a typo, and one in a short word part of a name."""
     bases, seen = 0, 0
     for found in re.finditer(rb"(?<=[A-Z])[0-9]+|(?<![0-9])[0-9]+(?=[A-Z])", raw):
@@ -130,3 +138,101 @@ def _check_numbers(raw: bytes) -> None:
                 f"“{found[0][:20].decode()}” after base {bases:,} is not a nucleotide code."
                 + " If it is part of a name, put that on a line of its own, after a >." * (not between)
             )
+
+
+class DotResolver:
+    """Serves one file, record by record."""
+
+    def __init__(self, context: ReadContext) -> None:
+        self._context = context
+        self._first: Record | None = None
+        self._reference = b""
+        # How many dots the first sequence has, if any are between its bases; and whether most of it is dots.
+        self._gapped, self._needs_reference = 0, False
+        self._same = context.choices.dots == "same"
+        self._meanings: set[bool | None] = set()
+
+    def resolve(self, record: Record) -> Record:
+        """Leaves the dots that are gaps."""
+        self._first = self._first or record
+        if self._context.choices.dots == "gaps" or not self._context.kind.clean_sequence:
+            return record
+        if record is self._first:
+            self._reference = first = _alignment_columns(record.sequence)
+            self._gapped = first.count(b".") if b"." in first.strip(b".") else 0
+            self._needs_reference = 2 * first.count(b".") > len(first)
+        elif "." in record.sequence:
+            record = self._resolved(record, self._first)
+        elif self._needs_reference:
+            self._check_reference(record, self._first)
+        if "." in record.sequence and self._context.kind.needs_names and _ELLIPSIS.fullmatch(record.sequence):
+            self._context.report.warn(
+                f"{record.place} ({record.name}): “...” is dropped as a gap. If it stands for bases that were "
+                "left out, give the whole sequence."
+            )
+        return record
+
+    def _check_reference(self, record: Record, first: Record) -> None:
+        self._needs_reference = False
+        if _dots_mean_same(self._reference, _alignment_columns(record.sequence)):
+            cause = (
+                f"its dots seem to stand for the bases of {record.name[:80]}. Put that sequence first, "
+                "or choose that the dots are gaps."
+            )
+            raise UnreadableError(f"{first.place} ({first.name})", cause, asks="dots")
+
+    def _resolved(self, record: Record, reference: Record) -> Record:
+        first = self._reference
+        # Gaps line up, so the rows of such an alignment have about as many dots.
+        if (
+            not self._same
+            and self._gapped
+            and 2 * (record.sequence.count(".") - self._gapped) < len(first) - self._gapped
+        ):
+            return record
+        columns = _alignment_columns(record.sequence)
+        if not _ALIGNED.fullmatch(columns):
+            return record
+        if not self._same:
+            self._meanings.add(_dots_mean_same(columns, first))
+            if None in self._meanings or len(self._meanings) > 1:
+                cause = "its dots could be gaps, or the same bases as in the first sequence. Choose what the dots mean."
+                raise UnreadableError(f"{record.place} ({record.name})", cause, asks="dots")
+            if False in self._meanings:
+                return record
+        if len(columns.rstrip(b"-?")) > len(first):
+            raise UnreadableError(
+                f"{record.place} ({record.name})",
+                f"its dots cannot stand for the bases of {reference.name}, which is shorter.",
+                asks="dots",
+            )
+        self._context.report.cleaned(f"Read dots as the bases of the first sequence, {reference.name[:80]}")
+        return replace(record, sequence=fill_dots(columns.decode("latin-1"), first.decode("latin-1")))
+
+
+def _dots_mean_same(columns: bytes, first: bytes) -> bool | None:
+    """Where dots are the equal bases, every letter differs from the first sequence's. Among gaps, many agree.
+
+    None if it is too close to say.
+    """
+    import numpy as np  # Slow to import.
+
+    length = min(len(columns), len(first))
+    ours, theirs = (np.frombuffer(row.translate(_AS_DNA), np.uint8, length) for row in (columns, first))
+    letters = (ours >= ord("A")) & (ours <= ord("Z")) & (ours != ord("N")) & (ours != ord("X"))
+    written, equal, dots = int(letters.sum()), int((letters & (ours == theirs)).sum()), columns.count(b".")
+    inside, mostly = b"." in columns.strip(b"."), 2 * dots > len(columns)
+    # Some databases pad each end with dots. Two fragments in one need not overlap.
+    if b"." in first:
+        return None if mostly and not equal and not (letters & (theirs == ord("."))).any() else False
+    if not equal and len(columns) == len(first) and (written >= 20 or dots >= written or inside):
+        return True
+    return None if mostly and (5 * equal <= written or columns.strip(b".").count(b".") > written) else False
+
+
+def fill_dots(columns: str, first: str) -> str:
+    return re.sub(r"\.+", lambda dots: first[dots.start() : dots.end()], columns)
+
+
+def _alignment_columns(sequence: str) -> bytes:
+    return ascii_bytes(plain_characters(sequence)).upper().translate(None, _NO_COLUMN)

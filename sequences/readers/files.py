@@ -5,34 +5,32 @@ from collections.abc import Callable, Iterator
 from typing import IO, TypeVar
 
 from labkit.progress import Progress, silent
-from sequences.readers import foreign
-from sequences.readers.choices import Choices
+from sequences.readers import unsupported
 from sequences.readers.containers import Unpacker, stem
-from sequences.readers.limits import Limits
 from sequences.readers.report import NoTableError, OverLimitError, ReadError, Report, UnreadableError
-from sequences.readers.source import Context, Kind, Source
-from sequences.readers.tables.separators import Fit, split
-from sequences.readers.tables.table import Table
-from sequences.readers.text import Text
+from sequences.readers.tables import Table
+from sequences.readers.tables.delimiters import TableScorer, split_table
+from sequences.readers.text import TextFile
+from sequences.readers.types import Choices, Limits, ReadContext, RecordKind, SourceFile
 from sequences.readers.workbooks import read_sheets
 
 T = TypeVar("T")
 
-_OLIGOS = re.compile(r"(?i)(?<![a-z])(primer|probe|oligo|barcode|adapter)s(?![a-z])")
-_TABLES = Kind("table", {}, None, "clones", "expected a table.")
+_OLIGO_FILE_NAME = re.compile(r"(?i)(?<![a-z])(primer|probe|oligo|barcode|adapter)s(?![a-z])")
+_TABLES = RecordKind("table", {}, None, "clones", "expected a table.")
 
 
-def begin(
-    kind: Kind, stream: IO[bytes], name: str, progress: Progress, limits: Limits | None, choices: Choices | None
-) -> tuple[Source, Context]:
-    source = Source(name, stem(name), stream, False, lambda done: progress(f"Reading {kind.noun}s", done))
-    return source, Context(kind, limits or Limits.from_environment(), Report(), choices or Choices())
+def start_reading(
+    kind: RecordKind, stream: IO[bytes], name: str, progress: Progress, limits: Limits | None, choices: Choices | None
+) -> tuple[SourceFile, ReadContext]:
+    source = SourceFile(name, stem(name), stream, False, lambda done: progress(f"Reading {kind.noun}s", done))
+    return source, ReadContext(kind, limits or Limits.from_environment(), Report(), choices or Choices())
 
 
-def walk(
-    source: Source,
-    context: Context,
-    read_text: Callable[[Text], Iterator[T]],
+def walk_files(
+    source: SourceFile,
+    context: ReadContext,
+    read_text: Callable[[TextFile], Iterator[T]],
     read_sheet: Callable[[Table], Iterator[T]],
 ) -> Iterator[T]:
     """What the files hold. Their problems go to the report."""
@@ -45,20 +43,20 @@ def walk(
                 if file.workbook:
                     workbooks += 1
                     yield from read_sheets(file, context, read_sheet)
-                elif (text := Text(file, context)).head:
-                    foreign.check_text(file.name, text.opening)
+                elif (text := TextFile(file, context)).head:
+                    unsupported.check_text(file.name, text.opening)
                     yield from read_text(text)
                 else:
                     raise UnreadableError(file.name, "this file is empty.")
                 read += 1
-                if file.in_archive and context.kind.noun == "clone" and _OLIGOS.search(file.stem):
+                if file.in_archive and context.kind.noun == "clone" and _OLIGO_FILE_NAME.search(file.stem):
                     report.warn(f"{file.name}: read as clones. If these are primers or probes, take the file out.")
             except NoTableError as error:
                 absent.append((error.with_traceback(None), f"has no {context.kind.noun}s"))
             except OverLimitError:
                 raise
             except UnreadableError as error:
-                if isinstance(error, foreign.ForeignError) and error.is_extra:
+                if isinstance(error, unsupported.UnsupportedFormatError) and error.is_extra:
                     absent.append((error.with_traceback(None), f"is {error.what}"))
                 else:
                     report.problem(error.place, error.cause, asks=error.asks)
@@ -73,13 +71,15 @@ def walk(
         report.warn(f"{source.name}: this is no workbook, so the choice of a sheet changes nothing.")
 
 
-def each_table(source: Source, context: Context, read: Callable[[Table], None], fit: Fit | None = None) -> None:
+def for_each_table(
+    source: SourceFile, context: ReadContext, read: Callable[[Table], None], fit: TableScorer | None = None
+) -> None:
     def run(table: Table) -> Iterator[None]:
         table.show()
         read(table)
         yield
 
-    for _ in walk(source, context, lambda text: run(split(text, context, fit)), run):
+    for _ in walk_files(source, context, lambda text: run(split_table(text, context, fit)), run):
         pass
 
 
@@ -96,8 +96,8 @@ def read_tables(
 
     `read` may raise UnreadableError to give up a file, or NoTableError to have it skipped if there are others.
     """
-    source, context = begin(_TABLES, stream, name, progress, limits, choices)
-    each_table(source, context, read)
+    source, context = start_reading(_TABLES, stream, name, progress, limits, choices)
+    for_each_table(source, context, read)
     if not context.report.tables and not context.report.problem_count:
         context.report.problem(name, "there is no table in this file.")
     if context.report.problem_count:

@@ -7,24 +7,29 @@ from typing import IO, TYPE_CHECKING
 from labkit.progress import Progress, silent
 from labkit.spreadsheets import unguard
 from labkit.wording import count, listing
-from sequences.readers.choices import Choices
-from sequences.readers.cleaning import flag_of, plain
-from sequences.readers.files import begin, each_table
-from sequences.readers.limits import Limits
+from sequences.readers.cleaning import parse_yes_no, plain_characters
+from sequences.readers.files import for_each_table, start_reading
 from sequences.readers.report import NoTableError, OverLimitError, ReadError, Report, UnreadableError
-from sequences.readers.source import Kind
-from sequences.readers.tables.cells import cell_at, clean_name, distrust, is_total, number_of, suspicion
-from sequences.readers.tables.headers import Header, body
-from sequences.readers.tables.names import counts_up
-from sequences.readers.tables.table import Table
-from sequences.readers.tables.titles import simplified
+from sequences.readers.tables import (
+    Table,
+    cell_at,
+    clean_name,
+    conversion_warning,
+    is_total,
+    lost_value_message,
+    number_of,
+)
+from sequences.readers.tables.column_aliases import simplify_title
+from sequences.readers.tables.column_roles import counts_up
+from sequences.readers.tables.headers import Header, data_rows
 from sequences.readers.tables.wide import wide_header
+from sequences.readers.types import Choices, Limits, RecordKind
 
 if TYPE_CHECKING:
     from numpy import bool_
     from numpy.typing import NDArray
 
-_MATRIX = Kind("fingerprint", {}, None, "clones", "expected a table of clones by probes, filled with 1, 0 and ?.")
+_MATRIX = RecordKind("fingerprint", {}, None, "clones", "expected a table of clones by probes, filled with 1, 0 and ?.")
 _PROBE_TITLES = ("probe", "probes", "probename", "probeid", "oligo")
 _PLAIN = frozenset("10?N")
 _WORDS = {
@@ -61,9 +66,9 @@ def read_matrix(
     """1 binds, 0 does not, and ? or N is doubtful. Several sheets or files must have the same probes."""
     import numpy as np  # Slow to import.
 
-    source, context = begin(_MATRIX, stream, name, progress, limits, choices)
-    rows, report = _Rows(), context.report
-    each_table(source, context, rows.read, _fit)
+    source, context = start_reading(_MATRIX, stream, name, progress, limits, choices)
+    rows, report = _MatrixBuilder(), context.report
+    for_each_table(source, context, rows.read, _score_as_matrix)
     if not rows.digits and not report.problem_count:
         report.problem(name, "there are no clones in this file.")
     if report.problem_count:
@@ -76,7 +81,7 @@ def _digit(cell: str) -> str:
     """1, 0 or ?; or nothing."""
     if (number := number_of(cell)) is not None:
         return {1.0: "1", 0.0: "0"}.get(number, "")
-    text = plain(unguard(cell)).upper()
+    text = plain_characters(unguard(cell)).upper()
     return _WORDS.get(text) or (found[1] if (found := _NUMBER.fullmatch(text)) else "")
 
 
@@ -84,17 +89,17 @@ def _is_value(cell: str) -> bool:
     return bool(_digit(cell))
 
 
-def _fit(table: Table) -> tuple[int, ...] | None:
+def _score_as_matrix(table: Table) -> tuple[int, ...] | None:
     values = sum(_is_value(cell) for _, cells in table.head[:60] for cell in cells[1:100])
     return (values,) if values else None
 
 
-def _without_remarks(table: Table, header: Header) -> Header:
+def _drop_other_columns(table: Table, header: Header) -> Header:
     """A column of words, of totals or of the rows' numbers is no probe's."""
 
     def is_remark(column: int) -> bool:
         cells = [cell for _, row in table.head[header.start :] if (cell := cell_at(row, column))]
-        if _BESIDE_PROBES.fullmatch(title := simplified(header.probes[column])):
+        if _BESIDE_PROBES.fullmatch(title := simplify_title(header.probes[column])):
             return True
         if column < header.columns["name"] and len(cells) > 2 and counts_up(cells):
             return True
@@ -111,11 +116,11 @@ def _without_remarks(table: Table, header: Header) -> Header:
 
 def _is_word(cell: str) -> bool:
     """Not one that says whether a clone binds, as “yes” and “neg” do."""
-    is_answer = _is_value(cell) or flag_of(cell) is not None or cell.lower().startswith(("pos", "neg"))
+    is_answer = _is_value(cell) or parse_yes_no(cell) is not None or cell.lower().startswith(("pos", "neg"))
     return cell[0].isalpha() and not is_answer
 
 
-class _Rows:
+class _MatrixBuilder:
     def __init__(self) -> None:
         self.probes: list[str] = []
         self.digits: dict[str, str] = {}
@@ -128,16 +133,16 @@ class _Rows:
             or wide_header(table, lambda cell: cell[-1].isdigit() and not table.sheets[1:] and not table.in_archive)
         ):
             raise NoTableError(table.name, _MATRIX.expected)
-        header = _without_remarks(table, header)
+        header = _drop_other_columns(table, header)
         columns, report = self._columns(table, header), table.report
         name_at = header.columns["name"]
-        if simplified(cell_at(header.titles, name_at)) in _PROBE_TITLES and "name" not in table.choices.columns:
+        if simplify_title(cell_at(header.titles, name_at)) in _PROBE_TITLES and "name" not in table.choices.columns:
             cause = (
                 f"the first column is titled {header.title(name_at)}, but each row must be a clone. "
                 "Turn the table round, or choose that column as the name."
             )
             raise UnreadableError(table.name, cause, asks="columns")
-        for row in body(table, header):
+        for row in data_rows(table, header):
             place, cells = table.place(row), [row.cells[at] for at in columns]
             self._count += 1
             if self._count > table.limits.clones:
@@ -180,11 +185,11 @@ class _Rows:
             else f"the cell for {probe} is empty. Write 1, 0 or ?."
         )
         if cell.startswith("="):
-            cause = distrust(cell, f"cell for {probe}") or cause
+            cause = lost_value_message(cell, f"cell for {probe}") or cause
         raise ValueError(cause + f" This row has {count(len(wrong) - 1, 'more such cell')}." * (len(wrong) > 1))
 
     def _add(self, name: str, digits: str, place: str, report: Report) -> None:
-        if warning := suspicion(name, "name"):
+        if warning := conversion_warning(name, "name"):
             report.warn(f"{place}: {warning}")
         if name not in self.digits:
             self.digits[name], self._places[name] = digits, place

@@ -3,8 +3,8 @@
 import re
 
 from sequences.alphabet import BASES, CODES
-from sequences.readers.cleaning import Note, checked_length, plain
-from sequences.readers.limits import Limits
+from sequences.readers.cleaning import Note, checked_length, plain_characters
+from sequences.readers.types import Limits
 
 # Modified nucleotides, without their 5, i or 3, and the base that each pairs as.
 _MODIFIED_BASES = {
@@ -41,7 +41,7 @@ def clean_probe(text: str, limits: Limits, note: Note) -> str:
             "this looks like two oligos, such as a forward and a reverse primer. Give each its own row and name, "
             "or if they are one probe, write it without the break."
         )
-    text, backwards = _without_ends(" ".join(plain(text).split()), note)
+    text, backwards = _without_ends(" ".join(plain_characters(text).split()), note)
     parts = _TOKEN.split(text)
     _check_words(groups)
     if re.search(r"[A-Za-z] ?\.\.\. ?[A-Za-z]", text):
@@ -92,7 +92,7 @@ def _check_words(groups: list[str]) -> None:
 
 def _groups(text: str) -> list[str]:
     """The runs of bases that spaces or dashes part. FASTA's lines are no such runs."""
-    lines = plain(text).strip().split("\n")
+    lines = plain_characters(text).strip().split("\n")
     wrapped = len(lines[0].strip()) >= 40
     text = re.sub(r"/[^/]+/|\[[^\]]*\]|\([^()]*\)|\*|\+(?=\S)", "", ("" if wrapped else " ").join(lines))
     return [run for run in re.findall("[A-Za-z]+", text) if not re.fullmatch(_LABEL, run, re.IGNORECASE)]

@@ -49,15 +49,15 @@ class Report:
 
     @property
     def warnings(self) -> list[str]:
-        return _with_rest(self._warnings, self._warning_count, "more warning")
+        return _with_count_of_rest(self._warnings, self._warning_count, "more warning")
 
     @property
     def notices(self) -> list[str]:
         cleaned = [f"{what} ({count(records, 'record')})." for what, records in self._cleaned.items()]
-        return _with_rest(list(self._notices)[:MOST_LISTED], len(self._notices), "more notice") + cleaned
+        return _with_count_of_rest(list(self._notices)[:MOST_LISTED], len(self._notices), "more notice") + cleaned
 
     def refusal(self) -> str:
-        return "\n".join(_with_rest(self.problems, self.problem_count, "more problem"))
+        return "\n".join(_with_count_of_rest(self.problems, self.problem_count, "more problem"))
 
 
 class ReadError(Exception):
@@ -84,7 +84,7 @@ class OverLimitError(UnreadableError):
     """A problem that ends all reading, also of an archive's other files."""
 
 
-def _with_rest(shown: list[str], total: int, noun: str) -> list[str]:
+def _with_count_of_rest(shown: list[str], total: int, noun: str) -> list[str]:
     return shown + [f"… and {count(total - len(shown), noun)}."] * (total > len(shown))
 
 

@@ -8,10 +8,10 @@ from itertools import chain
 
 from labkit.text import visible
 from sequences.readers.report import UnreadableError
-from sequences.readers.source import Context, Source
+from sequences.readers.types import ReadContext, SourceFile
 
 _BLOCK = 2**20
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -23,10 +23,10 @@ _FENCE = re.compile(r"^\ufeff?```\w* *$", re.MULTILINE)
 _ODD_LINE_ENDS = re.compile("[\x0b\x85\u2028\u2029]")
 
 
-class Text:
+class TextFile:
     """A file's text, in blocks of whole lines that end in "\\n". It can be read once."""
 
-    def __init__(self, source: Source, context: Context) -> None:
+    def __init__(self, source: SourceFile, context: ReadContext) -> None:
         self.source = source
         self._context = context
         self._code_page = ""
@@ -52,7 +52,7 @@ class Text:
 
     def _read(self) -> Iterator[str]:
         source, longest = self.source, self._context.limits.record_characters
-        size, encoding = source.size(), _encoding(source.head())
+        size, encoding = source.size(), _detect_encoding(source.head())
         errors = "surrogateescape" if encoding == "utf-8" else "strict"
         decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), translate=True)
         line, pending, odd_ends, data = 1, "", True, b" "
@@ -79,7 +79,7 @@ class Text:
                     "this is not text, or joins files of different encodings.",
                 )
             if len(pending) > longest:
-                raise UnreadableError(self.place(line), too_long(self._context))
+                raise UnreadableError(self.place(line), too_long_message(self._context))
             # Text that was copied from a README or a chat can still have its fence.
             if "`" in block:
                 block = _FENCE.sub("", block)
@@ -114,12 +114,12 @@ class Text:
         return "\n".join(lines)
 
 
-def too_long(context: Context) -> str:
+def too_long_message(context: ReadContext) -> str:
     return f"this is far longer than the limit of {context.limits.clone_bases:,} bases for a clone."
 
 
-def _encoding(head: bytes) -> str:
-    for mark, encoding in _MARKS:
+def _detect_encoding(head: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return encoding
     even, odd = head[0::2].count(0), head[1::2].count(0)

@@ -4,7 +4,7 @@ import re
 
 from sequences.readers.cleaning import WELL, clean_well
 from sequences.readers.report import UnreadableError
-from sequences.readers.source import Context
+from sequences.readers.types import ReadContext
 
 ROWS = "ABCDEFGHIJKLMNOP"
 
@@ -15,7 +15,7 @@ _R1C1 = re.compile(r"(?i)R([0-9]{1,2})C([0-9]{1,2})")
 _NONE = {"NA", "N/A", "-", "NAN"}
 
 
-def names_plate(cell: str) -> bool:
+def includes_plate(cell: str) -> bool:
     """As “P1:A01” does."""
     return len(cell) < 250 and not WELL.fullmatch(cell.upper()) and bool(_WITH_PLATE.fullmatch(cell) or ":" in cell)
 
@@ -25,7 +25,7 @@ def is_well(cell: str) -> bool:
     return bool(WELL.fullmatch(cell.upper()) or (found and WELL.fullmatch(found[2].upper())))
 
 
-def position(plate: str, cell: str, place: str, context: Context) -> tuple[str, str]:
+def parse_position(plate: str, cell: str, place: str, context: ReadContext) -> tuple[str, str]:
     """The plate and the well, from their cells. Raises ValueError with the cause."""
     if cell.upper() in _NONE:
         return "" if plate.upper() in _NONE else plate, ""
@@ -41,7 +41,7 @@ def position(plate: str, cell: str, place: str, context: Context) -> tuple[str, 
     if (found := found or _ROW_AND_COLUMN.fullmatch(cell)) and 0 < int(found[1]) <= len(ROWS):
         return plate, ROWS[int(found[1]) - 1] + found[2]
     if found := _NUMBERED.fullmatch(cell):
-        well = _numbered(int(found[2]), place, context)
+        well = _numbered_well(int(found[2]), place, context)
     elif found := _WITH_PLATE.fullmatch(cell):
         well = clean_well(found[2])
         if re.fullmatch(r"(?i)[A-O]\d\d?", found[1]) and re.fullmatch(r"(?i)P[1-9]\d?", found[2]):
@@ -53,7 +53,7 @@ def position(plate: str, cell: str, place: str, context: Context) -> tuple[str, 
     return found[1] or plate, well
 
 
-def _numbered(number: int, place: str, context: Context) -> str:
+def _numbered_well(number: int, place: str, context: ReadContext) -> str:
     by, size = context.choices.wells_by, context.choices.plate_size
     if not 0 < number <= (size or 384):
         raise ValueError(f"“{number}” is not a well. Numbered wells run from 1 to {size or 384}.")

@@ -12,8 +12,8 @@ from sequences.actions import storage
 from sequences.merge import Merge, check_wells, merge_positions, merge_records
 from sequences.models import Claim, Collection, Import
 from sequences.readers import Choices, Limits, ReadError, Record, Report, read_clones, read_positions, read_probes
-from sequences.readers.limits import variable
 from sequences.readers.report import MOST_LISTED
+from sequences.readers.types import limit_variable
 from sequences.tasks.reports import describe
 
 _READERS = {"clones": read_clones, "probes": read_probes, "positions": read_positions}
@@ -77,7 +77,7 @@ def _merge(job: Import, records: list[Record], report: Report, progress: Progres
             report.problem(
                 job.file_name,
                 f"with these, “{job.target}” would have more than {most:,} {job.kind}, which is the limit "
-                f"({variable(job.kind)}).",
+                f"({limit_variable(job.kind)}).",
             )
     check_wells(merge, stored, report)
     if job.on_conflict == Import.OnConflict.REFUSE and not job.dry_run:

@@ -8,12 +8,11 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import IO
 
-from sequences.readers import foreign
-from sequences.readers.containers import archives, compressed, extras
-from sequences.readers.containers.archives import Member
-from sequences.readers.containers.damage import intact
+from sequences.readers import unsupported
+from sequences.readers.containers import archives, sidecar_files
+from sequences.readers.containers.archives import ArchiveMember, refuse_damaged_archive
 from sequences.readers.report import OverLimitError, UnreadableError
-from sequences.readers.source import Context, Source
+from sequences.readers.types import ReadContext, SourceFile
 
 _DEEPEST = 4
 _PACKED = re.compile(r"(\.tar)?\.(gz|bgz|bz2|xz)$")
@@ -24,24 +23,24 @@ def stem(file_name: str) -> str:
 
 
 class Unpacker:
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: ReadContext) -> None:
         self._context = context
         self._room = context.limits.unpacked_bytes
 
-    def files(self, source: Source) -> Iterator[Source]:
+    def files(self, source: SourceFile) -> Iterator[SourceFile]:
         """The text files and workbooks in a file. Each can be read until the next is asked for."""
         if source.size() > self._room:
             raise self._context.limits.too_large(source.name)
         return self._unpack(source, 0)
 
-    def _unpack(self, source: Source, depth: int) -> Iterator[Source]:
+    def _unpack(self, source: SourceFile, depth: int) -> Iterator[SourceFile]:
         if depth > _DEEPEST:
             raise UnreadableError(source.name, "this archive is packed inside too many others.")
         head = source.head()
         if archives.is_tar(head):
             self._room -= 0 if depth else source.size()
             yield from self._members(source, archives.tar_members(source), depth)
-        elif blocks := compressed.blocks(source):
+        elif blocks := archives.decompressed_blocks(source):
             with self._copy(source, blocks) as stream:
                 yield from self._unpack(replace(source, stream=stream), depth + 1)
         elif archives.is_zip(head):
@@ -49,12 +48,12 @@ class Unpacker:
         elif head.startswith(b"\xd0\xcf\x11\xe0"):
             yield replace(source, workbook="xls")
         else:
-            foreign.check_bytes(source.name, head)
+            unsupported.check_bytes(source.name, head)
             yield source
 
-    def _unzip(self, source: Source, depth: int) -> Iterator[Source]:
+    def _unzip(self, source: SourceFile, depth: int) -> Iterator[SourceFile]:
         archive = archives.open_zip(source)
-        workbook = archives.workbook_in(archive, source)
+        workbook = archives.workbook_format(archive, source)
         # zipfile never gives more than a member's declared size, so this check can come first.
         if (size := sum(member.file_size for member in archive.infolist())) > self._room:
             raise self._context.limits.too_large(source.name)
@@ -64,18 +63,18 @@ class Unpacker:
         else:
             yield from self._members(source, archives.zip_members(archive, source, self._context.report), depth)
 
-    def _members(self, source: Source, members: Iterable[Member], depth: int) -> Iterator[Source]:
-        beside = extras.Extras(self._context.report)
+    def _members(self, source: SourceFile, members: Iterable[ArchiveMember], depth: int) -> Iterator[SourceFile]:
+        beside = sidecar_files.SidecarFiles(self._context.report)
         for member in members:
-            if extras.is_clutter(member.path):
+            if sidecar_files.is_system_file(member.path):
                 continue
-            inner = Source(f"{source.name}: {member.path}", stem(member.path), source.stream, True, lambda _: None)
+            inner = SourceFile(f"{source.name}: {member.path}", stem(member.path), source.stream, True, lambda _: None)
             try:
                 if beside.skips_name(member.path):
                     continue
                 with self._copy(inner, member.blocks(inner.name), counted=member.plain) as stream:
                     inner = replace(inner, stream=stream)
-                    if not beside.skips_paperwork(member.path, inner):
+                    if not beside.skips_metadata(member.path, inner):
                         yield from self._unpack(inner, depth + 1)
                         beside.read.add(inner.stem)
             except OverLimitError:
@@ -85,11 +84,11 @@ class Unpacker:
         beside.settle()
 
     @contextmanager
-    def _copy(self, source: Source, blocks: Iterator[bytes], counted: bool = False) -> Iterator[IO[bytes]]:
+    def _copy(self, source: SourceFile, blocks: Iterator[bytes], counted: bool = False) -> Iterator[IO[bytes]]:
         """Unpack all of it first, so that damage or excess is found before any record is read."""
         with tempfile.SpooledTemporaryFile(max_size=2**24) as copy:
             while True:
-                with intact(source.name):
+                with refuse_damaged_archive(source.name):
                     block = next(blocks, None)
                 if block is None:
                     break

@@ -1,26 +1,112 @@
-"""The files in a ZIP or a tar archive."""
+"""Unpacks ZIP and tar archives, and gzip, bzip2 and xz files, a block at a time."""
 
+import bz2
+import lzma
 import re
 import struct
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import IO, Any
 
-from sequences.readers import foreign
-from sequences.readers.containers.compressed import BLOCK
-from sequences.readers.containers.damage import intact
+from isal import igzip, isal_zlib
+
+from sequences.readers import unsupported
 from sequences.readers.report import Report, UnreadableError
-from sequences.readers.source import Source
+from sequences.readers.types import SourceFile
+
+# The stubs of isal take its error class for an instance.
+_DAMAGE_ERRORS: tuple[Any, ...] = (
+    EOFError,
+    OSError,
+    ValueError,
+    OverflowError,
+    NotImplementedError,
+    isal_zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    zlib.error,
+)
+
+BLOCK = 2**20
+# The strongest preset of xz needs 65 MiB. A file can ask for gigabytes.
+_XZ_MEMORY = 2**27
+_BGZF = re.compile(rb"\x1f\x8b\x08\x04.{6}\x06\x00BC\x02\x00(..)", re.DOTALL)
 
 # zipfile reads its list of files whole, and tarfile a file's name and attributes, however large they claim to be.
 _LARGEST_ZIP_LIST, _LARGEST_TAR_HEADER = 2**26, 2**22
 
 
+@contextmanager
+def refuse_damaged_archive(name: str, *others: type[Exception]) -> Iterator[None]:
+    try:
+        yield
+    except (*_DAMAGE_ERRORS, *others) as error:
+        cause = f"this archive is cut off or damaged ({error}). Copy or download it again."
+        raise UnreadableError(name, cause) from error
+
+
+def decompressed_blocks(source: SourceFile) -> Iterator[bytes] | None:
+    """None if the file is not compressed."""
+    head = source.head(10)
+    if head.startswith(b"\x1f\x8b"):
+        return _gzip_blocks(source.stream)
+    if re.match(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", head):
+        return _multistream_blocks(source, bz2.BZ2Decompressor)
+    if head.startswith(b"\xfd7zXZ\x00"):
+        return _multistream_blocks(source, lambda: lzma.LZMADecompressor(lzma.FORMAT_XZ, _XZ_MEMORY))
+    return None
+
+
+def _gzip_blocks(stream: IO[bytes]) -> Iterator[bytes]:
+    _check_bgzf(stream)
+    stream.seek(0)
+    with igzip.open(stream, "rb") as packed:
+        while block := packed.read(BLOCK):
+            yield block
+
+
+def _check_bgzf(stream: IO[bytes]) -> None:
+    """Each block of bgzip is a whole gzip file, so only the empty one at the end shows that none is missing."""
+    end, offset = stream.seek(0, 2), stream.seek(0)
+    while found := _BGZF.match(stream.read(18)):
+        offset = stream.seek(offset + int.from_bytes(found[1], "little") + 1)
+        if offset == end:
+            stream.seek(-4, 2)
+            if any(stream.read(4)):
+                raise EOFError("BGZF's end mark is missing")
+
+
+def _multistream_blocks(
+    source: SourceFile, start: Callable[[], bz2.BZ2Decompressor | lzma.LZMADecompressor]
+) -> Iterator[bytes]:
+    """A file can hold several. `bz2.open` and `lzma.open` stop in silence at one that starts badly."""
+    rest = b""
+    while data := rest or source.stream.read(2**16):
+        # Zeros may pad a stream.
+        rest, data = b"", data.lstrip(b"\0")
+        unpacker = start()
+        while data and not unpacker.eof:
+            try:
+                yield unpacker.decompress(data, BLOCK)
+                while not (unpacker.needs_input or unpacker.eof):
+                    yield unpacker.decompress(b"", BLOCK)
+            except lzma.LZMAError as error:
+                if "limit" not in str(error):
+                    raise
+                cause = "this xz file takes too much memory to unpack. Pack it again with xz -9 or less."
+                raise UnreadableError(source.name, cause) from error
+            if unpacker.eof:
+                rest = unpacker.unused_data
+            elif not (data := source.stream.read(2**16)):
+                raise EOFError("its end mark is missing")
+
+
 @dataclass(frozen=True)
-class Member:
+class ArchiveMember:
     path: str
     # Takes the name for messages.
     blocks: Callable[[str], Iterator[bytes]]
@@ -28,10 +114,10 @@ class Member:
     plain: bool = False
 
 
-class _Rationed:
+class _LimitedStream:
     """A stream that gives only so much, until `left` is set anew."""
 
-    def __init__(self, source: Source, left: int) -> None:
+    def __init__(self, source: SourceFile, left: int) -> None:
         self._source, self.left = source, left
 
     def read(self, size: int = -1) -> bytes:
@@ -49,29 +135,29 @@ def is_zip(head: bytes) -> bool:
     return head[:4] in (b"PK\x03\x04", b"PK\x05\x06")
 
 
-def open_zip(source: Source) -> zipfile.ZipFile:
-    stream: Any = _Rationed(source, _LARGEST_ZIP_LIST)
-    with intact(source.name):
+def open_zip(source: SourceFile) -> zipfile.ZipFile:
+    stream: Any = _LimitedStream(source, _LARGEST_ZIP_LIST)
+    with refuse_damaged_archive(source.name):
         archive = zipfile.ZipFile(stream)
     stream.left = 2**63
     return archive
 
 
-def workbook_in(archive: zipfile.ZipFile, source: Source) -> str:
+def workbook_format(archive: zipfile.ZipFile, source: SourceFile) -> str:
     """Documents are ZIP archives too. The module that reads this one, or nothing if it is a plain archive."""
     names, media_type = set(archive.namelist()), b""
     if {"mimetype", "content.xml"} <= names:
-        with intact(source.name):
+        with refuse_damaged_archive(source.name):
             media_type = next(_zip_blocks(archive, archive.getinfo("mimetype"), source.name), b"")
     workbook = "xlsx" if "xl/workbook.xml" in names else "ods" if b".spreadsheet" in media_type[:100] else ""
     if not workbook:
-        foreign.check_members(source.name, names)
+        unsupported.check_zip_members(source.name, names)
     for member in archive.infolist() if workbook else ():
-        _check_method(member, source.name)
+        _check_zip_method(member, source.name)
     return workbook
 
 
-def zip_members(archive: zipfile.ZipFile, source: Source, report: Report) -> Iterator[Member]:
+def zip_members(archive: zipfile.ZipFile, source: SourceFile, report: Report) -> Iterator[ArchiveMember]:
     warned = False
     for done, member in enumerate(members := archive.infolist()):
         source.advance(done / len(members))
@@ -83,7 +169,7 @@ def zip_members(archive: zipfile.ZipFile, source: Source, report: Report) -> Ite
                 f"If “{member.filename}” looks wrong, pack them again, or rename them."
             )
         if not member.filename.endswith(("/", "\\")):
-            yield Member((path or member.filename).replace("\\", "/"), partial(_zip_blocks, archive, member))
+            yield ArchiveMember((path or member.filename).replace("\\", "/"), partial(_zip_blocks, archive, member))
 
 
 def _zip_path(member: zipfile.ZipInfo) -> str | None:
@@ -106,12 +192,12 @@ def _zip_path(member: zipfile.ZipInfo) -> str | None:
 def _zip_blocks(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> Iterator[bytes]:
     if member.flag_bits & 1:
         raise UnreadableError(name, "this file has a password. Pack it again without one.")
-    _check_method(member, name)
+    _check_zip_method(member, name)
     with archive.open(member) as packed:
         yield from _blocks(packed)
 
 
-def _check_method(member: zipfile.ZipInfo, name: str) -> None:
+def _check_zip_method(member: zipfile.ZipInfo, name: str) -> None:
     # zipfile unpacks a block of bzip2 or LZMA whole, however large it turns out to be.
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise UnreadableError(name, "this uses an unusual ZIP compression. Pack it again with the usual one, Deflate.")
@@ -125,25 +211,25 @@ def is_tar(head: bytes) -> bool:
     return b"\0" in head[:156] and bool(found and int(found[1], 8) == sum(head[:148]) + 256 + sum(head[156:512]))
 
 
-def tar_members(source: Source) -> Iterator[Member]:
+def tar_members(source: SourceFile) -> Iterator[ArchiveMember]:
     import tarfile  # Slow to import.
 
-    size, stream = source.size(), _Rationed(source, _LARGEST_TAR_HEADER)
+    size, stream = source.size(), _LimitedStream(source, _LARGEST_TAR_HEADER)
     archive: Any = None
 
     def blocks(member: tarfile.TarInfo, name: str) -> Iterator[bytes]:
         if not member.isfile():
             raise UnreadableError(name, "this is a link or a device, not a file. Pack the file itself.")
         stream.left = 2**63
-        with intact(name, tarfile.TarError), archive.extractfile(member) as packed:
+        with refuse_damaged_archive(name, tarfile.TarError), archive.extractfile(member) as packed:
             yield from _blocks(packed)
 
     while True:
         stream.left = _LARGEST_TAR_HEADER
-        with intact(source.name, tarfile.TarError, IndexError, RecursionError):
+        with refuse_damaged_archive(source.name, tarfile.TarError, IndexError, RecursionError):
             archive = archive or tarfile.TarFile(fileobj=stream, encoding="utf-8", errors="replace")
             if not (member := archive.next()):
-                _check_end(source, archive.offset)
+                _check_tar_end(source, archive.offset)
                 return
             if member.size < 0 or archive.offset <= member.offset or len(archive.pax_headers) > 1000:
                 raise ValueError("a file's header is impossible")
@@ -151,10 +237,10 @@ def tar_members(source: Source) -> Iterator[Member]:
         archive.members.clear()
         source.advance(member.offset / size)
         if not member.isdir():
-            yield Member(member.name.removeprefix("./"), partial(blocks, member), not member.issparse())
+            yield ArchiveMember(member.name.removeprefix("./"), partial(blocks, member), not member.issparse())
 
 
-def _check_end(source: Source, offset: int) -> None:
+def _check_tar_end(source: SourceFile, offset: int) -> None:
     """tarfile takes a missing or damaged header for the end, which is marked by zeros."""
     if source.size() < offset + 512:
         raise EOFError("its end mark is missing")

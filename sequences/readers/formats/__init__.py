@@ -2,34 +2,33 @@
 
 from collections.abc import Iterator
 
-from sequences.readers.formats import bare, clustal, delimited, fasta, fastq, flatfile, nexus, phylip, pir, stockholm
-from sequences.readers.records import Record
-from sequences.readers.source import Context
-from sequences.readers.text import Text
+from sequences.readers.formats import alignments, fasta, fastq, genbank, nexus, plain_text
+from sequences.readers.text import TextFile
+from sequences.readers.types import ReadContext, Record
 
 # How each format's first line is told, and its reader.
 _FORMATS = (
-    (pir.starts, pir.read),
+    (fasta.starts_pir, fasta.read_pir),
     (fasta.starts, fasta.read),
-    (flatfile.starts, flatfile.read),
+    (genbank.starts, genbank.read),
     (fastq.starts, fastq.read),
-    (clustal.starts, clustal.read),
+    (alignments.starts_clustal, alignments.read_clustal),
     (nexus.starts, nexus.read),
-    (phylip.starts, phylip.read),
-    (stockholm.starts, stockholm.read),
-    (delimited.starts, delimited.read),
+    (alignments.starts_phylip, alignments.read_phylip),
+    (alignments.starts_stockholm, alignments.read_stockholm),
+    (plain_text.starts_table, plain_text.read_table),
 )
 
 
-def read_format(text: Text, context: Context) -> Iterator[Record]:
+def read_format(text: TextFile, context: ReadContext) -> Iterator[Record]:
     if context.kind.clean_sequence:
         for at, (number, _) in enumerate(text.head):
             for starts, read in _FORMATS:
                 if starts(text, at, context):
                     return read(text, number, context)
-        if bare.fits(text, context):
-            return bare.read(text, context)
+        if plain_text.is_bare_sequence(text, context):
+            return plain_text.read_bare_sequence(text, context)
     elif not context.kind.needs_wells and fasta.starts(text, 0, context):
         # A list of controls. Any position in a header is in the freezer.
         return (Record(record.place, record.name) for record in fasta.read(text, text.head[0][0], context))
-    return delimited.read(text, 1, context)
+    return plain_text.read_table(text, 1, context)

@@ -1,23 +1,44 @@
-"""What the formats of alignments share. Their rows are interleaved, so each file is held whole."""
+"""The alignment formats Clustal, PHYLIP and Stockholm, and what they share with NEXUS.
+
+Their rows are interleaved, so each file is held whole in memory.
+"""
 
 import io
+import re
 import warnings
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from itertools import chain, repeat
+from itertools import chain, product, repeat
 
-from sequences.readers.formats.preamble import skip_title
+from sequences.readers.formats.plain_text import skip_title
 from sequences.readers.report import UnreadableError
-from sequences.readers.source import Context
 from sequences.readers.tables.headers import titled_columns
-from sequences.readers.text import Text
+from sequences.readers.text import TextFile
+from sequences.readers.types import ReadContext, Record
 
 _LARGEST = 2**27
 # What Python needs to hold a line, beside its characters.
 _PER_LINE = 40
 
+_CLUSTAL_WRITERS = "clustal|muscle|kalign|probcons|msaprobs|t-?coffee|mafft|biopython"
+_CLUSTAL_HEADER = re.compile(rf"CLUSTAL[WXO]?\b|(?i:({_CLUSTAL_WRITERS})\b.*\salignment)")
+_CLUSTAL_ROW = re.compile(r"(\S+) +([^\s\d]+)(?: +\d+)?")
+# Kalign keeps a FASTA header whole. One space could as well part two groups of bases.
+_CLUSTAL_ROW_WITH_SPACES = re.compile(r"(\S.{0,998}?(?:\S(?=  )|[^\sACGTUNacgtun.?-])) +([^\s\d]+)(?: +\d+)?")
+# Biopython ends a name at a space. No text holds a NUL.
+_SPACE = "\0"
 
-class Handle(io.TextIOBase):
+NamedRows = list[tuple[str, str]]
+
+_PHYLIP_HEADER = re.compile(r"\s*([1-9][0-9]{0,8})\s+([1-9][0-9]{0,8})(\s+[ISis])?\s*")
+# Biopython refuses dots. No text holds a NUL.
+_DOT = "\0"
+
+_STOCKHOLM_HEADER = "# STOCKHOLM"
+
+
+class _LineStream(io.TextIOBase):
     """Lines, as a file for Biopython."""
 
     def __init__(self, lines: Iterable[str]) -> None:
@@ -33,7 +54,7 @@ class Handle(io.TextIOBase):
         return line
 
 
-def lines_of(text: Text, first: int, context: Context) -> Iterator[tuple[int, str]]:
+def alignment_lines(text: TextFile, first: int, context: ReadContext) -> Iterator[tuple[int, str]]:
     skip_title(text, first, context)
     room = _LARGEST
     for number, line in text.lines():
@@ -44,25 +65,25 @@ def lines_of(text: Text, first: int, context: Context) -> Iterator[tuple[int, st
             yield number, line.replace("\t", " ").rstrip()
 
 
-def is_title(text: Text, at: int, context: Context) -> bool:
+def _is_only_a_title(text: TextFile, at: int, context: ReadContext) -> bool:
     """Whether a line that looks like the start of an alignment only stands above FASTA or a table."""
     below = text.head[at + 1][1] if at + 1 < len(text.head) else ""
     words = below[:1000].replace(",", " ").replace(";", " ").split()
     return "sequence" in titled_columns(words, context.kind.columns) or any(s.startswith(">") for _, s in text.head)
 
 
-def check_width(columns: int, text: Text, context: Context) -> None:
+def _check_width(columns: int, text: TextFile, context: ReadContext) -> None:
     """Biopython copies a row for each piece that it adds, which takes hours for a genome."""
     if columns > (most := 2 * max(context.limits.clone_bases, 100_000)):
         raise UnreadableError(text.source.name, f"this alignment has more than {most:,} columns. Export it as FASTA.")
 
 
-def place(text: Text, number: int) -> str:
+def sequence_place(text: TextFile, number: int) -> str:
     return f"{text.source.name}, sequence {number}"
 
 
 @contextmanager
-def parsing(name: str, form: str) -> Iterator[None]:
+def refuse_broken_format(name: str, form: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
@@ -70,3 +91,133 @@ def parsing(name: str, form: str) -> Iterator[None]:
         detail = " ".join(str(error).split())[:200] if isinstance(error, ValueError) else ""
         cause = f"this {form} file is cut off or broken: {detail or 'its rows do not line up'}"
         raise UnreadableError(name, cause.rstrip(".") + ".") from error
+
+
+def starts_clustal(text: TextFile, at: int, context: ReadContext) -> bool:
+    if not _CLUSTAL_HEADER.match(text.head[at][1].lstrip()[:200]) or _is_only_a_title(text, at, context):
+        return False
+    return not any("," in line.split()[-1] or ";" in line.split()[-1] for _, line in text.head[at + 1 : at + 2])
+
+
+def read_clustal(text: TextFile, first: int, context: ReadContext) -> Iterator[Record]:
+    from Bio.AlignIO.ClustalIO import ClustalIterator  # Slow to import.
+
+    with refuse_broken_format(text.source.name, "Clustal"):
+        rows = [
+            row
+            for alignment in ClustalIterator(_LineStream(_standard_clustal_lines(text, first, context)))
+            for row in alignment
+        ]
+    # As in FASTA, the first word is the name, unless only the rest tells the rows apart.
+    whole = len({row.id.partition(_SPACE)[0] for row in rows}) < len(rows)
+    for number, row in enumerate(rows, 1):
+        header = row.id.replace(_SPACE, " ")
+        name, description = (header, "") if whole else header.partition(" ")[::2]
+        yield Record(sequence_place(text, number), name, str(row.seq), description)
+
+
+def _standard_clustal_lines(text: TextFile, first: int, context: ReadContext) -> Iterator[str]:
+    """Biopython knows few headers, and wants the counts and the stars exactly as Clustal W writes them."""
+    last, columns = 0, 0
+    for number, line in alignment_lines(text, first, context):
+        if not line.strip(" *:."):
+            continue
+        if number == first or (not (row := _CLUSTAL_ROW.fullmatch(line.lstrip())) and _CLUSTAL_HEADER.match(line)):
+            yield from ["", "CLUSTAL"][number == first :]
+            last = 0
+        elif row := row or _CLUSTAL_ROW_WITH_SPACES.fullmatch(line.lstrip()):
+            if number > last + 1:
+                _check_width(columns := columns + len(row[2]), text, context)
+                yield ""
+            yield f"{row[1].replace(' ', _SPACE):<1001} {row[2]}"
+            last = number
+        else:
+            raise UnreadableError(text.place(number), "in Clustal, each line is a name, and bases with no spaces.")
+
+
+def starts_phylip(text: TextFile, at: int, context: ReadContext) -> bool:
+    return not at and bool(_PHYLIP_HEADER.fullmatch(text.head[0][1])) and not _is_only_a_title(text, at, context)
+
+
+def read_phylip(text: TextFile, first: int, context: ReadContext) -> Iterator[Record]:
+    header, *lines = (line.replace(".", _DOT) for _, line in alignment_lines(text, first, context))
+    height, width = map(int, header.split()[:2])
+    _check_width(width, text, context)
+    readings: list[NamedRows] = []
+    for interleaved, strict in product([True, False], repeat=2) if height <= len(lines) else ():
+        if (rows := _try_phylip_form(lines, height, width, interleaved, strict)) and rows not in readings:
+            readings.append(rows)
+    # A wrong reading takes part of a name for bases.
+    readings = [rows for rows in readings if not any(re.search(r"[\d_]", bases) for _, bases in rows)] or readings
+    if len(readings) != 1:
+        cause = (
+            "this PHYLIP file can be read in two ways, with other names and bases. Export it as FASTA."
+            if readings
+            else f"this PHYLIP file is cut off or broken: it does not hold {height:,} sequences of {width:,} columns."
+        )
+        raise UnreadableError(text.place(first), cause)
+    for number, (name, bases) in enumerate(readings[0], 1):
+        yield Record(sequence_place(text, number), name.replace(_DOT, "."), bases.replace(_DOT, "."))
+
+
+def _try_phylip_form(lines: list[str], height: int, width: int, interleaved: bool, strict: bool) -> NamedRows | None:
+    """A strict name is ten characters, and any other ends at a space. None if the lines do not fit."""
+    from Bio.AlignIO.PhylipIO import PhylipIterator, SequentialPhylipIterator  # Slow to import.
+
+    parser = (PhylipIterator if interleaved else SequentialPhylipIterator)(
+        _LineStream(chain([f"{height} {width}"], lines))
+    )
+    if not strict:
+        parser._split_id = _split_at_a_space
+    try:
+        rows = [(row.id, str(row.seq)) for row in next(parser)]
+    except ValueError:
+        return None
+    # Biopython passes over whatever follows the last sequence.
+    used = sum(len(name.replace(" ", "")) + len(bases) for name, bases in rows)
+    fits = all(name and len(bases) == width for name, bases in rows)
+    return rows if fits and used == sum(len(line) - line.count(" ") for line in lines) else None
+
+
+def _split_at_a_space(line: str) -> tuple[str, str]:
+    name, _, bases = line.strip().partition(" ")
+    return name, bases.replace(" ", "")
+
+
+def starts_stockholm(text: TextFile, at: int, context: ReadContext) -> bool:
+    return text.head[at][1].startswith(_STOCKHOLM_HEADER)
+
+
+def read_stockholm(text: TextFile, first: int, context: ReadContext) -> Iterator[Record]:
+    from Bio.AlignIO.StockholmIO import StockholmIterator  # Slow to import.
+
+    with refuse_broken_format(text.source.name, "Stockholm"):
+        rows = [
+            row
+            for alignment in StockholmIterator(_LineStream(_stockholm_sequence_lines(text, first, context)))
+            for row in alignment
+        ]
+    for number, row in enumerate(rows, 1):
+        yield Record(
+            sequence_place(text, number), row.id, str(row.seq), "" if row.description == row.id else row.description
+        )
+
+
+def _stockholm_sequence_lines(text: TextFile, first: int, context: ReadContext) -> Iterator[str]:
+    """Without the annotation, in which Biopython finds faults that do not matter here."""
+    last = "//"
+    columns: Counter[str] = Counter()
+    for _, line in alignment_lines(text, first, context):
+        if line.startswith(_STOCKHOLM_HEADER):
+            if last != "//":
+                break
+            yield (last := f"{_STOCKHOLM_HEADER} 1.0")
+        elif not (line := line.lstrip()).startswith("#"):
+            name, _, bases = line.partition(" ")
+            columns[name] += len(bases.strip())
+            _check_width(columns[name], text, context)
+            yield (last := line)
+        elif line.split()[:3:2] == ["#=GS", "DE"]:
+            yield line
+    if last != "//":
+        raise ValueError("an alignment does not end with //")

@@ -1,14 +1,19 @@
-"""FASTA. Biopython's parsers give no line numbers, and drop or refuse what precedes a record."""
+"""FASTA, and its close relative PIR.
 
+Biopython's FASTA parsers are not used: they give no line numbers, and drop or refuse what precedes a record.
+"""
+
+import io
 import re
 from collections.abc import Iterator
 from urllib.parse import quote, unquote
 
-from sequences.readers.formats.preamble import skip_title
-from sequences.readers.records import Record
+from sequences.readers.formats.alignments import refuse_broken_format
+from sequences.readers.formats.plain_text import skip_title
 from sequences.readers.report import UnreadableError
-from sequences.readers.source import Context
-from sequences.readers.text import Text, too_long
+from sequences.readers.tables.cell_types import is_sequence
+from sequences.readers.text import TextFile, too_long_message
+from sequences.readers.types import ReadContext, Record
 
 # What a header cannot otherwise hold is written like NCBI's source modifiers.
 _MODIFIER = re.compile(
@@ -19,15 +24,17 @@ _COMMENT = re.compile(r"^[ \t]*[;#].*", re.MULTILINE)
 # Indented, or stuck to the last line of a file that had no final line end.
 _STRAY_HEADER = re.compile(r"^([A-Za-z0-9 \t.~-]*)>", re.MULTILINE)
 
+_PIR_HEADER = re.compile(r">(P1|F1|D[1LC]|R[LC]|N[13]|XX);")
 
-def starts(text: Text, at: int, context: Context) -> bool:
+
+def starts(text: TextFile, at: int, context: ReadContext) -> bool:
     return text.head[at][1].lstrip().startswith(">")
 
 
-def read(text: Text, first: int, context: Context) -> Iterator[Record]:
+def read(text: TextFile, first: int, context: ReadContext) -> Iterator[Record]:
     skip_title(text, first, context)
     in_annotation = False
-    for line, piece in pieces(text, first, context):
+    for line, piece in _record_texts(text, first, context):
         header, _, body = piece.partition("\n")
         # A line of a structure drawn with < and > is no header.
         if in_annotation and not any(map(str.isalnum, piece)):
@@ -50,7 +57,7 @@ def read(text: Text, first: int, context: Context) -> Iterator[Record]:
             yield record
 
 
-def pieces(text: Text, first: int, context: Context) -> Iterator[tuple[int, str]]:
+def _record_texts(text: TextFile, first: int, context: ReadContext) -> Iterator[tuple[int, str]]:
     """Each record without its ">", and the line on which it starts."""
     line, pending = 0, ""
     for block in text.blocks():
@@ -60,20 +67,20 @@ def pieces(text: Text, first: int, context: Context) -> Iterator[tuple[int, str]
         *complete, pending = (pending + block).split("\n>")
         for piece in complete:
             if ">" in piece:
-                yield from _unstuck(line, piece)
+                yield from _split_stray_headers(line, piece)
             else:
                 yield line, piece
             line += piece.count("\n") + 1
         if len(pending) > context.limits.record_characters:
-            *whole, (line, pending) = _unstuck(line, pending)
+            *whole, (line, pending) = _split_stray_headers(line, pending)
             yield from whole
             if len(pending) > context.limits.record_characters:
                 header = pending[:80].partition("\n")[0]
-                raise UnreadableError(f"{text.place(line)} ({header})", too_long(context))
-    yield from _unstuck(line, pending)
+                raise UnreadableError(f"{text.place(line)} ({header})", too_long_message(context))
+    yield from _split_stray_headers(line, pending)
 
 
-def _unstuck(line: int, piece: str) -> Iterator[tuple[int, str]]:
+def _split_stray_headers(line: int, piece: str) -> Iterator[tuple[int, str]]:
     start, body = 0, piece.find("\n")
     while body >= 0 and piece.find(">", body) >= 0 and (stray := _STRAY_HEADER.search(piece, body)):
         yield line, piece[start : stray.end(1)]
@@ -113,3 +120,25 @@ def write(record: Record) -> str:
     words += [f"[{field}={re.sub(r'[][%]', lambda c: quote(c[0]), value)}]" for field, value in fields.items() if value]
     lines = [record.sequence[at : at + 70] for at in range(0, len(record.sequence), 70)]
     return "\n".join([">" + " ".join(filter(None, words)), *lines, ""])
+
+
+def starts_pir(text: TextFile, at: int, context: ReadContext) -> bool:
+    """A FASTA record can be named “P1;size=5”."""
+    line = text.head[at][1]
+    return bool(_PIR_HEADER.match(line)) and text.opening.partition(line)[2].partition("\n>")[0].rstrip().endswith("*")
+
+
+def read_pir(text: TextFile, first: int, context: ReadContext) -> Iterator[Record]:
+    from Bio.SeqIO.PirIO import PirIterator  # Slow to import.
+
+    skip_title(text, first, context)
+    for line, piece in _record_texts(text, first, context):
+        place = text.place(line)
+        # Biopython would take them for the description.
+        if is_sequence([*piece.split("\n", 2), ""][1].rstrip("* "), context, shortest=10):
+            raise UnreadableError(place, "in PIR, a description or an empty line must stand before the bases.")
+        with refuse_broken_format(place, "PIR"):
+            record = next(PirIterator(io.StringIO(f">{piece}")), None) if piece.rstrip().endswith("*") else None
+            if record is None:
+                raise ValueError("this record does not end with bases and a *")
+        yield Record(place, record.id, str(record.seq), record.description)

@@ -3,14 +3,13 @@
 import io
 from collections.abc import Iterator
 
-from sequences.readers.formats.preamble import skip_title
-from sequences.readers.records import Record
+from sequences.readers.formats.plain_text import skip_title
 from sequences.readers.report import UnreadableError
-from sequences.readers.source import Context
-from sequences.readers.text import Text, too_long
+from sequences.readers.text import TextFile, too_long_message
+from sequences.readers.types import ReadContext, Record
 
 
-def starts(text: Text, at: int, context: Context) -> bool:
+def starts(text: TextFile, at: int, context: ReadContext) -> bool:
     lines = [line.strip() for _, line in text.head[at:]] if text.head[at][1].lstrip().startswith("@") else []
     end = next(
         (n for n, line in enumerate(lines[1:], 1) if not line.replace(".", "").replace("-", "").isalpha()), len(lines)
@@ -18,10 +17,10 @@ def starts(text: Text, at: int, context: Context) -> bool:
     return bool(lines) and (end > 1 if end == len(lines) else lines[end].startswith("+"))
 
 
-class _Lines(io.TextIOBase):
+class _NumberedLines(io.TextIOBase):
     """The handle that Biopython reads, which knows where it is."""
 
-    def __init__(self, text: Text, first: int, context: Context) -> None:
+    def __init__(self, text: TextFile, first: int, context: ReadContext) -> None:
         self._text, self._context = text, context
         self._lines = ((number, line) for number, line in text.lines() if number >= first)
         self.number, self.characters = first, 0
@@ -33,15 +32,15 @@ class _Lines(io.TextIOBase):
         self.number, line = next(self._lines, (self.number, ""))
         self.characters += len(line)
         if self.characters > self._context.limits.record_characters:
-            raise UnreadableError(self._text.place(self.number), too_long(self._context))
+            raise UnreadableError(self._text.place(self.number), too_long_message(self._context))
         return line.strip()
 
 
-def read(text: Text, first: int, context: Context) -> Iterator[Record]:
+def read(text: TextFile, first: int, context: ReadContext) -> Iterator[Record]:
     from Bio.SeqIO.QualityIO import FastqGeneralIterator  # Slow to import.
 
     skip_title(text, first, context)
-    lines, start = _Lines(text, first, context), first
+    lines, start = _NumberedLines(text, first, context), first
     try:
         for title, sequence, _ in FastqGeneralIterator(lines):
             name, description = [*title.split(maxsplit=1), "", ""][:2]

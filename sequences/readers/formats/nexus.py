@@ -10,14 +10,13 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from sequences.alphabet import BASES
-from sequences.readers.dots import as_in_first
-from sequences.readers.formats.alignments import lines_of, parsing, place
-from sequences.readers.records import Record
+from sequences.readers.cleaning import fill_dots
+from sequences.readers.formats.alignments import alignment_lines, refuse_broken_format, sequence_place
 from sequences.readers.report import UnreadableError
-from sequences.readers.source import Context
-from sequences.readers.text import Text
+from sequences.readers.text import TextFile
+from sequences.readers.types import ReadContext, Record
 
-Options = Mapping[str, Any]
+MatrixOptions = Mapping[str, Any]
 
 _ROW = re.compile(r"""\s*(?:'((?:[^']|'')*)'|"([^"]*)"|(\S+))(.*)""")
 _MIXTURE = re.compile(r"[({]([ACGTU,/]+)[)}]", re.IGNORECASE)
@@ -26,31 +25,31 @@ _NUCLEOTIDES = re.compile(r"[dr]na|nucleotide|mixed\(([dr]na:[\d-]+,?)+\)")
 _CODES = {frozenset(bases): code for code, bases in BASES.items()}
 
 
-def starts(text: Text, at: int, context: Context) -> bool:
+def starts(text: TextFile, at: int, context: ReadContext) -> bool:
     return text.head[at][1].lstrip()[:6].upper() == "#NEXUS"
 
 
-def read(text: Text, first: int, context: Context) -> Iterator[Record]:
+def read(text: TextFile, first: int, context: ReadContext) -> Iterator[Record]:
     name, rows = text.source.name, []
-    with parsing(name, "NEXUS"):
-        for options, matrix in _matrices("\n".join(line for _, line in lines_of(text, first, context))):
+    with refuse_broken_format(name, "NEXUS"):
+        for options, matrix in _matrices("\n".join(line for _, line in alignment_lines(text, first, context))):
             if not _NUCLEOTIDES.fullmatch(datatype := str(options.get("datatype", "dna")).lower()):
                 context.report.warn(f"{name}: skipped a matrix of the type “{datatype[:40]}”.")
             elif {"transpose", "nolabels"} & options.keys():
                 raise UnreadableError(name, "this NEXUS matrix is transposed, or has no names. Export it as FASTA.")
             else:
-                rows += _plain(_rows(matrix, options), options)
+                rows += _with_standard_signs(_rows(matrix, options), options)
     if not rows:
         cause = "this NEXUS file has no matrix of DNA or RNA. It may hold protein or only trees, or be cut off."
         raise UnreadableError(name, cause)
-    return (Record(place(text, number), *row) for number, row in enumerate(rows, 1))
+    return (Record(sequence_place(text, number), *row) for number, row in enumerate(rows, 1))
 
 
-def _matrices(content: str) -> list[tuple[Options, str]]:
+def _matrices(content: str) -> list[tuple[MatrixOptions, str]]:
     """Each matrix, with the dimensions and the format that hold for it."""
     from Bio.Nexus.Nexus import Commandline, Nexus, NexusError  # Slow to import.
 
-    found: list[tuple[Options, str]] = []
+    found: list[tuple[MatrixOptions, str]] = []
     taxa: dict[str, Any] = {}
 
     class Blocks(Nexus):
@@ -71,7 +70,7 @@ def _matrices(content: str) -> list[tuple[Options, str]]:
     return found
 
 
-def _rows(matrix: str, options: Options) -> list[tuple[str, str]]:
+def _rows(matrix: str, options: MatrixOptions) -> list[tuple[str, str]]:
     if not (options.get("ntax") and options.get("nchar")):
         raise ValueError("NTAX or NCHAR is missing")
     height, width = int(options["ntax"]), int(options["nchar"])
@@ -89,7 +88,7 @@ def _rows(matrix: str, options: Options) -> list[tuple[str, str]]:
                 pieces = rows[at % height][1]
             else:
                 raise ValueError(f"“{name}” stands where “{rows[at % height][0]}” should")
-        pieces.append(_MIXTURE.sub(_code, "".join(line.split())))
+        pieces.append(_MIXTURE.sub(_mixture_code, "".join(line.split())))
         missing -= len(pieces[-1])
     for name, pieces in rows:
         if (columns := sum(map(len, pieces))) != width:
@@ -99,13 +98,13 @@ def _rows(matrix: str, options: Options) -> list[tuple[str, str]]:
     return [(name, "".join(pieces)) for name, pieces in rows]
 
 
-def _code(mixture: re.Match[str]) -> str:
+def _mixture_code(mixture: re.Match[str]) -> str:
     return _CODES.get(frozenset(mixture[1].upper().replace("U", "T")) - {",", "/"}, mixture[0])
 
 
-def _plain(rows: list[tuple[str, str]], options: Options) -> list[tuple[str, str]]:
+def _with_standard_signs(rows: list[tuple[str, str]], options: MatrixOptions) -> list[tuple[str, str]]:
     """A file chooses its own signs for a gap, an unknown base, and the base of the first sequence."""
     meanings = {"gap": "-", "missing": "?", "matchchar": "."}
     signs = {ord(str(options[key]).strip("'\"")[0]): sign for key, sign in meanings.items() if options.get(key)}
     rows = [(name, bases.translate(signs)) for name, bases in rows]
-    return [(name, as_in_first(bases, rows[0][1])) for name, bases in rows] if options.get("matchchar") else rows
+    return [(name, fill_dots(bases, rows[0][1])) for name, bases in rows] if options.get("matchchar") else rows

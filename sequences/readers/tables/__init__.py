@@ -1,5 +1,182 @@
-"""Tables, from text files and workbooks alike.
+"""A table from a text file or a sheet, as rows of cells whose meaning is not yet known.
 
-`separators` and the workbooks settle the structure, and give a `Table`. Only then do `headers` and `layout` say what
-the columns mean, and `lists` and `grids` turn the rows into records.
+`delimiters` and the workbooks give a `Table`. Only then do `headers`, `column_roles` and `wide` say what its columns
+mean, and `lists` and `plate_grids` turn its rows into records.
 """
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice
+from typing import Any, NamedTuple, Self
+
+from labkit.spreadsheets import unguard
+from labkit.text import LONGEST_NAME, LONGEST_RECORD_NAME, clean_text
+from sequences.readers.report import UnreadableError, printable
+from sequences.readers.types import ReadContext, SourceFile
+
+MANGLED = "the spreadsheet has turned the {what} into a date, number or error ({cell}). {retype}"
+UNSAVED = "the {what} is a formula with no saved value. Open the workbook in Excel or LibreOffice, and save it again."
+FULL = "the {what} fills its cell, so Excel has probably cut it at 32,767 characters. Use FASTA."
+UNSHOWN = "the {what} is the number {cell}, in a format that CloneTools cannot show. {retype}"
+_RETYPE = "Format the column as text, and type it again."
+
+_ERROR = re.compile(r"#(NAME\?|REF!|VALUE!|DIV/0!|NUM!|NULL!|SPILL!|N/A)|Err:\d{3}|#{5,}")
+_MONTH = (
+    r"((?i:Jan|Feb|Mar|Mrz|Apr|May|Mai|Jun|Jul|Aug|Sept?|O[ck]t|Nov|De[cz])"
+    r"|janv|févr|mars|avr|juin|juil|août|déc|ene|abr|ago|dic)\.?"
+)
+_CONVERTED = re.compile(
+    rf"\d([.,]\d+)?[Ee][+-]\d\d+|\d\d?(-|\. ){_MONTH}(-\d\d)?|{_MONTH}-\d\d"
+    r"|(\d\d?[/.]\d\d?[/.]|\d\d?-\d\d?-)(19|20)\d\d|\d\d?/\d\d?/\d\d|(19|20)\d\d-\d\d-\d\d( 00:00:00)?"
+)
+
+
+HEAD_ROWS = 200
+_SHOWN_ROWS, _SHOWN_COLUMNS, _SHOWN_CHARACTERS = 10, 200, 60
+
+
+class Cell(str):
+    """What a workbook shows for a cell that is more than text."""
+
+    # The exact value, if it is a number.
+    number: float | None
+    # Why the text cannot be trusted, as a template for `lost_value_message`.
+    doubt: str
+
+    def __new__(cls, text: str, number: float | None = None, doubt: str = "") -> Self:
+        cell = super().__new__(cls, text)
+        cell.number, cell.doubt = number, doubt
+        return cell
+
+
+class Row(NamedTuple):
+    # As the file numbers its lines or rows.
+    number: int
+    # Stripped, and not all empty.
+    cells: list[str]
+
+
+def number_of(cell: str) -> float | None:
+    """A workbook's number, whatever its format. Text gives None, since its commas may mean anything."""
+    return cell.number if isinstance(cell, Cell) else None
+
+
+def is_unsaved(cell: str) -> bool:
+    return isinstance(cell, Cell) and cell.doubt == UNSAVED
+
+
+def lost_value_message(cell: str, what: str) -> str:
+    """Why the text that was typed is lost, if it is."""
+    doubt = cell.doubt if isinstance(cell, Cell) else MANGLED if _ERROR.fullmatch(cell) else ""
+    return doubt and doubt.format(what=what.replace("_", " "), cell=cell[:40], retype=_RETYPE)
+
+
+def conversion_warning(cell: str, what: str) -> str:
+    """A warning, if this is how a spreadsheet saves text that it has taken for a number or a date."""
+    if not _CONVERTED.fullmatch(cell):
+        return ""
+    return f"the {what} “{cell}” looks like text that a spreadsheet has turned into a number or a date. Check it."
+
+
+def is_total(name: str) -> bool:
+    return name.lower().rstrip(":s") in ("total", "sum", "grand total", "summe")
+
+
+def clean_name(cell: str, what: str = "name") -> str:
+    """Raises ValueError with the cause."""
+    if cause := lost_value_message(cell, what):
+        raise ValueError(cause)
+    return clean_text(unguard(cell), what, LONGEST_RECORD_NAME if what == "name" else LONGEST_NAME)
+
+
+def cell_at(cells: Sequence[str], column: int) -> str:
+    return cells[column] if 0 <= column < len(cells) else ""
+
+
+def count_filled(cells: Sequence[str]) -> int:
+    return len(cells) - cells.count("")
+
+
+def used_width(cells: Sequence[str]) -> int:
+    """The number of cells, without the empty ones at the end."""
+    return next((at for at in range(len(cells), 0, -1) if cells[at - 1]), 0)
+
+
+class Table:
+    """Its rows can be read once."""
+
+    def __init__(
+        self,
+        source: SourceFile,
+        context: ReadContext,
+        rows: Iterable[Row],
+        *,
+        separator: str = "",
+        quoted: bool = False,
+        sheet: str = "",
+        sheets: Sequence[str] = (),
+        siblings: Callable[[], Iterable["Table"]] = tuple,
+    ) -> None:
+        self.name = f"{source.name}, sheet “{sheet}”" if sheet else source.name
+        self.stem, self.in_archive = source.stem, source.in_archive
+        self.report, self.limits, self.choices = context.report, context.limits, context.choices
+        # Empty for a sheet, and for text of one column.
+        self.separator = separator
+        # Whether the program that wrote it put quotes around its text.
+        self.quoted = quoted
+        # `siblings` opens the workbook's other visible sheets anew.
+        self.sheet, self.sheets, self.siblings = sheet, sheets, siblings
+        self._rest = iter(rows)
+        self.head = list(islice(self._rest, HEAD_ROWS))
+        self._preview: dict[str, Any] = {}
+
+    def place(self, row: Row) -> str:
+        return f"{self.name}, {'row' if self.sheet else 'line'} {row.number}"
+
+    def rows(self, start: int = 0) -> Iterator[Row]:
+        return chain(self.head[start:], self._rest)
+
+    def show(
+        self,
+        shape: str = "",
+        offered: Iterable[str] = (),
+        start: int = 0,
+        titles: Sequence[str] = (),
+        roles: Mapping[int, str] | None = None,
+    ) -> None:
+        """Put it in the report as it is understood so far. With titles, the header is the row before `start`."""
+        rows = self.head[: start + _SHOWN_ROWS if shape else 4 * _SHOWN_ROWS]
+        width = min(max([used_width(titles), *(used_width(row.cells) for row in rows)]), _SHOWN_COLUMNS)
+        header_row = self.head[start - 1].number if titles else 0
+        if not self._preview:
+            self.report.add_table(self._preview)
+        self._preview |= {
+            "name": printable(self.name),
+            "sheet": printable(self.sheet),
+            "sheets": [printable(sheet) for sheet in self.sheets],
+            "separator": self.separator,
+            "shape": shape,
+            "header_row": header_row,
+            "rows": [
+                {"number": number, "cells": _preview_cells(titles if number == header_row else cells, width)}
+                for number, cells in rows
+            ],
+            "columns": [
+                {"number": at + 1, "title": title, "role": (roles or {}).get(at, "")}
+                for at, title in enumerate(_preview_cells(titles, width))
+            ],
+            "roles": list(offered),
+        }
+
+
+def refuse_unsaved(table: Table, rows: Iterable[Row]) -> None:
+    for row in rows:
+        if cell := next(filter(is_unsaved, row.cells), ""):
+            raise UnreadableError(table.place(row), lost_value_message(cell, "cell"))
+
+
+def _preview_cells(cells: Sequence[str], width: int) -> list[str]:
+    texts = (cell_at(cells, at) for at in range(width))
+    return [
+        printable(" ".join(text[:_SHOWN_CHARACTERS].split())) + "…" * (len(text) > _SHOWN_CHARACTERS) for text in texts
+    ]

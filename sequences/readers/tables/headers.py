@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 
 from labkit.wording import listing
 from sequences.readers.report import UnreadableError
-from sequences.readers.tables.cells import Row, cell_at, filled, reach
-from sequences.readers.tables.table import HEAD_ROWS, Table
-from sequences.readers.tables.titles import simplified
+from sequences.readers.tables import HEAD_ROWS, Row, Table, cell_at, count_filled, used_width
+from sequences.readers.tables.column_aliases import simplify_title
 
 # For each role, the simplified titles that mean it, best first.
 Titles = Mapping[str, Sequence[str]]
@@ -36,17 +35,17 @@ def find_header(table: Table, known: Titles, needed: Collection[str] = ()) -> He
     if start is None:
         start = titled_start(table, known, needed) or 0
     titles = titles_at(table, start, known)
-    header = Header(titles, with_choices(table, titles, titled_columns(titles, known), known), start)
+    header = Header(titles, apply_column_choices(table, titles, titled_columns(titles, known), known), start)
     if not header.columns or not header.columns.keys() >= set(needed):
         return None
-    show(table, header, known)
-    if doubt := twins(table, header):
+    preview_header(table, header, known)
+    if doubt := duplicate_title_problem(table, header):
         raise UnreadableError(table.name, doubt, asks="columns")
     return header
 
 
 def titled_columns(cells: Sequence[str], known: Titles) -> dict[str, int]:
-    simple = {simplified(cell): at for at, cell in reversed(list(enumerate(cells))) if cell}
+    simple = {simplify_title(cell): at for at, cell in reversed(list(enumerate(cells))) if cell}
     columns: dict[str, int] = {}
     for role, titles in known.items():
         if not simple.keys().isdisjoint(titles):
@@ -59,7 +58,7 @@ def chosen_start(table: Table) -> int | None:
     if (number := table.choices.header_row) is None:
         wanted = [column for column in table.choices.columns.values() if isinstance(column, str)]
         rows = enumerate(table.head, 1) if wanted else ()
-        return next((at for at, row in rows if all(_titled(row.cells, title) for title in wanted)), None)
+        return next((at for at, row in rows if all(_columns_titled(row.cells, title) for title in wanted)), None)
     numbers = [0, *(row.number for row in table.head)]
     if number not in numbers:
         cause = f"row {number:,} cannot be the header: it is empty, or not among the first {HEAD_ROWS} rows."
@@ -86,7 +85,7 @@ def titles_at(table: Table, start: int, known: Titles) -> list[str]:
         return []
     titles = table.head[start - 1].cells
     rows = [cells for _, cells in table.head[start:] if not is_comment(cells)]
-    if not rows or max(map(reach, rows)) != reach(titles) + 1 or min(map(len, rows)) <= reach(titles):
+    if not rows or max(map(used_width, rows)) != used_width(titles) + 1 or min(map(len, rows)) <= used_width(titles):
         return titles
     firsts = [cells[0] for cells in rows]
     name = titled_columns(titles, known).get("name")
@@ -95,7 +94,7 @@ def titles_at(table: Table, start: int, known: Titles) -> list[str]:
     return ["", *titles] if sure and all(firsts) and len(set(firsts)) == len(firsts) else titles
 
 
-def with_choices(
+def apply_column_choices(
     table: Table, titles: Sequence[str], guessed: dict[str, int], offered: Collection[str]
 ) -> dict[str, int]:
     """The user's columns, and the guesses that those leave room for."""
@@ -110,7 +109,7 @@ def with_choices(
                 cause = f"there is no column {column:,} for the {role}: the last is {width:,}."
             elif column:
                 chosen[role] = column - 1
-        elif len(found := _titled(titles, column)) == 1:
+        elif len(found := _columns_titled(titles, column)) == 1:
             chosen[role] = found[0]
         elif found:
             cause = f"two columns are titled “{column}”. Give the {role}'s column by its number."
@@ -125,7 +124,7 @@ def with_choices(
     return free | chosen
 
 
-def _titled(titles: Sequence[str], wanted: str) -> list[int]:
+def _columns_titled(titles: Sequence[str], wanted: str) -> list[int]:
     spellings: tuple[Callable[[str], str], ...] = (str.strip, lambda title: "".join(title.casefold().split()))
     for spell in spellings:
         if found := [at for at, title in enumerate(titles) if title and spell(title) == spell(wanted)]:
@@ -133,9 +132,9 @@ def _titled(titles: Sequence[str], wanted: str) -> list[int]:
     return []
 
 
-def twins(table: Table, header: Header) -> str:
+def duplicate_title_problem(table: Table, header: Header) -> str:
     """What to ask if another column, with other cells, has the title that gave a role."""
-    simple = [simplified(title) for title in header.titles]
+    simple = [simplify_title(title) for title in header.titles]
     for role, column in header.columns.items():
         if role != "description" and role not in table.choices.columns and cell_at(simple, column):
             for at in (at for at, title in enumerate(simple) if title == simple[column] and at != column):
@@ -149,7 +148,7 @@ def twins(table: Table, header: Header) -> str:
     return ""
 
 
-def show(table: Table, header: Header, offered: Collection[str]) -> None:
+def preview_header(table: Table, header: Header, offered: Collection[str]) -> None:
     roles = {at: role for role, at in header.columns.items()} | dict.fromkeys(header.probes, "probe")
     table.show("matrix" if header.probes else "list", offered, header.start, header.titles, roles)
 
@@ -159,16 +158,18 @@ def is_comment(cells: Sequence[str]) -> bool:
     return cells[0].startswith("#") and (cells[0][1:2] in ("", " ", "#") or cells[0].startswith("#q2:"))
 
 
-def body(table: Table, header: Header, is_remark: Callable[[list[str]], bool] | None = None) -> Iterator[Row]:
+def data_rows(table: Table, header: Header, is_remark: Callable[[list[str]], bool] | None = None) -> Iterator[Row]:
     """The rows of records, as wide as the header. Below a repeated header, they are put in the first one's order."""
     titles = [title.lower() for title in header.titles]
     signature, order = sorted(filter(None, titles)), None
     width = len(titles) or max((len(cells) for _, cells in table.head[header.start :]), default=0)
     for row in table.rows(header.start):
         cells = row.cells
-        if cells[0].startswith("#") and (is_remark(cells) if is_remark else is_comment(cells) or filled(cells) == 1):
+        if cells[0].startswith("#") and (
+            is_remark(cells) if is_remark else is_comment(cells) or count_filled(cells) == 1
+        ):
             table.report.notice(f"{table.place(row)}: skipped a comment.")
-        elif _repeats(cells, signature):
+        elif _is_repeated_header(cells, signature):
             lowered = [cell.lower() for cell in cells]
             if list(filter(None, lowered)) != list(filter(None, titles)) or len(cells) >= len(titles):
                 order = [lowered.index(title) if title else at for at, title in enumerate(titles)]
@@ -184,7 +185,7 @@ def body(table: Table, header: Header, is_remark: Callable[[list[str]], bool] | 
             yield row if len(cells) >= width else Row(row.number, cells + [""] * (width - len(cells)))
 
 
-def _repeats(cells: list[str], signature: list[str]) -> bool:
+def _is_repeated_header(cells: list[str], signature: list[str]) -> bool:
     if not signature or next(filter(None, cells)).lower() not in signature:
         return False
     return sorted(cell.lower() for cell in cells if cell) == signature

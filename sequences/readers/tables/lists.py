@@ -5,25 +5,35 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from labkit.spreadsheets import unguard
-from sequences.readers.cleaning import clean_flag
-from sequences.readers.records import Record
+from sequences.readers.cleaning import clean_yes_no
 from sequences.readers.report import NoTableError, UnreadableError
-from sequences.readers.source import Context
-from sequences.readers.tables import captions, grids, headers, spaces, titles
-from sequences.readers.tables.cells import cell_at, distrust, filled, is_total, suspicion
+from sequences.readers.tables import (
+    Table,
+    cell_at,
+    column_aliases,
+    conversion_warning,
+    count_filled,
+    delimiters,
+    headers,
+    is_total,
+    lost_value_message,
+    plate_grids,
+    refuse_unsaved,
+)
+from sequences.readers.tables.cell_types import holds_bases, is_comment_row, is_sequence
+from sequences.readers.tables.column_roles import find_layout
 from sequences.readers.tables.headers import Header
-from sequences.readers.tables.layout import find_layout
-from sequences.readers.tables.looks import holds_bases, is_remark, is_sequence
-from sequences.readers.tables.plates import on_the_array, plate_of_list
-from sequences.readers.tables.table import Table, refuse_unsaved
-from sequences.readers.wells import is_well, position
+from sequences.readers.types import ReadContext, Record
+from sequences.readers.wells import includes_plate, is_well, parse_position
 
 _NEXT_PLATE = "another plate seems to start here. Add a column titled “plate”, or give each plate its own sheet."
 
+_POSITION = ("plate", "well", "row", "column")
 
-def fit(table: Table, context: Context) -> tuple[int, ...] | None:
+
+def score_table(table: Table, context: ReadContext) -> tuple[int, ...] | None:
     """How convincing these rows are as a table of this kind."""
-    if grids.starts(table, context):
+    if plate_grids.has_grids(table, context):
         return (9,)
     try:
         layout = find_layout(table, context)
@@ -43,36 +53,42 @@ def fit(table: Table, context: Context) -> tuple[int, ...] | None:
     return titled if good or titled > 1 else 0, good, good and 1 + numbered
 
 
-def read(table: Table, context: Context) -> Iterator[Record]:
+def read(table: Table, context: ReadContext) -> Iterator[Record]:
     kind, report = context.kind, context.report
-    if grids.starts(table, context):
-        yield from grids.read(table, context)
+    if plate_grids.has_grids(table, context):
+        yield from plate_grids.read(table, context)
         return
     table.show(offered=kind.columns)
     if not (layout := find_layout(table, context)):
         raise NoTableError(table.name, kind.expected)
-    header = on_the_array(table, layout.header) if kind.columns is titles.CONTROLS else layout.header
-    headers.show(table, header, kind.columns)
-    if doubt := layout.doubt or _lack(table, header, context) or spaces.cut_cell(table, header):
+    header = (
+        _without_freezer_columns(table, layout.header) if kind.columns is column_aliases.CONTROLS else layout.header
+    )
+    headers.preview_header(table, header, kind.columns)
+    if (
+        doubt := layout.doubt
+        or _missing_column_problem(table, header, context)
+        or delimiters.split_cell_problem(table, header)
+    ):
         raise UnreadableError(table.name, doubt, asks="columns")
     if layout.warning:
         report.warn(f"{table.name}: {layout.warning}")
-    report.notice(f"{table.name}: {_describe(table, header)}")
+    report.notice(f"{table.name}: {_describe_columns(table, header)}")
     _skip_titles(table, header, context)
     _warn_of_other_sequences(table, header, context)
-    spaces.warn_of_a_cut_name(table, header)
-    plate, sequence = plate_of_list(table, header, context), header.columns.get("sequence", -1)
-    backwards = titles.runs_backwards(cell_at(header.titles, sequence))
-    for row in headers.body(table, header, lambda cells: is_remark(cells, sequence, context)):
+    delimiters.warn_of_split_name(table, header)
+    plate, sequence = _implied_plate(table, header, context), header.columns.get("sequence", -1)
+    backwards = column_aliases.runs_backwards(cell_at(header.titles, sequence))
+    for row in headers.data_rows(table, header, lambda cells: is_comment_row(cells, sequence, context)):
         place, cells = table.place(row), row.cells
-        if table.separator == "tab" and filled(cells) == 1 and len(cells) == 2 and sequence == 1:
-            cells = _retyped(cells, context)
+        if table.separator == "tab" and count_filled(cells) == 1 and len(cells) == 2 and sequence == 1:
+            cells = _split_at_typed_space(cells, context)
         values = {role: cell_at(cells, at) for role, at in header.columns.items()}
         if (
             plate
-            and filled(cells) < 3
+            and count_filled(cells) < 3
             and not is_well(values.get("well", ""))
-            and captions.stated([captions.line_of(cells)])
+            and plate_grids.stated_plate([plate_grids.join_cells(cells)])
         ):
             raise UnreadableError(place, _NEXT_PLATE)
         if (not values.get("name") or (is_total(values["name"]) and sequence >= 0)) and not values.get("sequence"):
@@ -86,7 +102,7 @@ def read(table: Table, context: Context) -> Iterator[Record]:
         try:
             _check_quotes(table, cells, sequence)
             if sequence >= 0 and (table.separator == "spaces" or not header.titles):
-                spaces.check_name(table, values.get("name", ""), values["sequence"])
+                delimiters.check_spaced_name(table, values.get("name", ""), values["sequence"])
             record = _record(place, values, plate, context)
         except ValueError as error:
             report.problem(f"{place} ({values['name'][:80]})" if values.get("name") else place, str(error))
@@ -96,7 +112,7 @@ def read(table: Table, context: Context) -> Iterator[Record]:
         yield record
 
 
-def _lack(table: Table, header: Header, context: Context) -> str:
+def _missing_column_problem(table: Table, header: Header, context: ReadContext) -> str:
     kind, columns = context.kind, header.columns
     if kind.clean_sequence and "sequence" not in columns:
         return "no column is the sequence. Choose one, or title it “sequence”."
@@ -110,7 +126,7 @@ def _lack(table: Table, header: Header, context: Context) -> str:
     return ""
 
 
-def _skip_titles(table: Table, header: Header, context: Context) -> None:
+def _skip_titles(table: Table, header: Header, context: ReadContext) -> None:
     # Where no title marks the header, a row of formulas above the records may be the first of them.
     if not headers.titled_columns(header.titles, context.kind.columns) and table.choices.header_row is None:
         refuse_unsaved(table, table.head[: header.start])
@@ -120,11 +136,17 @@ def _skip_titles(table: Table, header: Header, context: Context) -> None:
         doubtful = table.choices.header_row is None and not text.startswith("#")
         sequence, well = (cell_at(row.cells, header.columns.get(role, -1)) for role in ("sequence", "well"))
         # An earlier table can have its columns in another order.
-        if doubtful and filled(row.cells) > 1 and (is_sequence(sequence, context, 5) or (titled and holds_bases(text))):
+        if (
+            doubtful
+            and count_filled(row.cells) > 1
+            and (is_sequence(sequence, context, 5) or (titled and holds_bases(text)))
+        ):
             table.report.problem(place, "this looks like a record, but stands above the header.", asks="header_row")
         elif doubtful and holds_bases(text) and not header.titles:
             table.report.problem(place, "this looks like a record, but is not laid out like those below it.")
-        elif doubtful and (holds_bases(text) or (is_well(well) and not captions.stated([captions.line_of(row.cells)]))):
+        elif doubtful and (
+            holds_bases(text) or (is_well(well) and not plate_grids.stated_plate([plate_grids.join_cells(row.cells)]))
+        ):
             table.report.warn(f"{place}: skipped “{text[:80]}”, because it stands above the header.")
         else:
             table.report.notice(f"{place}: skipped the title “{text[:80]}”.")
@@ -139,7 +161,7 @@ def _skip_row(table: Table, place: str, cells: list[str], values: dict[str, str]
         table.report.warn(f"{place}: skipped “{' '.join(filter(None, cells))[:80]}”, which is no record.")
 
 
-def _warn_of_other_sequences(table: Table, header: Header, context: Context) -> None:
+def _warn_of_other_sequences(table: Table, header: Header, context: ReadContext) -> None:
     rows = [] if "sequence" in table.choices.columns else table.head[header.start :]
     others = {
         at
@@ -151,7 +173,7 @@ def _warn_of_other_sequences(table: Table, header: Header, context: Context) -> 
         table.report.warn(f"{table.name}: {header.title(at)} also holds sequences, which are not read.")
 
 
-def _retyped(cells: list[str], context: Context) -> list[str]:
+def _split_at_typed_space(cells: list[str], context: ReadContext) -> list[str]:
     """A line that was added by hand, with a space for the tab."""
     words = cells[0].split(maxsplit=1)
     whole = is_sequence(cells[0], context)
@@ -170,27 +192,27 @@ def _check_quotes(table: Table, cells: list[str], sequence: int) -> None:
                 raise ValueError("a quote in this row takes in the rows below it. Remove it, or close it.")
 
 
-def _record(place: str, values: dict[str, str], plate: str, context: Context) -> Record:
+def _record(place: str, values: dict[str, str], plate: str, context: ReadContext) -> Record:
     for role, cell in values.items():
-        cause = distrust(cell, role)
+        cause = lost_value_message(cell, role)
         if cause and (role == "description" or (role == "plate" and cell[0] not in "=#")):
             if role == "plate" or cell.startswith("="):
                 context.report.warn(f"{place}: {cause}")
         elif cause:
             raise ValueError(cause)
-        elif role in ("name", "plate") and (warning := suspicion(cell, role)):
+        elif role in ("name", "plate") and (warning := conversion_warning(cell, role)):
             context.report.warn(f"{place}: {warning}")
     values = {role: unguard(cell) for role, cell in values.items()}
     if "row" in values:
         values["well"] = f"{values.pop('row')} {values.pop('column')}".strip()
     if values.get("well"):
-        values["plate"], values["well"] = position(values.get("plate", ""), values["well"], place, context)
+        values["plate"], values["well"] = parse_position(values.get("plate", ""), values["well"], place, context)
         values["plate"] = values["plate"] or (plate if values["well"] else "")
-    complete = clean_flag(values.pop("complete", ""), "complete")
+    complete = clean_yes_no(values.pop("complete", ""), "complete")
     return Record(place, values.pop("name", ""), complete=complete, **values)
 
 
-def _describe(table: Table, header: Header) -> str:
+def _describe_columns(table: Table, header: Header) -> str:
     used = ", ".join(f"{header.title(at)} as the {role.replace('_', ' ')}" for role, at in header.columns.items())
     rows = [cells for _, cells in table.head[header.start :]]
     ignored = [
@@ -199,3 +221,64 @@ def _describe(table: Table, header: Header) -> str:
         if at not in header.columns.values() and (cell_at(header.titles, at) or any(cell_at(c, at) for c in rows))
     ]
     return f"used {used}{'; ignored ' + ', '.join(ignored) if ignored else ''}."
+
+
+def _implied_plate(table: Table, header: Header, context: ReadContext) -> str:
+    """With one sheet or file to a plate, the name in its title, or else its own. Else nothing."""
+    if not _lacks_plate(table, header) or "plate" in table.choices.columns:
+        return ""
+    needed = context.kind.needs_wells
+    above = [plate_grids.join_cells(cells) for _, cells in table.head[: header.start - bool(header.titles)]]
+    sheet = plate_grids.given_sheet_name(table.sheet)
+    if needed and not plate_grids.is_plate_code(sheet) and (plate := plate_grids.stated_plate(above[::-1])):
+        refuse_unsaved(table, table.head[: header.start] if plate.startswith("=") else [])
+        what = "title"
+    elif (needed and sheet) or any(_is_one_plate(sibling, context) for sibling in table.siblings()):
+        plate, what = table.sheet, "sheet"
+    elif needed and table.in_archive:
+        plate, what = table.stem, "file"
+    elif needed:
+        cause = "a table of positions needs the columns “clone”, “plate” and “well”, and no column is the plate."
+        raise UnreadableError(table.name, cause, asks="columns")
+    else:
+        return ""
+    tell = (
+        table.report.notice
+        if what == "title" or plate_grids.is_plate_code(plate_grids.given_sheet_name(plate))
+        else table.report.warn
+    )
+    tell(f"{table.name}: no column is the plate, so it is named “{plate}”, after the {what}.")
+    return plate
+
+
+def _lacks_plate(table: Table, header: Header) -> bool:
+    wells = [cell_at(cells, header.columns.get("well", -1)) for _, cells in table.head[header.start :]]
+    return "plate" not in header.columns and (
+        "row" in header.columns or (any(wells) and not any(map(includes_plate, wells)))
+    )
+
+
+def _is_one_plate(table: Table, context: ReadContext) -> bool:
+    try:
+        layout = find_layout(table, context)
+    except UnreadableError:
+        return False
+    return layout is not None and _lacks_plate(table, layout.header)
+
+
+def _without_freezer_columns(table: Table, header: Header) -> Header:
+    """Without the columns that give a control's place in the freezer."""
+    simple = [column_aliases.simplify_title(title) for title in header.titles]
+    guessed = {
+        role: at for role, at in header.columns.items() if role in _POSITION and role not in table.choices.columns
+    }
+    plain = [role for role, at in guessed.items() if cell_at(simple, at) not in column_aliases.ON_THE_ARRAY]
+    if "unavailablereason" in simple and plain:
+        table.report.warn(
+            f"{table.name}: this is a library's export, so its plates and wells are in the freezer, and are not used. "
+            "If they are on the array, title them “array plate” and “array well”."
+        )
+    # Beside “Well” and “Destination Well”, “Plate” goes with the first.
+    elif not (len(plain) < len(guessed) and {"well", "position"} & set(simple) and "well" not in plain):
+        return header
+    return replace(header, columns={role: at for role, at in header.columns.items() if role not in plain})

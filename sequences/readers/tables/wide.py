@@ -3,21 +3,27 @@
 from collections.abc import Callable
 
 from sequences.readers.report import UnreadableError
-from sequences.readers.tables import titles as known
-from sequences.readers.tables.cells import cell_at, clean_name, filled, reach, suspicion
+from sequences.readers.tables import (
+    Table,
+    cell_at,
+    clean_name,
+    column_aliases,
+    conversion_warning,
+    count_filled,
+    used_width,
+)
 from sequences.readers.tables.headers import (
     Header,
+    apply_column_choices,
     chosen_start,
     is_comment,
-    show,
+    preview_header,
     titled_columns,
     titles_at,
-    with_choices,
 )
-from sequences.readers.tables.table import Table
 
 # Every other column is a probe's.
-_ROLES = {role: known.CLONES[role] for role in ("name", "description", "sequence", "plate", "well")}
+_ROLES = {role: column_aliases.CLONES[role] for role in ("name", "description", "sequence", "plate", "well")}
 
 
 def wide_start(table: Table, is_value: Callable[[str], bool]) -> int | None:
@@ -27,24 +33,26 @@ def wide_start(table: Table, is_value: Callable[[str], bool]) -> int | None:
     if not (most := max(counts, default=0)):
         return None
     first = next(n for n, values in enumerate(counts) if 2 * values >= most)
-    width = reach(rows[first][1])
+    width = used_width(rows[first][1])
     # The header is the first row that spans the table. So a first record that is all wrong is not taken for it.
-    above = [at for at, (_, cells) in enumerate(table.head[: rows[first][0]]) if filled(cells) >= max(1, most)]
-    spanning = [at for at in above if reach(table.head[at].cells) >= width - 1] or [
-        at for at, cells in rows[:first] if filled(cells) > 1
+    above = [at for at, (_, cells) in enumerate(table.head[: rows[first][0]]) if count_filled(cells) >= max(1, most)]
+    spanning = [at for at in above if used_width(table.head[at].cells) >= width - 1] or [
+        at for at, cells in rows[:first] if count_filled(cells) > 1
     ]
     if named := [at for at in spanning if "name" in titled_columns(table.head[at].cells, _ROLES)]:
         return named[0] + 1
     if spanning := [at for at in spanning if not is_comment(table.head[at].cells)]:
-        return max(spanning, key=lambda at: (len(set(table.head[at].cells) - {""}), reach(table.head[at].cells))) + 1
+        return (
+            max(spanning, key=lambda at: (len(set(table.head[at].cells) - {""}), used_width(table.head[at].cells))) + 1
+        )
     # Probes can be named by numbers.
     at, cells = rows[first]
     numbered = (
         not cells[0]
         or "name" in titled_columns(cells[:1], _ROLES)
-        or reach(cells) < max(reach(c) for _, c in rows[first : first + 2])
+        or used_width(cells) < max(used_width(c) for _, c in rows[first : first + 2])
     )
-    return at + 1 if numbered or counts[first] < filled(cells) - 1 else 0
+    return at + 1 if numbered or counts[first] < count_filled(cells) - 1 else 0
 
 
 def wide_header(table: Table, is_value: Callable[[str], bool]) -> Header | None:
@@ -65,9 +73,9 @@ def wide_header(table: Table, is_value: Callable[[str], bool]) -> Header | None:
     guessed = {role: at for role, at in titled.items() if at < 2 or len(titles[at]) > 3 or not holds_values(at)}
     if "name" not in guessed or (guessed["name"] > 1 and holds_values(guessed["name"])):
         guessed = {role: at for role, at in guessed.items() if at} | {"name": _first_filled(rows)}
-    columns = with_choices(table, titles, guessed, _ROLES)
+    columns = apply_column_choices(table, titles, guessed, _ROLES)
     name = columns.get("name", -1)
-    width = max([reach(titles), *map(reach, rows)]) if not titles else reach(titles)
+    width = max([used_width(titles), *map(used_width, rows)]) if not titles else used_width(titles)
     probes = {
         at: cell_at(titles, at)
         for at in range(width)
@@ -75,7 +83,7 @@ def wide_header(table: Table, is_value: Callable[[str], bool]) -> Header | None:
         if at not in columns.values() and (cell_at(titles, at) or (at > name and any(cell_at(c, at) for c in rows)))
     }
     header = Header(titles, columns, start, probes)
-    show(table, header, _ROLES)
+    preview_header(table, header, _ROLES)
     names = [cell_at(cells, name) for cells in rows]
     if name < 0 or (
         "name" not in {*titled, *table.choices.columns} and holds_values(name) and len(set(names)) < len(names)
@@ -111,6 +119,6 @@ def _probe_names(table: Table, header: Header) -> dict[int, str]:
             raise UnreadableError(place, "this column has no title. Give it its probe's name.", asks="header_row")
         if (other := columns.setdefault(name, at)) != at:
             raise UnreadableError(place, f"column {other + 1} is titled “{name}” too.", asks="header_row")
-        if warning := suspicion(name, "probe's name"):
+        if warning := conversion_warning(name, "probe's name"):
             table.report.warn(f"{place}: {warning}")
     return {at: name for name, at in columns.items()}

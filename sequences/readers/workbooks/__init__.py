@@ -1,34 +1,94 @@
 """Workbooks. Each format's library is slow to import, so it is imported when a file needs it."""
 
+import warnings
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
 from typing import TypeVar
 
+from labkit.text import visible
 from labkit.wording import listing
 from sequences.readers.report import NoTableError, UnreadableError
-from sequences.readers.source import Context, Source
-from sequences.readers.tables.cells import distrust, is_unsaved
-from sequences.readers.tables.table import Table
-from sequences.readers.workbooks.sheets import Sheet, intact, rows_of
+from sequences.readers.tables import FULL, Cell, Row, Table, cell_at, is_unsaved, lost_value_message, used_width
+from sequences.readers.types import ReadContext, SourceFile
+
+LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
+_FULL_CELL = 32_767
+
+# For each row in which merged cells start, their columns from 0, and their last rows.
+Merges = dict[int, dict[int, int]]
+
 
 T = TypeVar("T")
 
 
-def read_sheets(source: Source, context: Context, read: Callable[[Table], Iterator[T]]) -> Iterator[T]:
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    hidden: bool
+    # Yields rows, which may be empty. Each row's merges are entered before it is yielded.
+    rows: Callable[[Merges], Iterator[Row]]
+
+
+def _filled_rows(sheet: Sheet, name: str, context: ReadContext) -> Iterator[Row]:
+    """A merged cell counts for each of its rows, but for its first column only, since titles span columns."""
+    merges: Merges = {}
+    merged: dict[int, tuple[str, int]] = {}
+    rows, room = sheet.rows(merges), context.limits.unpacked_bytes
+    while True:
+        with refuse_damaged_workbook(name):
+            row = next(rows, None)
+        if row is None:
+            return
+        number, cells = row
+        # A few bytes can stand for many cells, so they count as they would in CSV.
+        if (room := room - len(cells) - sum(map(len, cells))) < 0:
+            raise context.limits.too_large(name)
+        del cells[used_width(cells) :]
+        merged = {at: (cell, last) for at, (cell, last) in merged.items() if last >= number}
+        if cells:
+            for at, (cell, _) in merged.items():
+                cells += [""] * (at + 1 - len(cells))
+                cells[at] = cell
+            yield row
+        merged |= {at: (cell, last) for at, last in merges.pop(number, {}).items() if (cell := cell_at(cells, at))}
+
+
+def text_cell(text: str) -> str:
+    # Excel writes a line break inside a cell with this escape.
+    shown = visible(text).replace("_x000D_", "").strip()
+    return Cell(shown, doubt=FULL) if len(text) == _FULL_CELL else shown
+
+
+@contextmanager
+def refuse_damaged_workbook(name: str) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (UnreadableError, MemoryError, ImportError):
+        raise
+    except Exception as error:  # On a broken workbook, the libraries raise errors of many sorts.
+        detail = f" ({error})" if str(error) else ""
+        raise UnreadableError(name, f"this workbook is damaged{detail}. Open it and save it again.") from error
+
+
+def read_sheets(source: SourceFile, context: ReadContext, read: Callable[[Table], Iterator[T]]) -> Iterator[T]:
     """Reads the chosen sheet, or every visible one that holds a table of the kind."""
     with ExitStack() as stack:
-        with intact(source.name):
+        with refuse_damaged_workbook(source.name):
             sheets = import_module(f"{__name__}.{source.workbook}").sheets(source, context, stack)
-        yield from _read(sheets, source, context, read)
+        yield from _read_wanted_sheets(sheets, source, context, read)
 
 
-def _read(sheets: list[Sheet], source: Source, context: Context, read: Callable[[Table], Iterator[T]]) -> Iterator[T]:
+def _read_wanted_sheets(
+    sheets: list[Sheet], source: SourceFile, context: ReadContext, read: Callable[[Table], Iterator[T]]
+) -> Iterator[T]:
     names, chosen = [sheet.name for sheet in sheets], context.choices.sheet
 
     def table(sheet: Sheet) -> Table:
-        rows = rows_of(sheet, f"{source.name}, sheet “{sheet.name}”", context)
+        rows = _filled_rows(sheet, f"{source.name}, sheet “{sheet.name}”", context)
         return Table(source, context, rows, sheet=sheet.name, sheets=names, siblings=partial(siblings, sheet))
 
     def siblings(sheet: Sheet) -> Iterator[Table]:
@@ -73,5 +133,5 @@ def _check_formulas(table: Table) -> None:
     if unsaved:
         row, cell = unsaved[0]
         if len(table.sheets) == 1 or 2 * len({row.number for row, _ in unsaved}) >= len(table.head) > 2:
-            raise UnreadableError(table.place(row), distrust(cell, "cell"))
-        table.report.warn(f"{table.place(row)}: {distrust(cell, 'cell')}")
+            raise UnreadableError(table.place(row), lost_value_message(cell, "cell"))
+        table.report.warn(f"{table.place(row)}: {lost_value_message(cell, 'cell')}")

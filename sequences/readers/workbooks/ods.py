@@ -12,12 +12,12 @@ from typing import IO, Any
 from lxml import etree
 from odfdo import Element
 
-from sequences.readers import foreign
+from sequences.readers import unsupported
 from sequences.readers.report import UnreadableError
-from sequences.readers.source import Context, Source
-from sequences.readers.tables.cells import MANGLED, UNSAVED, Cell, Row
-from sequences.readers.workbooks.numbers import number_cell
-from sequences.readers.workbooks.sheets import LAST_COLUMN, LAST_ROW, Merges, Sheet, text_cell
+from sequences.readers.tables import MANGLED, UNSAVED, Cell, Row
+from sequences.readers.types import ReadContext, SourceFile
+from sequences.readers.workbooks import LAST_COLUMN, LAST_ROW, Merges, Sheet, text_cell
+from sequences.readers.workbooks.number_formats import number_cell
 
 _TABLE, _STYLE, _TEXT = (f"{{urn:oasis:names:tc:opendocument:xmlns:{n}:1.0}}" for n in ("table", "style", "text"))
 _CELLS = (f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell")
@@ -27,19 +27,19 @@ _MOST_SHEETS = 10_000
 _EXPONENT = re.compile(r"-?\d([.,]\d+)?E[+-]\d+")
 
 
-def sheets(source: Source, context: Context, stack: ExitStack) -> list[Sheet]:
+def sheets(source: SourceFile, context: ReadContext, stack: ExitStack) -> list[Sheet]:
     """All sheets are in one stream of XML. Their rows go to a scratch file, from which each can be read alone."""
     archive = zipfile.ZipFile(source.stream)
     if "META-INF/manifest.xml" in archive.namelist():
         with archive.open("META-INF/manifest.xml") as manifest:
             if b":encryption-data" in manifest.read(2**20):
-                raise UnreadableError(source.name, foreign.PASSWORD)
+                raise UnreadableError(source.name, unsupported.PASSWORD)
     scratch = stack.enter_context(tempfile.SpooledTemporaryFile(max_size=2**24))  # noqa: SIM115
     found: list[Sheet] = []
     hiding: set[str] = set()
     for element in _elements(archive, source):
         if element.tag == f"{_TABLE}table-row":
-            pickle.dump(_runs(element), scratch)
+            pickle.dump(_cell_runs(element), scratch)
         elif element.tag == f"{_TABLE}table":
             pickle.dump(None, scratch)
             hidden = element.get(f"{_TABLE}style-name") in hiding
@@ -52,7 +52,7 @@ def sheets(source: Source, context: Context, stack: ExitStack) -> list[Sheet]:
     return found
 
 
-def _elements(archive: zipfile.ZipFile, source: Source) -> Iterator[Any]:
+def _elements(archive: zipfile.ZipFile, source: SourceFile) -> Iterator[Any]:
     """Each sheet as it starts, and each row and sheet style once it is whole."""
     parser = etree.XMLPullParser(("start", "end"), resolve_entities=False, remove_comments=True, remove_pis=True)
     size, held, row = archive.getinfo("content.xml").file_size, 0, None
@@ -79,14 +79,14 @@ def _elements(archive: zipfile.ZipFile, source: Source) -> Iterator[Any]:
     parser.close()
 
 
-def _runs(row: Any) -> tuple[int, list[tuple[str, int, int]]]:
+def _cell_runs(row: Any) -> tuple[int, list[tuple[str, int, int]]]:
     """How often the row repeats, and each cell's text, repeats and height."""
     # A few bytes can ask for any number of spaces.
     for spaces in row.iter(f"{_TEXT}s"):
         spaces.attrib.clear()
     cells = [
         (
-            "" if cell.tag != _CELLS[0] else _text(Element.from_tag(cell)),
+            "" if cell.tag != _CELLS[0] else _cell_text(Element.from_tag(cell)),
             _count(cell, "number-columns-repeated"),
             _count(cell, "number-rows-spanned"),
         )
@@ -101,7 +101,7 @@ def _count(element: Any, attribute: str) -> int:
     return max(1, int(element.get(_TABLE + attribute, 1)))
 
 
-def _text(cell: Any) -> str:
+def _cell_text(cell: Any) -> str:
     """What the cell shows, which the format stores beside its value."""
     lines = [paragraph.inner_text for paragraph in cell.get_elements("text:p")]
     shown, value = "\n".join(lines), cell.get_attribute_string("office:value")

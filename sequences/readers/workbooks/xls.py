@@ -10,12 +10,12 @@ from typing import Any
 import xlrd
 from xlrd.compdoc import CompDoc
 
-from sequences.readers import foreign
+from sequences.readers import unsupported
 from sequences.readers.report import UnreadableError
-from sequences.readers.source import Context, Source
-from sequences.readers.tables.cells import MANGLED, UNSAVED, Cell, Row
-from sequences.readers.workbooks.numbers import formatted_text, number_cell
-from sequences.readers.workbooks.sheets import Merges, Sheet, text_cell
+from sequences.readers.tables import MANGLED, UNSAVED, Cell, Row
+from sequences.readers.types import ReadContext, SourceFile
+from sequences.readers.workbooks import Merges, Sheet, text_cell
+from sequences.readers.workbooks.number_formats import formatted_text, number_cell
 
 # xlrd holds the file whole, and its text once more.
 _LARGEST = 2**27
@@ -24,7 +24,7 @@ _LARGEST = 2**27
 _BY_XLWT = re.compile(rb"\x5c\x00\x70\x00[^\x00]{112}")
 
 
-class _Document(CompDoc):
+class _CompoundDocument(CompDoc):
     def _get_stream(self, mem: bytes, base: int, chain: Any, size: int, start: int, *args: Any, **options: Any) -> Any:
         """xlrd would follow a damaged chain of short sectors round and round, until memory ran out."""
         sector = start
@@ -35,10 +35,10 @@ class _Document(CompDoc):
         raise ValueError("its sectors form a loop")
 
 
-def sheets(source: Source, context: Context, stack: ExitStack) -> list[Sheet]:
+def sheets(source: SourceFile, context: ReadContext, stack: ExitStack) -> list[Sheet]:
     if source.size() > _LARGEST:
         raise UnreadableError(source.name, f"an .xls file can have {_LARGEST >> 20} MiB. Save it as XLSX or CSV.")
-    content = _workbook(source)
+    content = _workbook_stream(source)
     try:
         book = xlrd.open_workbook(
             file_contents=content,
@@ -49,7 +49,7 @@ def sheets(source: Source, context: Context, stack: ExitStack) -> list[Sheet]:
         )
     except xlrd.XLRDError as error:
         if "encrypted" in str(error):
-            raise UnreadableError(source.name, foreign.PASSWORD) from error
+            raise UnreadableError(source.name, unsupported.PASSWORD) from error
         raise
     stack.enter_context(book)
     empty = Cell("=", doubt=UNSAVED) if _BY_XLWT.search(content[:200]) else ""
@@ -60,11 +60,11 @@ def sheets(source: Source, context: Context, stack: ExitStack) -> list[Sheet]:
     ]
 
 
-def _workbook(source: Source) -> bytes:
+def _workbook_stream(source: SourceFile) -> bytes:
     """Word and Outlook use the same container."""
-    document = _Document(source.stream.read(), logfile=io.StringIO())
+    document = _CompoundDocument(source.stream.read(), logfile=io.StringIO())
     if not (content := document.get_named_stream("Workbook") or document.get_named_stream("Book")):
-        raise UnreadableError(source.name, foreign.by_streams([entry.name for entry in document.dirlist]))
+        raise UnreadableError(source.name, unsupported.office_file_message([entry.name for entry in document.dirlist]))
     return content
 
 
@@ -74,10 +74,10 @@ def _rows(book: Any, index: int, empty: str, merges: Merges) -> Iterator[Row]:
     for first, last, column, _ in sheet.merged_cells:
         merges.setdefault(first + 1, {})[column] = last
     for at in range(sheet.nrows):
-        yield Row(at + 1, [_text(cell, book, empty) for cell in sheet.row(at)])
+        yield Row(at + 1, [_cell_text(cell, book, empty) for cell in sheet.row(at)])
 
 
-def _text(cell: Any, book: Any, empty: str) -> str:
+def _cell_text(cell: Any, book: Any, empty: str) -> str:
     """What the cell shows."""
     if cell.ctype in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
         return ""

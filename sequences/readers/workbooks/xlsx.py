@@ -13,10 +13,10 @@ import openpyxl
 from openpyxl.utils import range_boundaries
 
 from sequences.readers.report import UnreadableError
-from sequences.readers.source import Context, Source
-from sequences.readers.tables.cells import MANGLED, UNSAVED, Cell, Row
-from sequences.readers.workbooks.numbers import formatted_text, number_cell
-from sequences.readers.workbooks.sheets import LAST_ROW, Merges, Sheet, text_cell
+from sequences.readers.tables import MANGLED, UNSAVED, Cell, Row
+from sequences.readers.types import ReadContext, SourceFile
+from sequences.readers.workbooks import LAST_ROW, Merges, Sheet, text_cell
+from sequences.readers.workbooks.number_formats import formatted_text, number_cell
 
 # openpyxl streams sheets and strings, but holds other XML whole, at many times its size.
 _LARGEST_PART = 2**25
@@ -26,7 +26,7 @@ _MERGE = re.compile(rb"""mergeCell ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})
 _UNCALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 
 
-def sheets(source: Source, context: Context, stack: ExitStack) -> list[Sheet]:
+def sheets(source: SourceFile, context: ReadContext, stack: ExitStack) -> list[Sheet]:
     archive = zipfile.ZipFile(source.stream)
     for member in archive.infolist():
         if member.file_size > _LARGEST_PART and not _STREAMED.fullmatch(member.filename):
@@ -42,7 +42,7 @@ def sheets(source: Source, context: Context, stack: ExitStack) -> list[Sheet]:
 
 
 def _rows(
-    sheet: Any, with_formulas: Callable[[], Any], uncalculated: bool, source: Source, merges: Merges
+    sheet: Any, with_formulas: Callable[[], Any], uncalculated: bool, source: SourceFile, merges: Merges
 ) -> Iterator[Row]:
     declared = sheet.max_row or LAST_ROW
     # openpyxl gives either the formulas or their values, so a sheet that has any is read twice.
@@ -50,7 +50,7 @@ def _rows(
     for number, row, twin in zip(range(1, LAST_ROW + 1), _cells(sheet), written, strict=False):
         if number % 1000 == 0:
             source.advance(min(1, number / declared))
-        cells = [_text(cell) for cell in row]
+        cells = [_cell_text(cell) for cell in row]
         for at, cell in enumerate(twin):
             # A formula whose value is empty text has a type all the same.
             if (
@@ -83,7 +83,7 @@ def _scan(sheet: Any, merges: Merges) -> bool:
     return formulas
 
 
-def _text(cell: Any) -> str:
+def _cell_text(cell: Any) -> str:
     """What the cell shows."""
     value = cell.value
     if value is None:

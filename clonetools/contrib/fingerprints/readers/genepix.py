@@ -6,8 +6,8 @@ from collections.abc import Collection
 from clonetools.contrib.fingerprints.readers.long import read_spots
 from clonetools.contrib.fingerprints.readers.spots import Spots
 from sequences.readers import Table, UnreadableError, find_header
-from sequences.readers.tables.cells import cell_at
-from sequences.readers.tables.titles import simplified
+from sequences.readers.tables import cell_at
+from sequences.readers.tables.column_aliases import simplify_title
 
 _SIGNAL = re.compile(r"F(\d{1,4})[ ._](?:Median|Mean)(.*)", re.IGNORECASE)
 _CHANNEL = re.compile(r"F?(\d+) ?(?:nm)?", re.IGNORECASE)
@@ -57,7 +57,7 @@ def _channels(titles: list[str]) -> list[str]:
 
 def _name_titles(table: Table, row: int, controls: Collection[str]) -> list[str]:
     """Name, unless the first spots show that the clones are under ID."""
-    titles, wanted = [simplified(title) for title in table.head[row].cells], {name.casefold() for name in controls}
+    titles, wanted = [simplify_title(title) for title in table.head[row].cells], {name.casefold() for name in controls}
 
     def merit(title: str) -> tuple[int, bool]:
         names = {cell_at(cells, titles.index(title)).casefold() for _, cells in table.head[row + 1 :]}

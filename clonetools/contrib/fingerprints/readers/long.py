@@ -13,8 +13,8 @@ from clonetools.contrib.fingerprints.readers.spots import Spots
 from clonetools.contrib.fingerprints.readers.wide import PROBE_TITLES
 from labkit.wording import count
 from sequences.readers import Header, Table, UnreadableError, body, find_header
+from sequences.readers.tables.column_aliases import NAMES
 from sequences.readers.tables.headers import titled_start
-from sequences.readers.tables.titles import NAMES
 
 _SIGNAL = "signal intensity signalintensity rawsignal rawintensity foreground fg fluorescence intensitat".split()
 TITLES = {

@@ -12,10 +12,10 @@ from clonetools.contrib.fingerprints.tables import Signals
 from labkit.exceptions import RequestError
 from labkit.progress import Progress, silent
 from sequences.readers import Choices, Limits, ReadError, Report, Table
-from sequences.readers.files import begin, each_table
-from sequences.readers.source import Kind
+from sequences.readers.files import for_each_table, start_reading
+from sequences.readers.types import RecordKind
 
-_SIGNALS = Kind("signal", {}, None, "clones", EXPECTED)
+_SIGNALS = RecordKind("signal", {}, None, "clones", EXPECTED)
 
 
 @dataclass(frozen=True)
@@ -69,11 +69,11 @@ def read_signals(
                 for column in shown["columns"]:
                     column["role"] = "a probe" if column["role"] == "probe" else column["role"]
 
-    context = begin(_SIGNALS, *files[0], progress, limits, choices)[1]
+    context = start_reading(_SIGNALS, *files[0], progress, limits, choices)[1]
     report = context.report
     for done, file in enumerate(files):
-        source = begin(_SIGNALS, *file, _share(progress, done, len(files)), limits, choices)[0]
-        each_table(source, context, read)
+        source = start_reading(_SIGNALS, *file, _share(progress, done, len(files)), limits, choices)[0]
+        for_each_table(source, context, read)
     if not report.problem_count and not spots.clones:
         report.problem(files[0][1], "there are no signals in this file.")
     if report.problem_count:

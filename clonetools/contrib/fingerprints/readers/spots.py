@@ -9,7 +9,7 @@ from clonetools.contrib.fingerprints.tables import Floats, Signals
 from labkit.wording import count
 from sequences.readers import Report, Table, clean_name
 from sequences.readers.report import OverLimitError
-from sequences.readers.tables.cells import suspicion
+from sequences.readers.tables import conversion_warning
 
 # Clones times probes. A short file could otherwise ask for gigabytes, by naming many of each once.
 MOST_CELLS = 40_000_000
@@ -44,7 +44,7 @@ class Spots:
         if name not in known:
             if len(known) >= getattr(table.limits, f"{noun}s"):
                 raise OverLimitError(table.name, table.limits.excess(f"{noun}s", noun))
-            if warning := suspicion(name, f"{noun}'s name"):
+            if warning := conversion_warning(name, f"{noun}'s name"):
                 table.report.warn(f"{table.name}: {warning}")
             known[name] = len(known)
             if len(self.clones) * len(self.probes) > MOST_CELLS:

@@ -6,8 +6,8 @@ from clonetools.contrib.fingerprints.readers.numbers import Numbers, is_number
 from clonetools.contrib.fingerprints.readers.spots import Spots
 from labkit.wording import count
 from sequences.readers import NoTableError, Table, UnreadableError, body, wide_header
-from sequences.readers.tables.cells import is_total
-from sequences.readers.tables.titles import simplified
+from sequences.readers.tables import is_total
+from sequences.readers.tables.column_aliases import simplify_title
 
 EXPECTED = "expected a table of clones by probes, a table with the columns clone, probe and signal, or GenePix results."
 PROBE_TITLES = "probe probename probeid probes oligo oligoname oligoid sonde".split()
@@ -18,7 +18,7 @@ def read_wide(table: Table, spots: Spots) -> None:
     if not (header := wide_header(table, is_number)):
         raise NoTableError(table.name, EXPECTED)
     name_at = header.columns["name"]
-    titles = [simplified(title) for at, title in enumerate(header.titles) if at == name_at or at in header.probes]
+    titles = [simplify_title(title) for at, title in enumerate(header.titles) if at == name_at or at in header.probes]
     if not table.choices.columns.get("name") and (title := next((t for t in titles if t in PROBE_TITLES), "")):
         cause = (
             f"a column is titled “{title}”, but none is titled “signal”. Choose the columns of the clone, probe and "

@@ -3,38 +3,41 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
-from sequences.readers.cleaning import WELL, flag_of
-from sequences.readers.source import Context
-from sequences.readers.tables import headers, titles
-from sequences.readers.tables.cells import cell_at, filled, reach
+from sequences.readers.cleaning import WELL, parse_yes_no
+from sequences.readers.tables import Table, cell_at, column_aliases, count_filled, headers, used_width
+from sequences.readers.tables.cell_types import could_be_sequence, holds_bases, is_comment_row, is_sequence
 from sequences.readers.tables.headers import Header, titled_columns
-from sequences.readers.tables.looks import could_be_sequence, holds_bases, is_remark, is_sequence
-from sequences.readers.tables.names import name_column, rival_title
-from sequences.readers.tables.table import Table
+from sequences.readers.types import ReadContext
 from sequences.readers.wells import is_well
 
 Rows = Sequence[list[str]]
 
-_SAMPLE = 60
+_SAMPLE_ROWS = 60
+
+_NUMBER = re.compile(r"[-+]?[\d.,]*\d( ?%|[eE][-+]\d+)?")
+_COUNT = re.compile(r"(?i)[\d.,]+ ?(reads?|copies|seqs?|hits?|bp|nt)|(size|count|n) ?= ?\d+;?")
+_MISSING = ("", "NA", "N/A", "NaN", "-")
+_ENDS_LIKE_A_NAME = re.compile(r"(?i:code|name|(?<![a-z])id)$|[a-z]I[Dd]$|^[A-Z]+ID$|^(?i:tube|n[or]\.?|#)$")
 
 
 @dataclass(frozen=True)
-class Layout:
+class ListLayout:
     header: Header
     # What only the user can settle.
     doubt: str = ""
     warning: str = ""
 
 
-def find_layout(table: Table, context: Context) -> Layout | None:
+def find_layout(table: Table, context: ReadContext) -> ListLayout | None:
     """None if this is no table of that kind."""
     known, has_bases = context.kind.columns, bool(context.kind.clean_sequence)
     key = "sequence" if has_bases else "name"
     start, guessed, doubt, has_header = headers.chosen_start(table), {}, "", True
     if start is None and key not in table.choices.columns:
         start = headers.titled_start(table, known, [key])
-    rows = [cells for _, cells in table.head[: (start or 0) + _SAMPLE]]
+    rows = [cells for _, cells in table.head[: (start or 0) + _SAMPLE_ROWS]]
     if start is None and not has_bases:
         start = headers.titled_start(table, known, []) or 0
     if start is None or key not in titled_columns(rows[start - 1] if start else [], known):
@@ -48,31 +51,31 @@ def find_layout(table: Table, context: Context) -> Layout | None:
                     start = _untitled_start(rows, column, context)
                     has_header = bool(start) and _is_header(rows[start - 1], rows[start], column)
                     has_header = has_header and not _is_title(
-                        table, _titles(table, start, guessed, context), start, known
+                        table, _header_titles(table, start, guessed, context), start, known
                     )
         elif not start:
             if context.kind.needs_wells and table.choices.header_row is None:
                 start, has_header = _first_position(rows), False
             guessed = _untitled_positions(rows[start or 0 :], context)
-            doubt = "" if table.choices.columns else _swapped(rows[start or 0 :], guessed)
+            doubt = "" if table.choices.columns else _plate_or_well_problem(rows[start or 0 :], guessed)
     start = start or 0
-    names = _titles(table, start, guessed, context) if has_header else []
+    names = _header_titles(table, start, guessed, context) if has_header else []
     body = [cells for cells in rows[start:] if not headers.is_comment(cells)]
-    titled = {role: at for role, at in _titled(names, body, known).items() if at not in guessed.values()}
-    columns = headers.with_choices(table, names, guessed | _agreeing(titled, names, body), known)
+    titled = {role: at for role, at in _roles_by_title(names, body, known).items() if at not in guessed.values()}
+    columns = headers.apply_column_choices(table, names, guessed | _confirmed_by_cells(titled, names, body), known)
     if "well" in columns or not {"row", "column"} <= columns.keys():
         columns = {role: at for role, at in columns.items() if role not in ("row", "column")}
     header = Header(names, columns, start)
-    warning = "" if "name" in table.choices.columns else rival_title(header)
+    warning = "" if "name" in table.choices.columns else _sample_or_otu_warning(header)
     if "name" not in columns.keys() | table.choices.columns.keys() and (has_bases or columns.keys() & {"well", "row"}):
-        column, warning = name_column(header, body, context)
+        column, warning = _find_name_column(header, body, context)
         header = header if column is None else replace(header, columns=columns | {"name": column})
     if key not in header.columns and not table.choices.columns and (has_bases or not columns):
         return None
-    return Layout(header, headers.twins(table, header) or doubt, warning)
+    return ListLayout(header, headers.duplicate_title_problem(table, header) or doubt, warning)
 
 
-def _titles(table: Table, start: int, guessed: dict[str, int], context: Context) -> list[str]:
+def _header_titles(table: Table, start: int, guessed: dict[str, int], context: ReadContext) -> list[str]:
     """A header is one cell short only if that puts its sequences under their title."""
     written = table.head[start - 1].cells if start else []
     names = headers.titles_at(table, start, context.kind.columns)
@@ -91,18 +94,18 @@ def _titles(table: Table, start: int, guessed: dict[str, int], context: Context)
     return names
 
 
-def _titled(names: list[str], body: Rows, known: headers.Titles) -> dict[str, int]:
+def _roles_by_title(names: list[str], body: Rows, known: headers.Titles) -> dict[str, int]:
     """Robots write several columns for one role, and leave some empty or number the wells in them."""
     columns = titled_columns(names, known)
     # A control's second best position is in the freezer.
-    for role in columns.keys() & ({"name"} if known is titles.CONTROLS else {"name", "plate", "well"}):
+    for role in columns.keys() & ({"name"} if known is column_aliases.CONTROLS else {"name", "plate", "well"}):
         fits = is_well if role == "well" else bool
         others = [title if at not in columns.values() else "" for at, title in enumerate(names)]
         other = titled_columns(others, {role: known[role]}).get(role, -1)
         here, there = (any(fits(cell_at(cells, at)) for cells in body) for at in (columns[role], other))
         columns[role] = other if there and not here else columns[role]
     # Elsewhere, a source is where a clone was found.
-    simple = [titles.simplified(title) for title in names]
+    simple = [column_aliases.simplify_title(title) for title in names]
     for at, title in enumerate(simple):
         if (
             title not in ("", "label")
@@ -112,19 +115,21 @@ def _titled(names: list[str], body: Rows, known: headers.Titles) -> dict[str, in
     return columns
 
 
-def _agreeing(columns: dict[str, int], names: list[str], body: Rows) -> dict[str, int]:
+def _confirmed_by_cells(columns: dict[str, int], names: list[str], body: Rows) -> dict[str, int]:
     """Without the roles whose title can mean something else, and whose cells say that it does."""
 
     def agrees(role: str, at: int) -> bool:
         cells = [cell for row in body if (cell := cell_at(row, at))]
         if role == "complete":
-            return not cells or any(flag_of(cell) is not None for cell in cells)
-        return titles.simplified(names[at]) not in titles.VAGUE_WELLS or 2 * sum(map(is_well, cells)) > len(cells)
+            return not cells or any(parse_yes_no(cell) is not None for cell in cells)
+        return column_aliases.simplify_title(names[at]) not in column_aliases.VAGUE_WELLS or 2 * sum(
+            map(is_well, cells)
+        ) > len(cells)
 
     return {role: at for role, at in columns.items() if agrees(role, at)}
 
 
-def _sequence_column(table: Table, rows: Rows, context: Context) -> tuple[int | None, str]:
+def _sequence_column(table: Table, rows: Rows, context: ReadContext) -> tuple[int | None, str]:
     if isinstance(chosen := table.choices.columns.get("sequence"), int):
         return chosen - 1 if chosen else None, ""
     bases: dict[int, list[int]] = {}
@@ -135,7 +140,10 @@ def _sequence_column(table: Table, rows: Rows, context: Context) -> tuple[int | 
     # Beside an archive's clones, a sheet of samples lists their barcodes.
     if table.in_archive and context.kind.needs_names:
         tags = {
-            at for cells in rows[:3] for at, cell in enumerate(cells) if titles.TAGS.fullmatch(titles.simplified(cell))
+            at
+            for cells in rows[:3]
+            for at, cell in enumerate(cells)
+            if column_aliases.TAGS.fullmatch(column_aliases.simplify_title(cell))
         }
         bases = {at: lengths for at, lengths in bases.items() if at not in tags or max(lengths) > 60}
     if not bases:
@@ -149,12 +157,12 @@ def _sequence_column(table: Table, rows: Rows, context: Context) -> tuple[int | 
     return column, f"columns {first} and {second} both hold sequences. Choose one, or title it “sequence”."
 
 
-def _untitled_start(rows: Rows, column: int, context: Context) -> int:
+def _untitled_start(rows: Rows, column: int, context: ReadContext) -> int:
     """The first record, even if its sequence is faulty or missing."""
     start = next((at for at, cells in enumerate(rows) if is_sequence(cell_at(cells, column), context)), 0)
     while (
         start
-        and not is_remark(rows[start - 1], column, context)
+        and not is_comment_row(rows[start - 1], column, context)
         and not titled_columns(rows[start - 1], context.kind.columns)
         and _could_be_record(rows[start - 1], rows[start], column, context)
     ):
@@ -166,18 +174,20 @@ def _is_header(cells: list[str], below: list[str], column: int) -> bool:
     # A record whose cells have slipped is none.
     if any(len(cell) >= 8 and holds_bases(cell) for cell in cells):
         return False
-    spans = filled(cells) >= min(2, filled(below))
-    return (spans and bool(cell_at(cells, column))) or (1 < filled(cells) == filled(below) - 1 and not column)
+    spans = count_filled(cells) >= min(2, count_filled(below))
+    return (spans and bool(cell_at(cells, column))) or (
+        1 < count_filled(cells) == count_filled(below) - 1 and not column
+    )
 
 
 def _is_title(table: Table, names: list[str], start: int, known: headers.Titles) -> bool:
     """A comment, or a line that a comma or a space parts, but into fewer cells than a record has."""
-    narrow = not table.sheet and len(names) < reach(table.head[start].cells)
+    narrow = not table.sheet and len(names) < used_width(table.head[start].cells)
     titled = titled_columns(names, known).keys() - {"description"}
     return (narrow or headers.is_comment(table.head[start - 1].cells)) and not titled
 
 
-def _could_be_record(cells: list[str], below: list[str], column: int, context: Context) -> bool:
+def _could_be_record(cells: list[str], below: list[str], column: int, context: ReadContext) -> bool:
     if cell := cell_at(cells, column):
         return could_be_sequence(cell, context) and len(cell.split()) <= 2 * len(cell_at(below, column).split())
     return _named_alike(cells, below)
@@ -190,11 +200,11 @@ def _named_alike(cells: list[str], below: list[str]) -> bool:
 
 def _first_position(rows: Rows) -> int:
     """Below any titles."""
-    start = next((at for at, cells in enumerate(rows[:5]) if filled(cells) == 3 and is_well(cells[2])), 0)
-    return 0 if any(filled(cells) > 2 or _named_alike(cells, rows[start]) for cells in rows[:start]) else start
+    start = next((at for at, cells in enumerate(rows[:5]) if count_filled(cells) == 3 and is_well(cells[2])), 0)
+    return 0 if any(count_filled(cells) > 2 or _named_alike(cells, rows[start]) for cells in rows[:start]) else start
 
 
-def _swapped(rows: Rows, guessed: dict[str, int]) -> str:
+def _plate_or_well_problem(rows: Rows, guessed: dict[str, int]) -> str:
     """P1 can be a plate or a well, and c1 a clone or a well."""
     plates, wells = ([cell_at(cells, guessed.get(role, -1)) for cells in rows] for role in ("plate", "well"))
     lettered = all(WELL.fullmatch(plate) for plate in plates) and any(plate[0] != "P" for plate in plates)
@@ -203,10 +213,70 @@ def _swapped(rows: Rows, guessed: dict[str, int]) -> str:
     return "the wells could be in column 2 or in column 3. Choose the columns, or title them."
 
 
-def _untitled_positions(rows: Rows, context: Context) -> dict[str, int]:
+def _untitled_positions(rows: Rows, context: ReadContext) -> dict[str, int]:
     cells = next((cells for cells in rows if not headers.is_comment(cells)), [])
-    if filled(cells) == 3 and is_well(cells[2]):
+    if count_filled(cells) == 3 and is_well(cells[2]):
         return {"name": 0, "plate": 1, "well": 2}
-    if filled(cells) == 2 and is_well(cells[1]):
+    if count_filled(cells) == 2 and is_well(cells[1]):
         return {"name": 0, "well": 1}
-    return {"name": 0} if not context.kind.needs_wells and all(filled(cells) == 1 for cells in rows) else {}
+    return {"name": 0} if not context.kind.needs_wells and all(count_filled(cells) == 1 for cells in rows) else {}
+
+
+def _find_name_column(header: Header, body: Sequence[list[str]], context: ReadContext) -> tuple[int | None, str]:
+    """The first column whose cells mostly differ, and any warning. Numbers are as often counts, so they come last."""
+    candidates = []
+    last = header.columns.get("sequence", max(header.columns.values(), default=0))
+    for column in range(max(map(len, body), default=0)):
+        values, title = [cell for cells in body if (cell := cell_at(cells, column))], cell_at(header.titles, column)
+        if column in header.columns.values() or 2 * len(set(values)) <= len(body):
+            continue
+        known = [value for value in values if value not in _MISSING] or values
+        if column_aliases.MEASURES.search(column_aliases.simplify_title(title)) or all(map(_COUNT.fullmatch, known)):
+            continue
+        numbers = all(map(_NUMBER.fullmatch, known)) and not _ENDS_LIKE_A_NAME.search(title)
+        # Nobody pads a count with zeros.
+        numbers = numbers and not any(re.fullmatch(r"0\d+", value) for value in known)
+        if not numbers or (column < last or counts_up(values) or not (title or context.kind.needs_names)):
+            candidates.append((column > last, numbers, column, values))
+    if not candidates:
+        return None, ""
+    after, numbers, column, values = min(candidates)
+    if rivals := [at for later, numeric, at, _ in candidates if at != column and later == after and not numeric]:
+        return column, _other_name_column_warning(header, column, rivals[0])
+    if not numbers or counts_up(values) or (column < last and not context.kind.needs_names):
+        return column, ""
+    whole = _whole_numbers(values)
+    # Several columns of numbers are the counts in several samples.
+    if (len(whole) < len(values) and column > last) or sum(numbers for _, numbers, _, _ in candidates) > 1:
+        return None, ""
+    if len(set(values)) < len(values) or (len(whole) > 1 and whole == sorted(whole, reverse=True)):
+        return None, ""
+    return column, f"the numbers in {header.title(column)} are taken for names. If they are counts, choose the columns."
+
+
+def _sample_or_otu_warning(header: Header) -> str:
+    """A warning if samples are taken for the names in a table of OTUs: either can be the clones."""
+    simple, column = [column_aliases.simplify_title(title) for title in header.titles], header.columns.get("name", -1)
+    rivals = [at for at, title in enumerate(simple) if title.startswith(("otu", "asv", "zotu", "feature"))]
+    return (
+        _other_name_column_warning(header, column, rivals[0])
+        if rivals and cell_at(simple, column).startswith("sample")
+        else ""
+    )
+
+
+def _other_name_column_warning(header: Header, column: int, rival: int) -> str:
+    return f"{header.title(column)} is taken for the names. If they are in {header.title(rival)}, choose that."
+
+
+def _whole_numbers(values: list[str]) -> list[int]:
+    return [int(value) for value in values if value.isdecimal() and len(value) < 20]
+
+
+def counts_up(values: list[str]) -> bool:
+    numbers = _whole_numbers(values)
+    return (
+        len(numbers) == len(values)
+        and all(b == a + 1 for a, b in pairwise(numbers))
+        and (len(numbers) > 2 or numbers[0] < 2)
+    )

@@ -2,12 +2,12 @@
 
 import re
 
-from sequences.readers.source import Context
-from sequences.readers.tables.cells import cell_at, filled
+from sequences.readers.tables import cell_at, count_filled
 from sequences.readers.tables.headers import is_comment
+from sequences.readers.types import ReadContext
 
 
-def is_sequence(cell: str, context: Context, shortest: int = 4) -> bool:
+def is_sequence(cell: str, context: ReadContext, shortest: int = 4) -> bool:
     sequence = _cleaned(cell, context) if _evenly_spaced(cell) else ""
     # “Taxa” is no sequence with an unknown base.
     if len(sequence) < 10 and re.search("[Xx?]", cell):
@@ -15,7 +15,7 @@ def is_sequence(cell: str, context: Context, shortest: int = 4) -> bool:
     return len(sequence) >= shortest and 2 * sum(map(sequence.count, "ACGTN")) > len(sequence)
 
 
-def could_be_sequence(cell: str, context: Context) -> bool:
+def could_be_sequence(cell: str, context: ReadContext) -> bool:
     """True also if it is very degenerate or has a typo, so that a record is not taken for a title or a comment."""
     return resembles_sequence(cell) or (
         len(_cleaned(cell, context)) >= 5
@@ -24,7 +24,7 @@ def could_be_sequence(cell: str, context: Context) -> bool:
     )
 
 
-def _cleaned(cell: str, context: Context) -> str:
+def _cleaned(cell: str, context: ReadContext) -> str:
     try:
         return context.kind.clean_sequence(cell, context.limits, lambda _: None) if context.kind.clean_sequence else ""
     except ValueError:
@@ -57,10 +57,10 @@ def holds_bases(text: str) -> bool:
     return bool(re.search(r"(?i)\b[ACGTU]{5}[ACGTURYSWKMBDHVN]*\b|\b([ACGT]{3} ){2}[ACGT]", text))
 
 
-def is_remark(cells: list[str], sequence: int, context: Context) -> bool:
+def is_comment_row(cells: list[str], sequence: int, context: ReadContext) -> bool:
     """“#12” can be a name, so such a row is a comment only if it is no record."""
     if not cells[0].startswith("#") or is_comment(cells):
         return is_comment(cells)
     if context.kind.clean_sequence:
         return not could_be_sequence(cell_at(cells, sequence), context)
-    return filled(cells) == 1 and (context.kind.needs_wells or " " in cells[0])
+    return count_filled(cells) == 1 and (context.kind.needs_wells or " " in cells[0])

@@ -5,7 +5,7 @@ import re
 from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import lru_cache
 
-from sequences.readers.tables.cells import MANGLED, UNSHOWN, Cell
+from sequences.readers.tables import MANGLED, UNSHOWN, Cell
 
 _TOKEN = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]|General|E[+-]|.', re.IGNORECASE | re.DOTALL)
 _DIGITS = ("0", "#", "?")

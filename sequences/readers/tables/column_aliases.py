@@ -6,17 +6,17 @@ from functools import lru_cache
 from itertools import product
 
 
-def _joined(*parts: str) -> list[str]:
+def _combinations(*parts: str) -> list[str]:
     """One word of each part, in every way. A hyphen stands for no word."""
     return ["".join(words).replace("-", "") for words in product(*map(str.split, parts))]
 
 
 def _plates(whose: str) -> list[str]:
-    return _joined(whose, "plate rack labware box container", "- name id label barcode number no nr num code")
+    return _combinations(whose, "plate rack labware box container", "- name id label barcode number no nr num code")
 
 
 def _wells(whose: str) -> list[str]:
-    return _joined(
+    return _combinations(
         whose,
         "well position pos platewell plateposition tubeposition",
         "- id name position location no nr number index",
@@ -29,7 +29,12 @@ _ANY_NAME = (
     "samplename sampleid sample label bezeichnung nom nombre nome naam"
 )
 _CLONE_NAME = "clonename cloneid clone clonenumber cloneno klon"
-_LAST_NAMES = [*_joined("otu asv zotu feature isolate strain control", "- id name"), "clones", "controls", "names"]
+_LAST_NAMES = [
+    *_combinations("otu asv zotu feature isolate strain control", "- id name"),
+    "clones",
+    "controls",
+    "names",
+]
 _DESCRIPTION = "description desc definition note notes comment comments remarks organism taxonomy beschreibung"
 _SOURCE = "source src from asp aspirate mother stock library freezer storage"
 _DESTINATION = "destination dest dst target to disp dispense array"
@@ -37,7 +42,7 @@ _PLATE = "plate platename plateid sourceplate sourceplatename platenumber platen
 _WELL = "well wellposition wellid sourcewell wellname welllocation wellno position pos".split()
 _OTHER_PLATES = "sourcebarcode srcbarcode trackbc tlabwareid plaque placa".split()
 # These count only above cells that are wells.
-VAGUE_WELLS = _joined(f"- {_SOURCE}", "location coordinate coordinates address slot")
+VAGUE_WELLS = _combinations(f"- {_SOURCE}", "location coordinate coordinates address slot")
 _POSITION = {
     "plate": [*_PLATE, *_plates(f"{_SOURCE} - sample clone"), *_OTHER_PLATES],
     "well": [*_WELL, *_wells(f"{_SOURCE} - sample clone"), "plateandwell", "tpositionid", *VAGUE_WELLS],
@@ -61,13 +66,15 @@ PROBES = {
     "retired_reason": ["retiredreason"],
 }
 POSITIONS = {"name": NAMES, **_POSITION}
-ON_THE_ARRAY = frozenset([*_plates(_DESTINATION), *_wells(_DESTINATION), *_joined(_DESTINATION, "row column col")])
+ON_THE_ARRAY = frozenset(
+    [*_plates(_DESTINATION), *_wells(_DESTINATION), *_combinations(_DESTINATION, "row column col")]
+)
 CONTROLS = {
     "name": NAMES,
     "plate": [*_plates(f"{_DESTINATION} -"), "array", "platte"],
     "well": [*_wells(f"{_DESTINATION} -"), "plateandwell", "location", "spot"],
-    "row": _joined(f"{_DESTINATION} - well plate", "row"),
-    "column": _joined(f"{_DESTINATION} - well plate", "column col"),
+    "row": _combinations(f"{_DESTINATION} - well plate", "row"),
+    "column": _combinations(f"{_DESTINATION} - well plate", "column col"),
 }
 TAGS = re.compile(r"[a-z0-9]*(barcode|index|primer|adapter)(sequence|seq|2)?")
 # Whatever stands under these is no name.
@@ -78,7 +85,7 @@ MEASURES = re.compile(
 
 
 @lru_cache(maxsize=4096)
-def _simplified(title: str) -> str:
+def _simplify(title: str) -> str:
     # A footnote's mark is raised, or follows a bracket.
     title = re.sub(r"[ᵃᵇᶜᵈᵉ¹²³]+$|(?<=[)\]]) ?[a-z1-9](,[a-z1-9])?$", "", title)
     title = unicodedata.normalize("NFKD", title).lower()
@@ -88,9 +95,9 @@ def _simplified(title: str) -> str:
     return re.sub("[^a-z0-9]", "", title)
 
 
-def simplified(title: str) -> str:
+def simplify_title(title: str) -> str:
     """“Sequence (5'→3')” becomes “sequence”."""
-    return _simplified(title[:200])
+    return _simplify(title[:200])
 
 
 def runs_backwards(title: str) -> bool:

@@ -1,4 +1,4 @@
-"""Files that people bring in place of their sequences, and what to do about each."""
+"""Recognizes the kinds of file that CloneTools cannot read, and says what to do about each."""
 
 import re
 from collections.abc import Collection
@@ -75,7 +75,7 @@ _STREAMS = {
 }
 
 
-class ForeignError(UnreadableError):
+class UnsupportedFormatError(UnreadableError):
     def __init__(self, name: str, what: str, advice: str) -> None:
         super().__init__(name, f"this is {what}. {advice}")
         self.what, self.is_extra = what, advice.endswith(_ASK) or what in _REPORTS
@@ -84,7 +84,7 @@ class ForeignError(UnreadableError):
 def check_bytes(name: str, head: bytes) -> None:
     for pattern, what, advice in _BYTES:
         if re.match(pattern, head, re.DOTALL):
-            raise ForeignError(name, what, advice)
+            raise UnsupportedFormatError(name, what, advice)
 
 
 def check_text(name: str, opening: str) -> None:
@@ -92,21 +92,21 @@ def check_text(name: str, opening: str) -> None:
     if not (opening := opening.lstrip()).startswith(">"):
         for pattern, what, advice in _TEXTS:
             if re.match(pattern, opening if "gff" in pattern else opening[:4096]):
-                raise ForeignError(name, what, advice)
+                raise UnsupportedFormatError(name, what, advice)
 
 
-def check_members(name: str, paths: Collection[str]) -> None:
+def check_zip_members(name: str, paths: Collection[str]) -> None:
     """For a ZIP that is no workbook."""
     for path, what in _MEMBERS.items():
         if path in paths:
-            raise ForeignError(name, what, _SAVE)
+            raise UnsupportedFormatError(name, what, _SAVE)
     if "mimetype" in paths and "content.xml" in paths:
-        raise ForeignError(name, "an OpenDocument text or presentation", _SAVE)
+        raise UnsupportedFormatError(name, "an OpenDocument text or presentation", _SAVE)
     if len(paths) > 1 and any(re.fullmatch(r"fileData\.\d+", path) for path in paths):
-        raise ForeignError(name, "a Geneious document", "Export it as FASTA or GenBank.")
+        raise UnsupportedFormatError(name, "a Geneious document", "Export it as FASTA or GenBank.")
 
 
-def by_streams(streams: Collection[str]) -> str:
+def office_file_message(streams: Collection[str]) -> str:
     """The refusal of an old Office file that is no workbook."""
     if "EncryptedPackage" in streams:
         return PASSWORD

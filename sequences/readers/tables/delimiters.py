@@ -1,4 +1,4 @@
-"""Splits text into cells. The bytes say which separators are possible, and in which order."""
+"""Splits text into cells at tabs, commas, semicolons, bars or spaces, or as a Markdown table."""
 
 import csv
 import re
@@ -8,18 +8,18 @@ from functools import cache
 from itertools import dropwhile
 
 from sequences.readers.report import UnreadableError
-from sequences.readers.source import Context
-from sequences.readers.tables.cells import Row, filled
-from sequences.readers.tables.markdown import is_rule, markdown_rows
-from sequences.readers.tables.table import Table
-from sequences.readers.text import Text
+from sequences.readers.tables import Row, Table, cell_at, count_filled
+from sequences.readers.tables.cell_types import holds_bases, resembles_sequence
+from sequences.readers.tables.headers import Header
+from sequences.readers.text import TextFile
+from sequences.readers.types import ReadContext
 
 Lines = list[tuple[int, str]]
 # How convincing some first rows are as the table that is wanted. None if they are no such table.
-Score = tuple[int, ...] | None
-Fit = Callable[[Table], Score]
+TableScore = tuple[int, ...] | None
+TableScorer = Callable[[Table], TableScore]
 
-MARKS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|"}
+DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|"}
 # Text typed by hand: a cell to a line, columns lined up, a name and then the rest, or every word a cell.
 _WHOLE, _LINED_UP, _NAME_FIRST, _WORDS, _TAB_RUNS = "whole", "lined up", "name first", "words", "tab runs"
 # Many programs write tabs and no quotes, so a cell can start with one.
@@ -30,38 +30,43 @@ _PATTERNS = {
     _TAB_RUNS: (r"\s*\t\s*", 0),
     _BARE_TABS: (r" *\t *", 0),
 }
-_NAMES = {mark: name for name, mark in MARKS.items()} | {_TAB_RUNS: "tab", _BARE_TABS: "tab", _WHOLE: ""}
+_NAMES = {mark: name for name, mark in DELIMITERS.items()} | {_TAB_RUNS: "tab", _BARE_TABS: "tab", _WHOLE: ""}
 _DECLARATION = re.compile(r'"?sep=([^ "])"?[,;\t]*$', re.IGNORECASE)
 _DECIMAL = re.compile(r'\s*"?[-+−]?[\d. ]*,\d+([Ee][-+]?\d+)? ?%?"?\s*')
 
+_RULE = re.compile(r"(?=.*(-{3}|={3}|-.*\||\|.*-))[-=+|: \t]+")
+_MARKUP = re.compile(r"(\*{1,3}|_{1,2}|`)(?P<text>.+)\1|\[(?P<link>[^]]+)]\(\S+\)")
 
-def split(text: Text, context: Context, fit: Fit | None = None) -> Table:
+_GROUP = re.compile(r"(?i)(5'-)?[ACGTURYN]+(-3')?")
+
+
+def split_table(text: TextFile, context: ReadContext, fit: TableScorer | None = None) -> Table:
     csv.field_size_limit(max(csv.field_size_limit(), context.limits.record_characters))
     declared = _DECLARATION.match(text.head[0][1].strip(" "))
     skipped = text.head[0][0] if declared else 0
     head = text.head[bool(declared) :]
-    markdown = any("|" in line and is_rule(line) for _, line in head)
+    markdown = any("|" in line and _is_ruled_line(line) for _, line in head)
     first = context.choices.header_row or 0
     sample = [
         (number, line)
         for number, line in head
-        if number >= first and not line.startswith(("# ", "##")) and not is_rule(line)
+        if number >= first and not line.startswith(("# ", "##")) and not _is_ruled_line(line)
     ] or head
     quoted = 2 * sum(line.startswith('"') for _, line in sample) > len(sample)
 
     def table(way: str, lines: Iterable[tuple[int, str]], strict: bool = False) -> Table:
         way = _BARE_TABS if way == "\t" and not quoted and _has_bare_quotes(text, sample) else way
-        rows = markdown_rows(lines) if markdown and way == "|" else _rows(text, lines, way, strict)
+        rows = _markdown_rows(lines) if markdown and way == "|" else _split_rows(text, lines, way, strict)
         return Table(
             text.source, context, rows, separator=_NAMES.get(way, way if len(way) == 1 else "spaces"), quoted=quoted
         )
 
     if chosen := context.choices.separator:
-        marks, spacings = ([], _spacings(quoted)[1:]) if chosen == "spaces" else ([[MARKS[chosen]]], [])
+        marks, spacings = ([], _spacings(quoted)[1:]) if chosen == "spaces" else ([[DELIMITERS[chosen]]], [])
     elif declared or markdown:
         marks, spacings = [[declared[1] if declared else "|"]], []
     else:
-        marks = _marks(text, sample)
+        marks = _candidate_delimiters(text, sample)
         spacings = [] if any(_excludes_spaces(tie[0], sample) for tie in marks) else _spacings(quoted)
     # A bar or a comma in a few names has to do better than spaces.
     if spacings and marks and _is_rare(marks[0][0], sample):
@@ -76,7 +81,9 @@ def split(text: Text, context: Context, fit: Fit | None = None) -> Table:
     return table(ways[0], ((number, line) for number, line in text.lines() if number > skipped), strict=True)
 
 
-def _likeliest(marks: list[list[str]], spacings: list[str], judge: Callable[[str], Score], lined_up: bool) -> list[str]:
+def _likeliest(
+    marks: list[list[str]], spacings: list[str], judge: Callable[[str], TableScore], lined_up: bool
+) -> list[str]:
     """Several only if marks tie. Spaces count only if no mark gives a table with anything good in it."""
     score = cache(judge)
     for convinces in (lambda way: any(score(way) or ()), score):
@@ -92,9 +99,9 @@ def _likeliest(marks: list[list[str]], spacings: list[str], judge: Callable[[str
     return marks[0][:1] if marks else spacings[:1]
 
 
-def _marks(text: Text, sample: Lines) -> list[list[str]]:
+def _candidate_delimiters(text: TextFile, sample: Lines) -> list[list[str]]:
     """The separators that split most rows, likeliest first. Those that do equally well share a list."""
-    lines = dict.fromkeys(MARKS.values(), sample) | {
+    lines = dict.fromkeys(DELIMITERS.values(), sample) | {
         ",": [(n, s) for n, s in sample if not _has_only_decimal_commas(s)]
     }
     widths = {mark: _widths(text, lines[mark], mark) for mark in lines}
@@ -102,35 +109,40 @@ def _marks(text: Text, sample: Lines) -> list[list[str]]:
         widths["\t"] = []
     most = max(map(len, widths.values()))
     ties: dict[tuple[int, ...], list[str]] = {}
-    for mark in MARKS.values():
+    for mark in DELIMITERS.values():
         if widths[mark] and 2 * len(widths[mark]) >= most:
             # Nobody types a tab as part of a name or a note.
             tabs = mark == "\t" and len(widths[mark]) >= 0.8 * most
             # Titles stand above a table, so the mark that goes on for longer is the table's.
-            rank = tabs, _even(widths[mark]), len(widths[mark]), max(n for n, line in lines[mark] if mark in line)
+            rank = (
+                tabs,
+                _commonest_count(widths[mark]),
+                len(widths[mark]),
+                max(n for n, line in lines[mark] if mark in line),
+            )
             ties.setdefault(rank, []).append(_TAB_RUNS if mark == "\t" and _has_tab_runs(sample) else mark)
     return [ties[rank] for rank in sorted(ties, reverse=True)]
 
 
-def _widths(text: Text, sample: Lines, way: str) -> list[int]:
-    return [len(cells) for _, cells in _rows(text, sample, way, strict=False) if len(cells) > 1]
+def _widths(text: TextFile, sample: Lines, way: str) -> list[int]:
+    return [len(cells) for _, cells in _split_rows(text, sample, way, strict=False) if len(cells) > 1]
 
 
-def _is_lined_up(text: Text, sample: Lines) -> bool:
+def _is_lined_up(text: TextFile, sample: Lines) -> bool:
     """Below any titles."""
-    widths = (len(cells) for _, cells in _rows(text, sample, _LINED_UP, strict=False))
+    widths = (len(cells) for _, cells in _split_rows(text, sample, _LINED_UP, strict=False))
     below = list(dropwhile(lambda width: width == 1, widths))
     return len(set(below)) == 1 and 2 * len(below) >= len(sample)
 
 
-def _even(widths: list[int]) -> int:
+def _commonest_count(widths: list[int]) -> int:
     return max(Counter(widths).values(), default=0)
 
 
 def _evenness(table: Table) -> tuple[int, ...] | None:
     widths = [len(cells) for _, cells in table.head if len(cells) > 1]
     return (
-        (_even(widths), max(widths))
+        (_commonest_count(widths), max(widths))
         if (widths and 4 * len(widths) > len(table.head)) or table.separator == "tab"
         else None
     )
@@ -149,8 +161,8 @@ def _is_padding(mark: str, sample: Lines) -> bool:
 
 def _has_tab_runs(sample: Lines) -> bool:
     """Whether tabs line up the columns, more of them after a short name, and mark no empty cells."""
-    rows = [cells for _, line in sample if filled(cells := [c.strip() for c in line.rstrip().split("\t")]) > 1]
-    return len({filled(cells) for cells in rows}) == 1 and len({len(cells) for cells in rows}) > 1
+    rows = [cells for _, line in sample if count_filled(cells := [c.strip() for c in line.rstrip().split("\t")]) > 1]
+    return len({count_filled(cells) for cells in rows}) == 1 and len({len(cells) for cells in rows}) > 1
 
 
 def _is_rare(mark: str, sample: Lines) -> bool:
@@ -158,12 +170,12 @@ def _is_rare(mark: str, sample: Lines) -> bool:
     return mark in ",;|" and 2 * sum(has) < len(has) - has.index(True)
 
 
-def _has_bare_quotes(text: Text, sample: Lines) -> bool:
+def _has_bare_quotes(text: TextFile, sample: Lines) -> bool:
     """Whether the tabs give each line the same cells, and the quotes make no sense."""
     if len({line.count("\t") for _, line in sample}) > 1:
         return False
     try:
-        list(_rows(text, sample, "\t", strict=True))
+        list(_split_rows(text, sample, "\t", strict=True))
     except UnreadableError:
         return not any(cell.endswith('"') and cell[0] == '"' for _, line in sample for cell in line.split("\t"))
     return False
@@ -180,12 +192,12 @@ def _spacings(quoted: bool) -> list[str]:
     return [_WHOLE, _WORDS] if quoted else [_WHOLE, _LINED_UP, _NAME_FIRST, _WORDS]
 
 
-def _rows(text: Text, lines: Iterable[tuple[int, str]], way: str, strict: bool) -> Iterator[Row]:
+def _split_rows(text: TextFile, lines: Iterable[tuple[int, str]], way: str, strict: bool) -> Iterator[Row]:
     """If not `strict`, bad quotes just end the rows: the separator is wrong, or the error comes again."""
     if way in _PATTERNS:
         pattern, most = _PATTERNS[way]
         for number, line in lines:
-            if not is_rule(line):
+            if not _is_ruled_line(line):
                 yield Row(number, re.split(pattern, line.strip(" " if way == _BARE_TABS else None), maxsplit=most))
         return
     mark = {_WHOLE: "\x1e", _WORDS: " "}.get(way, way)
@@ -196,7 +208,7 @@ def _rows(text: Text, lines: Iterable[tuple[int, str]], way: str, strict: bool) 
 
     def feed() -> Iterator[str]:
         for number, line in lines:
-            if not numbers and line.lstrip()[0] in "-=+|:" and is_rule(line):
+            if not numbers and line.lstrip()[0] in "-=+|:" and _is_ruled_line(line):
                 continue
             # Quotes mean nothing in a comment.
             if not numbers and line.startswith("# "):
@@ -218,3 +230,88 @@ def _rows(text: Text, lines: Iterable[tuple[int, str]], way: str, strict: bool) 
             raise UnreadableError(
                 text.place(numbers[0]), f"a quote is not closed properly, or a cell is too long ({error})."
             ) from error
+
+
+def _is_ruled_line(line: str) -> bool:
+    return bool(_RULE.fullmatch(line[:10_000]))
+
+
+def _markdown_rows(lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
+    """Without the outer bars, escapes, emphasis, code and links. Quotes are just text, and prose becomes a comment."""
+    for number, line in lines:
+        if "|" not in line and not holds_bases(line) and len(line.split()) > 3:
+            yield Row(number, [f"# {line.strip()}"])
+        elif not _is_ruled_line(line):
+            cells = [
+                _without_markup(cell)
+                for cell in re.split(r"(?<!\\)\|", line.strip().removeprefix("|").removesuffix("|"))
+            ]
+            if any(cells):
+                yield Row(number, cells)
+
+
+def _without_markup(cell: str) -> str:
+    cell = re.sub(r"<br ?/?>", "\n", cell).strip()
+    found = _MARKUP.fullmatch(cell)
+    return re.sub(r"\\([_*#|\[\]])", r"\1", found["text"] or found["link"] if found else cell)
+
+
+def split_cell_problem(table: Table, header: Header) -> str:
+    """What to ask if a cell seems to go on in the column beside it."""
+    if table.separator != "spaces" or table.quoted:
+        return ""
+    rows = [cells for _, cells in table.head[header.start :]]
+    for role, at in header.columns.items():
+        if role in table.choices.columns:
+            continue
+        if role == "sequence":
+            beside = [
+                n for n in (at + 1, at - 1) if _sequence_continues(rows, at, n, bool(header.titles) and n > at, header)
+            ]
+        elif role in ("plate", "name") and header.titles and at + 1 not in header.columns.values():
+            starts = {cells[at].lower() for cells in rows if len(cells) > at + 1}
+            beside = [at + 1] if starts & {"plate", "box", "clone", "probe"} else []
+        else:
+            continue
+        if beside:
+            return (
+                f"the {role} may go on in column {beside[0] + 1}. Separate the cells with tabs, or choose the columns."
+            )
+    return ""
+
+
+def _sequence_continues(rows: list[list[str]], at: int, beside: int, titled: bool, header: Header) -> bool:
+    """Bases are spaced in threes or tens."""
+    pairs = [(cells[at], cells[beside]) for cells in rows if 0 <= beside < len(cells) > at and cells[beside]]
+    words = [other.split()[0 if beside > at else -1] for _, other in pairs]
+    if not words or not all(map(_GROUP.fullmatch, words)):
+        return False
+    firsts = [bases for bases, _ in pairs] if beside > at else words
+    grouped = all(len(re.split(r"\W", first)[-1]) in (3, 10) for first in firsts)
+    unused = beside not in header.columns.values()
+    return (grouped or (titled and unused)) and any(word.upper().strip("RYN") for word in words)
+
+
+def warn_of_split_name(table: Table, header: Header) -> None:
+    """In “EUB 338 GCTGCC”, the number would pass for a column, or for a position."""
+    if table.separator != "spaces" or table.quoted or header.titles or table.choices.columns:
+        return
+    cells, name, sequence = (
+        table.head[header.start].cells,
+        header.columns.get("name"),
+        header.columns.get("sequence", 0),
+    )
+    words = [*cells[:sequence], *re.findall(r"^\d+(?= )", cell_at(cells, sequence))]
+    if name is not None and name < sequence and len(words) > 1:
+        written, taken = " ".join(words)[:80], cell_at(cells, name)[:80]
+        table.report.warn(f"{table.name}: of “{written}”, only “{taken}” is taken for the name.")
+
+
+def check_spaced_name(table: Table, name: str, bases: str) -> None:
+    """In “clone A ACGTACGT”, the A would become a base. In “V4 GTGCCAGC, GGACTACC”, a primer would join the name."""
+    if table.separator == "spaces" and not table.quoted and (found := re.match("([A-Za-z]{1,3}) [A-Za-z]{8}", bases)):
+        raise ValueError(f"“{found[1]}” could be part of the name, or bases. Separate the cells with tabs.")
+    if " " in name and "name" not in table.choices.columns and not table.sheet:
+        for word in name.split()[1:]:
+            if (word.isalpha() and holds_bases(word)) or (len(word) >= 12 and resembles_sequence(word)):
+                raise ValueError("this line seems to hold two sequences. Give each its own row, or add a header.")

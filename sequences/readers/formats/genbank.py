@@ -5,11 +5,10 @@ import re
 import warnings
 from collections.abc import Iterator
 
-from sequences.readers.formats.preamble import skip_title
-from sequences.readers.records import Record
+from sequences.readers.formats.plain_text import skip_title
 from sequences.readers.report import UnreadableError
-from sequences.readers.source import Context
-from sequences.readers.text import Text, too_long
+from sequences.readers.text import TextFile, too_long_message
+from sequences.readers.types import ReadContext, Record
 
 _FIRST_LINE = re.compile(r"LOCUS\s.*\d\s*(bp|aa)\b|LOCUS {7}|ID {3}.*;")
 _DECLARED = re.compile(r"\s(\d{1,12})\s+(bp|aa)\b", re.IGNORECASE)
@@ -22,11 +21,11 @@ _NO_NAME = re.compile(
 _CUT_OFF = "this record is cut off: it does not end with //."
 
 
-def starts(text: Text, at: int, context: Context) -> bool:
+def starts(text: TextFile, at: int, context: ReadContext) -> bool:
     return bool(_FIRST_LINE.match(text.head[at][1][:1500]))
 
 
-def read(text: Text, first: int, context: Context) -> Iterator[Record]:
+def read(text: TextFile, first: int, context: ReadContext) -> Iterator[Record]:
     skip_title(text, first, context)
     lines: list[str] = []
     start, characters = first, 0
@@ -34,7 +33,7 @@ def read(text: Text, first: int, context: Context) -> Iterator[Record]:
         # Joined files can lack the line end after //.
         if line.startswith("//") and lines:
             try:
-                yield _parse(text.place(start), lines, text.source.stem, context)
+                yield _parse_record(text.place(start), lines, text.source.stem, context)
             except UnreadableError as error:
                 context.report.problem(error.place, error.cause)
             lines, line = [], line[2:]
@@ -46,7 +45,7 @@ def read(text: Text, first: int, context: Context) -> Iterator[Record]:
             lines.append(line.rstrip())
             characters += len(line)
             if characters > context.limits.record_characters:
-                raise UnreadableError(text.place(start), too_long(context))
+                raise UnreadableError(text.place(start), too_long_message(context))
         elif number >= first and line.strip() and not line.startswith("#"):
             raise UnreadableError(
                 text.place(number), "this line belongs to no record. A record starts with LOCUS or ID."
@@ -55,7 +54,7 @@ def read(text: Text, first: int, context: Context) -> Iterator[Record]:
         context.report.problem(text.place(start), _CUT_OFF)
 
 
-def _parse(place: str, lines: list[str], stem: str, context: Context) -> Record:
+def _parse_record(place: str, lines: list[str], stem: str, context: ReadContext) -> Record:
     from Bio.GenBank.Scanner import EmblScanner, GenBankScanner  # Slow to import.
 
     # Biopython cuts bases off lines that are not in its columns, so it gets the annotation only.
@@ -63,7 +62,7 @@ def _parse(place: str, lines: list[str], stem: str, context: Context) -> Record:
     sequence = "\n".join(lines[end + 1 :])
     bases = len(re.sub(r"[\s\d]+", "", sequence))
     genbank = lines[0].startswith("LOCUS")
-    label, declared, unit = _first_line(lines[0][:1500], bases)
+    label, declared, unit = _parse_first_line(lines[0][:1500], bases)
     named = f"{place} ({label[:80]})" if label else place
     if unit.lower() == "aa":
         raise UnreadableError(named, "this is protein, not DNA or RNA.")
@@ -89,7 +88,7 @@ def _parse(place: str, lines: list[str], stem: str, context: Context) -> Record:
     return Record(place, name or stem, sequence, record.description.strip("."))
 
 
-def _first_line(line: str, bases: int) -> tuple[str, str, str]:
+def _parse_first_line(line: str, bases: int) -> tuple[str, str, str]:
     """The name, and the length with its unit."""
     if not (found := _LOCUS.match(line)):
         declared = _DECLARED.search(line)

@@ -1,11 +1,13 @@
-"""What a user can settle about a file, where a reader would otherwise guess or ask."""
+"""The types that the readers share: records, limits, the user's choices, and the file that is being read."""
 
 import csv
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import IO, Any
 
+from labkit.environment import number
 from labkit.exceptions import RequestError
+from sequences.readers.report import OverLimitError, Report
 
 OPTIONS: dict[str, tuple[str, ...] | tuple[int, ...]] = {
     "separator": ("tab", "comma", "semicolon", "bar", "spaces"),
@@ -13,8 +15,54 @@ OPTIONS: dict[str, tuple[str, ...] | tuple[int, ...]] = {
     "plate_size": (96, 384),
     "dots": ("gaps", "same"),
 }
-_LONGEST = 200
+_LONGEST_CHOICE = 200
 _MOST_ROLES = 50
+
+
+@dataclass(frozen=True, slots=True)
+class Record:
+    """A clone, probe, position or control. Formats yield them as written, and `pipeline` cleans them."""
+
+    place: str
+    name: str
+    sequence: str = ""
+    description: str = ""
+    plate: str = ""
+    well: str = ""
+    unavailable_reason: str = ""
+    # Whether the sequence is known to be the whole insert.
+    complete: bool = False
+    retired_reason: str = ""
+
+
+@dataclass(frozen=True)
+class Limits:
+    clones: int = 500_000
+    probes: int = 1_000
+    clone_bases: int = 1_000_000
+    probe_bases: int = 100
+    unpacked_bytes: int = 2**30
+
+    @classmethod
+    def from_environment(cls) -> "Limits":
+        defaults = cls()
+        return cls(**{f.name: number(limit_variable(f.name), getattr(defaults, f.name)) for f in fields(cls)})
+
+    @property
+    def record_characters(self) -> int:
+        """Room for the longest clone, with its gaps, numbers and annotation."""
+        return 8 * max(self.clone_bases, 1_000_000)
+
+    def excess(self, limit: str, noun: str) -> str:
+        return f"there are more than {getattr(self, limit):,} {noun}s, which is the limit ({limit_variable(limit)})."
+
+    def too_large(self, place: str) -> OverLimitError:
+        limit = f"{self.unpacked_bytes:,} bytes ({limit_variable('unpacked_bytes')})"
+        return OverLimitError(place, f"unpacked, this is larger than the limit of {limit}.")
+
+
+def limit_variable(limit: str) -> str:
+    return f"CLONETOOLS_MAX_{limit.upper()}"
 
 
 @dataclass(frozen=True)
@@ -61,7 +109,7 @@ class Choices:
         if isinstance(given.get("columns"), str):
             given["columns"] = parse_columns(given["columns"])
         for name in {"header_row", "plate_size"} & given.keys():
-            given[name] = _numbered(given[name])
+            given[name] = _int_if_digits(given[name])
         return cls(**given)
 
 
@@ -78,7 +126,7 @@ def parse_columns(text: str) -> dict[str, int | str]:
             raise RequestError("columns", f"“{pair[:40]}” is not ROLE=COLUMN, such as name=2 or sequence=Seq.")
         if (role := role.lower()) in columns:
             raise RequestError("columns", f"The role “{role[:40]}” is given twice.")
-        columns[role] = _numbered(column)
+        columns[role] = _int_if_digits(column)
     _check_columns(columns)
     return columns
 
@@ -94,7 +142,7 @@ def _check_columns(columns: object) -> None:
             raise RequestError("columns", f"Column {column} cannot be both the {other} and the {role}.")
 
 
-def _numbered(value: Any) -> Any:
+def _int_if_digits(value: Any) -> Any:
     return int(value) if isinstance(value, str) and value.strip().isdecimal() and len(value) < 10 else value
 
 
@@ -103,4 +151,53 @@ def _is_count(value: object) -> bool:
 
 
 def _is_text(value: object) -> bool:
-    return isinstance(value, str) and 0 < len(value) <= _LONGEST and value.replace("\xa0", " ").isprintable()
+    return isinstance(value, str) and 0 < len(value) <= _LONGEST_CHOICE and value.replace("\xa0", " ").isprintable()
+
+
+@dataclass(frozen=True)
+class RecordKind:
+    """What a file is read as, such as clones or probes."""
+
+    noun: str
+    # For each field of a record, the column titles that mean it, best first.
+    columns: Mapping[str, Sequence[str]]
+    # Raises ValueError. None if this kind has no sequences.
+    clean_sequence: Callable[[str, Limits, Callable[[str], None]], str] | None
+    # The field of `Limits` that caps the number of records.
+    limit: str
+    # What to say of a file that holds nothing of the kind.
+    expected: str
+    needs_names: bool = True
+    needs_wells: bool = False
+
+
+@dataclass(frozen=True)
+class ReadContext:
+    kind: RecordKind
+    limits: Limits
+    report: Report
+    choices: Choices
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    # For messages, such as "run.zip: plate1/A01.seq".
+    name: str
+    stem: str
+    stream: IO[bytes]
+    in_archive: bool
+    # Called with the fraction of this file that has been read.
+    advance: Callable[[float], None]
+    # The module of `workbooks` that reads it. Empty for text.
+    workbook: str = ""
+
+    def head(self, size: int = 4096) -> bytes:
+        self.stream.seek(0)
+        head = self.stream.read(size)
+        self.stream.seek(0)
+        return head
+
+    def size(self) -> int:
+        size = self.stream.seek(0, 2)
+        self.stream.seek(0)
+        return size

@@ -1,0 +1,232 @@
+"""Reads a whole file as clones, probes, positions or controls: cleans each record, and checks it against the rest."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import IO
+
+from labkit.progress import Progress, silent
+from labkit.text import LONGEST_NAME, LONGEST_NOTE, LONGEST_RECORD_NAME, clean_text
+from labkit.wording import count
+from sequences.alphabet import BASES, reverse_complement
+from sequences.readers.cleaning import DotResolver, clean_clone, clean_well
+from sequences.readers.files import start_reading, walk_files
+from sequences.readers.formats import read_format
+from sequences.readers.oligos import clean_probe, pair_warning
+from sequences.readers.report import ReadError, Report, UnreadableError
+from sequences.readers.tables import column_aliases, lists
+from sequences.readers.types import Choices, Limits, ReadContext, Record, RecordKind, SourceFile
+
+_NO_SEQUENCES = (
+    "no DNA sequences were found. Expected FASTA, GenBank, EMBL, FASTQ, an alignment, "
+    "or a table with a column titled “sequence”."
+)
+_NO_POSITIONS = "expected a table with the columns “clone”, “plate” and “well”, or a plate drawn as a grid."
+_NO_CONTROLS = "expected a list of clones' names, a table with a column titled “clone”, or a plate drawn as a grid."
+
+CLONES = RecordKind("clone", column_aliases.CLONES, clean_clone, "clones", _NO_SEQUENCES)
+PROBES = RecordKind("probe", column_aliases.PROBES, clean_probe, "probes", _NO_SEQUENCES, needs_names=False)
+POSITIONS = RecordKind("position", column_aliases.POSITIONS, None, "clones", _NO_POSITIONS, needs_wells=True)
+CONTROLS = RecordKind("control", column_aliases.CONTROLS, None, "clones", _NO_CONTROLS)
+
+
+@dataclass(frozen=True)
+class Reading:
+    records: list[Record]
+    report: Report
+
+
+def read_clones(
+    stream: IO[bytes],
+    name: str,
+    progress: Progress = silent,
+    limits: Limits | None = None,
+    *,
+    choices: Choices | None = None,
+) -> Reading:
+    """Read a seekable stream. `name` is for messages: the format is told by the content."""
+    return _read_records(*start_reading(CLONES, stream, name, progress, limits, choices))
+
+
+def read_probes(
+    stream: IO[bytes],
+    name: str,
+    progress: Progress = silent,
+    limits: Limits | None = None,
+    *,
+    choices: Choices | None = None,
+) -> Reading:
+    return _read_records(*start_reading(PROBES, stream, name, progress, limits, choices))
+
+
+def read_positions(
+    stream: IO[bytes],
+    name: str,
+    progress: Progress = silent,
+    limits: Limits | None = None,
+    *,
+    choices: Choices | None = None,
+) -> Reading:
+    return _read_records(*start_reading(POSITIONS, stream, name, progress, limits, choices))
+
+
+def read_controls(
+    stream: IO[bytes],
+    name: str,
+    progress: Progress = silent,
+    limits: Limits | None = None,
+    *,
+    choices: Choices | None = None,
+) -> Reading:
+    """The clones on an array. Any plate and well is on the array, and either all have a well or none."""
+    reading = _read_records(*start_reading(CONTROLS, stream, name, progress, limits, choices))
+    if any(record.well for record in reading.records):
+        for record in reading.records:
+            if not record.well:
+                reading.report.problem(f"{record.place} ({record.name})", "this control has no well, and others do.")
+    if reading.report.problem_count:
+        raise ReadError(reading.report)
+    return reading
+
+
+def check_clones(records: Iterable[Record], name: str) -> Reading:
+    """Cleans and checks records that come from no file, as if they did."""
+    return _check_records(CLONES, records, name)
+
+
+def check_probes(records: Iterable[Record], name: str) -> Reading:
+    return _check_records(PROBES, records, name)
+
+
+def _check_records(kind: RecordKind, records: Iterable[Record], name: str) -> Reading:
+    context = ReadContext(kind, Limits.from_environment(), Report(), Choices())
+    try:
+        return _collect(_resolve_dots(records, context), name, context)
+    except UnreadableError as error:
+        context.report.problem(error.place, error.cause, asks=error.asks)
+        raise ReadError(context.report) from error
+
+
+def _read_records(source: SourceFile, context: ReadContext) -> Reading:
+    records = walk_files(
+        source,
+        context,
+        lambda text: _resolve_dots(read_format(text, context), context),
+        lambda table: _resolve_dots(lists.read(table, context), context),
+    )
+    return _collect(records, source.name, context)
+
+
+def _resolve_dots(records: Iterable[Record], context: ReadContext) -> Iterator[Record]:
+    return map(DotResolver(context).resolve, records)
+
+
+def _collect(records: Iterable[Record], name: str, context: ReadContext) -> Reading:
+    kind, report, collection = context.kind, context.report, _CheckedRecords(context)
+    most, number = getattr(context.limits, kind.limit), 0
+    for number, raw in enumerate(records, 1):
+        # Repeats and bad records are no excess, but they too must end somewhere.
+        if len(collection.records) > most or number > 2 * most:
+            break
+        try:
+            collection.add(_clean_record(raw, number, context))
+        except ValueError as error:
+            report.problem(f"{raw.place} ({raw.name[:80].strip()})" if raw.name.strip() else raw.place, str(error))
+    if len(collection.records) > most or number > 2 * most:
+        # It goes first, so that a long list of other problems cannot hide it.
+        report.problem(name, context.limits.excess(kind.limit, kind.noun), first=True)
+    if not collection.records and not report.problem_count:
+        report.problem(name, f"there are no {kind.noun}s in this file.")
+    if report.problem_count:
+        raise ReadError(report)
+    return Reading(list(collection.records.values()), report)
+
+
+def _clean_record(raw: Record, number: int, context: ReadContext) -> Record:
+    kind = context.kind
+    name = clean_text(raw.name, "name", LONGEST_NAME if kind is PROBES else LONGEST_RECORD_NAME)
+    if not name:
+        if kind.needs_names:
+            raise ValueError("this record has no name.")
+        name = f"{kind.noun}{number}"
+        context.report.cleaned(f"Named by number, such as {kind.noun}1")
+    sequence = kind.clean_sequence(raw.sequence, context.limits, context.report.cleaned) if kind.clean_sequence else ""
+    description = clean_text(raw.description, "description", LONGEST_NOTE)
+    if kind is PROBES:
+        if warning := pair_warning(raw.sequence):
+            context.report.warn(f"{raw.place} ({name}): {warning}")
+        reason = clean_text(raw.retired_reason, "reason", LONGEST_NOTE)
+        return Record(raw.place, name, sequence, description, retired_reason=reason)
+    if not (raw.plate or raw.well or raw.unavailable_reason or raw.complete):
+        return Record(raw.place, name, sequence, description)
+    plate, well = clean_text(raw.plate, "plate"), clean_well(raw.well)
+    reason = clean_text(raw.unavailable_reason, "reason", LONGEST_NOTE)
+    return Record(raw.place, name, sequence, description, plate, well, reason, raw.complete)
+
+
+def _weak_sequence_warning(sequence: str, kind: RecordKind) -> str:
+    if kind.limit == "probes":
+        rarity = math.prod(4 / len(BASES[code]) for code in sequence[:100])
+        return "is so short or degenerate that it will bind nearly every clone" if rarity < 4**4 else ""
+    # It would bind nothing, and so make a tempting non-binding control.
+    known = len(sequence) - sequence.count("N") if "N" in sequence else len(sequence)
+    return (
+        f"has only {count(known, 'known base')}: it may be a failed read" if known < max(20, len(sequence) / 2) else ""
+    )
+
+
+class _CheckedRecords:
+    def __init__(self, context: ReadContext) -> None:
+        self.records: dict[str, Record] = {}
+        self._kind, self._report = context.kind, context.report
+        self._by_sequence: dict[str, Record] = {}
+        self._by_well: dict[tuple[str, str], Record] = {}
+        self._plates: set[str] = set()
+        self._spellings: dict[str, str] = {}
+
+    def add(self, record: Record) -> None:
+        if earlier := self.records.get(record.name):
+            if earlier.sequence != record.sequence:
+                hint = " In FASTA, a name ends at its first space." * (earlier.description != record.description)
+                raise ValueError(f"this name is used for another sequence at {earlier.place}.{hint}")
+            if (earlier.plate, earlier.well) != (record.plate, record.well):
+                raise ValueError(f"this name has another position at {earlier.place}.")
+            self._report.warn(f"{record.place}: {record.name} is there twice, and is kept once.")
+            return
+        if self._kind.needs_wells and not (record.plate and record.well):
+            raise ValueError("a position needs both a plate and a well.")
+        if record.well:
+            other = self._by_well.setdefault((record.plate, record.well), record)
+            if other is not record:
+                raise ValueError(
+                    f"well {f'{record.plate} {record.well}'.strip()} already holds {other.name} ({other.place})."
+                    + " If these are on different plates, add a column titled “plate”." * (not record.plate)
+                )
+        if record.sequence and bool(record.plate) != bool(record.well):
+            self._report.cleaned("Has only one of plate and well, so it has no position")
+        if record.plate and record.plate not in self._plates:
+            self._check_plate(record)
+        self.records[record.name] = record
+        if record.sequence:
+            self._check_sequence(record)
+
+    def _check_plate(self, record: Record) -> None:
+        self._plates.add(record.plate)
+        if (
+            other := self._spellings.setdefault(record.plate.casefold().replace(" ", ""), record.plate)
+        ) != record.plate:
+            self._report.warn(f"{record.place}: “{record.plate}” and “{other}” are taken for two different plates.")
+
+    def _check_sequence(self, record: Record) -> None:
+        if weakness := _weak_sequence_warning(record.sequence, self._kind):
+            self._report.warn(f"{record.place}: {record.name} {weakness}.")
+        same = self._by_sequence.setdefault(record.sequence, record)
+        if same is not record:
+            self._report.warn(f"{record.place}: {record.name} has the same sequence as {same.name}.")
+        elif self._kind.limit == "probes":
+            other = self._by_sequence.get(reverse_complement(record.sequence), record)
+            if other is not record:
+                self._report.warn(
+                    f"{record.place}: {record.name} is the reverse complement of {other.name}, so they bind the "
+                    "same clones."
+                )
