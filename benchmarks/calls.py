@@ -13,7 +13,7 @@ from scipy.special import expit
 from benchmarks.measure import row, table
 from clonetools.contrib.fingerprints.calling import call
 from clonetools.contrib.fingerprints.simulation import Noise, simulate
-from clonetools.contrib.fingerprints.tables import UNKNOWN, Digits, Fingerprints, Floats, Signals, spell
+from clonetools.contrib.fingerprints.tables import UNKNOWN, Digits, Fingerprints, Floats, Signals, digits_as_text
 from selection.solver import Instance, Options, select
 from sequences.matching import Matrix
 
@@ -40,7 +40,7 @@ def names(number: int) -> list[str]:
 
 def clonetools(trial: Trial, confidence: float = 0.95) -> tuple[Digits, set[int]]:
     clones, probes = map(names, trial.truth.shape)
-    controls = Fingerprints(probes, dict(zip(clones, spell(trial.truth[: trial.controls]), strict=False)))
+    controls = Fingerprints(probes, dict(zip(clones, digits_as_text(trial.truth[: trial.controls]), strict=False)))
     calls = call(Signals(clones, probes, trial.signals), controls, confidence=confidence)
     return Fingerprints(probes, calls.fingerprints).digits(), set(map(int, calls.suspect_controls))
 
@@ -139,7 +139,7 @@ def simulated_trials(noise: Noise, change: Callable[[Floats], Floats], arrays: i
     for seed in range(arrays):
         rng = np.random.default_rng(seed + 1000)
         truth = (rng.random((224, PROBES)) < rng.uniform(0.2, 0.8, PROBES)).astype(np.int8)
-        fingerprints = Fingerprints(names(PROBES), dict(zip(names(224), spell(truth), strict=True)))
+        fingerprints = Fingerprints(names(PROBES), dict(zip(names(224), digits_as_text(truth), strict=True)))
         yield Trial(change(simulate(fingerprints, seed, noise).values), truth, 24)
 
 

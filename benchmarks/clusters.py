@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks.measure import process, row, table
 from clonetools.contrib.fingerprints.calling import call
 from clonetools.contrib.fingerprints.clustering import cluster
-from clonetools.contrib.fingerprints.simulation import Noise, draw_samples, simulate
+from clonetools.contrib.fingerprints.simulation import Noise, draw_unknown_clones, simulate
 from clonetools.contrib.fingerprints.tables import Fingerprints, Signals
 from labkit.spreadsheets import csv_lines
 from sequences.matching import match
@@ -48,7 +48,7 @@ def simulated(folder: Path, case: str) -> tuple[Signals, Fingerprints, Fingerpri
         return {f"{prefix}{at}": f"{bits:040b}" for at, bits in enumerate(rng.integers(2**40, size=size).tolist())}
 
     controls = Fingerprints(known.probes, unrelated("control-", 48))
-    truth = draw_samples(known, number, kinds, 0).clones if kinds else unrelated("sample-", number)
+    truth = draw_unknown_clones(known, number, kinds, 0).clones if kinds else unrelated("sample-", number)
     signals = simulate(Fingerprints(known.probes, {**truth, **controls.clones}), 0, noise)
     signals.values[: int(number * blank), 2:] = np.nan
     return signals, controls, known, len(set(truth.values()))

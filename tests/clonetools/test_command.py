@@ -11,7 +11,7 @@ from contextlib import suppress
 import pytest
 
 from clonetools.cli import main
-from clonetools.contrib.fingerprints.simulation import Noise, draw_samples, simulate
+from clonetools.contrib.fingerprints.simulation import Noise, draw_unknown_clones, simulate
 from clonetools.contrib.fingerprints.tables import Fingerprints
 from labkit.spreadsheets import csv_lines
 from selection.solver import Options, select
@@ -173,7 +173,7 @@ def test_signals_become_fingerprints_and_then_clusters(capsys, tmp_path):
     library = instance_of(data("soil-500.fasta.gz"), data("soil-30.csv"))
     known = fingerprints(library)
     controls = {name: known[name] for name in select(library, Options(24, "exact-min", seed=1)).selected}
-    samples = draw_samples(Fingerprints(library.probes, known), 40, kinds=3, seed=1).clones
+    samples = draw_unknown_clones(Fingerprints(library.probes, known), 40, kinds=3, seed=1).clones
     failed = next(iter(controls))
     signals = simulate(Fingerprints(library.probes, controls | samples), 1, Noise(contrast=30), failed=[failed])
 

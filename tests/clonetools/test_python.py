@@ -20,7 +20,7 @@ from Bio.SeqRecord import SeqRecord
 import clonetools
 from clonetools.cli import main
 from clonetools.cli.parser import build_parser
-from clonetools.contrib.fingerprints.simulation import draw_samples, simulate
+from clonetools.contrib.fingerprints.simulation import draw_unknown_clones, simulate
 from clonetools.contrib.fingerprints.tables import Fingerprints
 from sequences.readers import read_probes
 from tests.samples import CLONES, PAPER, PROBES, ROOT, code_blocks, data, sequences_of
@@ -172,7 +172,7 @@ def test_the_manuals_examples(tmp_path, monkeypatch):
 
     found = clonetools.matrix("clones.fasta.gz", "probes.csv")
     library = Fingerprints.from_bits(found.clones, found.probes, found.binds, found.doubtful)
-    samples = draw_samples(Fingerprints(found.probes, bits(found)), 60, kinds=5, seed=1)
+    samples = draw_unknown_clones(Fingerprints(found.probes, bits(found)), 60, kinds=5, seed=1)
     spotted = {clone: library.clones[clone] for clone in names["result"].selected} | samples.clones
     signals = simulate(Fingerprints(found.probes, spotted), seed=1)
     pd.DataFrame(signals.values, index=signals.clones, columns=signals.probes).to_csv("signals.csv")

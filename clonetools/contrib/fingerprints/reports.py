@@ -10,7 +10,7 @@ from sequences.readers import Report
 
 
 @dataclass(frozen=True)
-class Reading:
+class SignalsReport:
     """How the files were read, and how they fit the array."""
 
     samples: int
@@ -31,7 +31,9 @@ class Reading:
     tables: list[dict[str, Any]]
 
     @classmethod
-    def of(cls, report: Report, channels: list[str], signals: Signals | None, controls: Fingerprints) -> "Reading":
+    def of(
+        cls, report: Report, channels: list[str], signals: Signals | None, controls: Fingerprints
+    ) -> "SignalsReport":
         clones, probes = (signals.clones, list(signals.probes)) if signals else ([], [])
         rows, columns = places(list(controls.clones), clones), places(controls.probes, probes)
         found = sum(row >= 0 for row in rows)
@@ -53,7 +55,7 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class Summary:
+class AnalysisSummary:
     verdict: str
     reliable: bool
     suspect_controls: dict[str, str]
@@ -65,7 +67,7 @@ class Summary:
     warnings: list[str]
 
     @classmethod
-    def of(cls, calls: Calls, clusters: Clusters) -> "Summary":
+    def of(cls, calls: Calls, clusters: Clusters) -> "AnalysisSummary":
         return cls(
             verdict=calls.verdict,
             reliable=calls.reliable,

@@ -48,7 +48,7 @@ def simulate(
     return Signals(list(truth.clones), probes, values)
 
 
-def draw_samples(library: Fingerprints, number: int, kinds: int, seed: int) -> Fingerprints:
+def draw_unknown_clones(library: Fingerprints, number: int, kinds: int, seed: int) -> Fingerprints:
     """Samples of a few of the library's clones, some common and most rare, as in a real community."""
     rng = np.random.default_rng(seed)
     chosen = rng.permutation(list(library.clones.values()))[:kinds].tolist()

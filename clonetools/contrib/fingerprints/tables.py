@@ -36,7 +36,7 @@ class Fingerprints:
     @classmethod
     def from_bits(cls, clones: Sequence[str], probes: Sequence[str], binds: Bits, unknown: Bits) -> "Fingerprints":
         digits = np.where(unknown, UNKNOWN, binds).astype(np.int8)
-        return cls(list(probes), dict(zip(clones, spell(digits), strict=True)))
+        return cls(list(probes), dict(zip(clones, digits_as_text(digits), strict=True)))
 
     def digits(self) -> Digits:
         text = "".join(self.clones.values()).encode("ascii", "replace").translate(_DIGITS)
@@ -56,7 +56,7 @@ class Fingerprints:
             yield name, *fingerprint
 
 
-def spell(digits: Digits) -> list[str]:
+def digits_as_text(digits: Digits) -> list[str]:
     return [row.tobytes().decode() for row in np.frombuffer(b"01N", np.uint8)[digits]]
 
 

@@ -5,7 +5,7 @@ from rest_framework import serializers
 from clonetools.contrib.fingerprints.calling import LEAST_CONFIDENCE, MOST_CONFIDENCE
 from clonetools.contrib.fingerprints.exports import FORMATS
 from clonetools.contrib.fingerprints.models import Analysis, SignalFile
-from clonetools.contrib.fingerprints.reports import Reading, Summary
+from clonetools.contrib.fingerprints.reports import AnalysisSummary, SignalsReport
 from labkit.api.fields import RecordIdField, SingleLineField, UsernameField, choice_of, names
 from labkit.api.schema import json_field_for
 from labkit.api.serializers import JOB_FIELDS, RecordSerializer
@@ -24,7 +24,7 @@ class SignalFileSerializer(RecordSerializer):
 class AnalysisRowSerializer(RecordSerializer):
     created_by = UsernameField(read_only=True, allow_null=True)
     files = SignalFileSerializer(many=True, read_only=True)
-    summary = json_field_for(Summary)(read_only=True, allow_null=True)
+    summary = json_field_for(AnalysisSummary)(read_only=True, allow_null=True)
 
     class Meta:
         model = Analysis
@@ -49,7 +49,7 @@ class AnalysisRowSerializer(RecordSerializer):
 
 
 class AnalysisSerializer(AnalysisRowSerializer):
-    report = json_field_for(Reading)(read_only=True, allow_null=True)
+    report = json_field_for(SignalsReport)(read_only=True, allow_null=True)
 
     class Meta(AnalysisRowSerializer.Meta):
         fields = [*AnalysisRowSerializer.Meta.fields, "report"]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clonetools.contrib.fingerprints.calling.model import Model
+from clonetools.contrib.fingerprints.calling.model import SignalModel
 from clonetools.contrib.fingerprints.tables import UNKNOWN, Digits, Floats
 
 
@@ -19,7 +19,7 @@ class Bands:
     needed: float
 
 
-def find_bands(model: Model, confidence: float) -> Bands:
+def find_bands(model: SignalModel, confidence: float) -> Bands:
     start, end = model.centres[0] - 2 * model.spreads[0], model.centres[1] + 2 * model.spreads[1]
     levels = np.linspace(start, end, 1001)
     odds = model.log_odds(levels, np.zeros(len(levels)))
@@ -35,7 +35,7 @@ def find_bands(model: Model, confidence: float) -> Bands:
     return Bands(low, thresholds, high, needed)
 
 
-def make_calls(model: Model, bands: Bands, evened: Floats, brightness: Floats, errors: Floats) -> Digits:
+def make_calls(model: SignalModel, bands: Bands, evened: Floats, brightness: Floats, errors: Floats) -> Digits:
     # A spot of uncertain brightness must clear the band by more.
     margin = np.maximum(2 * errors[:, None] - model.spreads.mean(axis=0), 0)
     # So must one with little contrast, since evening it out has stretched its noise.

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit
 
-from clonetools.contrib.fingerprints.calling.model import Model
-from clonetools.contrib.fingerprints.calling.robust import MAD, log_student, mean, median
+from clonetools.contrib.fingerprints.calling.model import SignalModel
+from clonetools.contrib.fingerprints.calling.robust_stats import MAD, log_student, mean, median
 from clonetools.contrib.fingerprints.tables import Digits, Floats
 from sequences.matching import Bits
 
@@ -30,10 +30,10 @@ _INWARD = np.array([1, -1])[:, None, None]
 
 
 @dataclass(frozen=True)
-class Fit:
+class ControlFit:
     """A model from the controls alone, and how each control looks from the others."""
 
-    model: Model
+    model: SignalModel
     levels: Floats
     # Side × control × probe: the sure pairs that have a signal.
     sides: Bits
@@ -46,7 +46,7 @@ class Fit:
     separations: Floats
 
 
-def fit_controls(levels: Floats, expected: Digits) -> Fit:
+def fit_controls(levels: Floats, expected: Digits) -> ControlFit:
     sides = np.stack([expected == 0, expected == 1]) & np.isfinite(levels)
     sure, numbers = sides.any(axis=0), sides.sum(axis=1)
     brightness = np.zeros(len(levels))
@@ -58,7 +58,7 @@ def fit_controls(levels: Floats, expected: Digits) -> Fit:
         brightness = median(rest, sure, 1) * (sure.sum(axis=1) >= 5)
     noise = MAD * float(median(np.abs(rest - brightness[:, None]), sure & (rest != 0))) or 1e-3
     ones = np.ones_like(centres)
-    model = Model(centres, noise * ones, _FREEDOM * ones, ones / 2, np.ones(2), 0.0, 0.0, working)
+    model = SignalModel(centres, noise * ones, _FREEDOM * ones, ones / 2, np.ones(2), 0.0, 0.0, working)
     for _ in range(_ROUNDS):
         model, brightness = _with_brightness(model, levels, sides, brightness)
         model, weights = _with_sides(model, levels, sides.astype(float), brightness)
@@ -73,10 +73,10 @@ def fit_controls(levels: Floats, expected: Digits) -> Fit:
     errors = tested & ((distances.sum(axis=0) > 0) != sides[1])
     working = model.working & (numbers.min(axis=0) >= FEWEST_ON_A_SIDE)
     working &= errors.sum(axis=0) <= _MOST_ERRORS * tested.sum(axis=0)
-    return Fit(replace(model, working=working), levels, sides, brightness, leverage, errors, tested, separations)
+    return ControlFit(replace(model, working=working), levels, sides, brightness, leverage, errors, tested, separations)
 
 
-def learn_from_samples(fit: Fit, samples: Floats, faint: Bits) -> Model:
+def refine_with_unknowns(fit: ControlFit, samples: Floats, faint: Bits) -> SignalModel:
     """Expectation and maximization: each sample counts on each side by how likely it is to be there."""
     used = np.random.default_rng(0).permutation(len(samples))[:_SAMPLES_USED]
     samples, faint, model = samples[used], faint[used], fit.model
@@ -99,7 +99,7 @@ def learn_from_samples(fit: Fit, samples: Floats, faint: Bits) -> Model:
     return _with_tails(model, model.distances(levels, brightness), members)
 
 
-def _usual_brightness(controls: Model, brightness: Floats, errors: Floats, good: Bits) -> tuple[float, float]:
+def _usual_brightness(controls: SignalModel, brightness: Floats, errors: Floats, good: Bits) -> tuple[float, float]:
     """The samples' mean and spread. The controls count as five spots, and an odd spot as none."""
     away = np.hypot(brightness - median(brightness, good), errors)
     good = good & (away <= 3 * max(MAD * float(median(away, good)), controls.brightness_spread))
@@ -108,11 +108,11 @@ def _usual_brightness(controls: Model, brightness: Floats, errors: Floats, good:
     return usual, float(np.sqrt(squares / (good.sum() + 5)))
 
 
-def _weights(model: Model, distances: Floats, members: Floats | Bits) -> Floats:
+def _weights(model: SignalModel, distances: Floats, members: Floats | Bits) -> Floats:
     return members * (_FREEDOM + 1) / (_FREEDOM + np.nan_to_num(distances / model.spreads[:, None]) ** 2)
 
 
-def _with_brightness(model: Model, levels: Floats, sides: Bits, brightness: Floats) -> tuple[Model, Floats]:
+def _with_brightness(model: SignalModel, levels: Floats, sides: Bits, brightness: Floats) -> tuple[SignalModel, Floats]:
     """Each control's brightness, drawn towards the usual as far as noise could explain it."""
     if not model.tells_brightness:
         return replace(model, brightness_spread=0.0), np.zeros(len(levels))
@@ -137,7 +137,7 @@ def _with_brightness(model: Model, levels: Floats, sides: Bits, brightness: Floa
     return model, own * variances / (variances + 1 / precision)
 
 
-def _with_sides(model: Model, levels: Floats, members: Floats, brightness: Floats) -> tuple[Model, Floats]:
+def _with_sides(model: SignalModel, levels: Floats, members: Floats, brightness: Floats) -> tuple[SignalModel, Floats]:
     """Each side's centre and spread. A spread borrows from the probe's other side, and that from the other probes."""
     distances = model.distances(levels, brightness)
     # A signal far beyond its own side, such as a saturated one, says nothing of where the sides meet.
@@ -166,7 +166,7 @@ def _with_sides(model: Model, levels: Floats, members: Floats, brightness: Float
     return replace(model, spreads=spreads), weights
 
 
-def _with_tails(model: Model, distances: Floats, members: Floats) -> Model:
+def _with_tails(model: SignalModel, distances: Floats, members: Floats) -> SignalModel:
     """The shape of the noise where it matters: from each side towards the other, over all probes."""
     inward = np.nan_to_num(distances / model.spreads[:, None]) * _INWARD
     shapes = [(stretch, freedom) for stretch in np.geomspace(0.7, 1.4, 9) for freedom in (3.0, 4.5, 7.0, 12.0, 30.0)]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clonetools.contrib.fingerprints.calling.robust import log_student, mean, median
+from clonetools.contrib.fingerprints.calling.robust_stats import log_student, mean, median
 from clonetools.contrib.fingerprints.tables import Floats
 from sequences.matching import Bits
 
@@ -22,7 +22,7 @@ _BLOCK = 10_000
 
 
 @dataclass(frozen=True)
-class Model:
+class SignalModel:
     # Side × probe.
     centres: Floats
     spreads: Floats

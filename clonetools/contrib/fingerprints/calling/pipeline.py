@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from clonetools.contrib.fingerprints.calling.arrays import line_up
 from clonetools.contrib.fingerprints.calling.bands import find_bands, make_calls
-from clonetools.contrib.fingerprints.calling.fitting import fit_controls, learn_from_samples
-from clonetools.contrib.fingerprints.calling.report import Outcome, describe
+from clonetools.contrib.fingerprints.calling.fitting import fit_controls, refine_with_unknowns
+from clonetools.contrib.fingerprints.calling.inputs import prepare_input
+from clonetools.contrib.fingerprints.calling.report import CallingOutput, describe
 from clonetools.contrib.fingerprints.calling.result import Calls
 from clonetools.contrib.fingerprints.calling.scales import choose_scale
-from clonetools.contrib.fingerprints.calling.suspects import screen
+from clonetools.contrib.fingerprints.calling.suspects import find_trusted_controls
 from clonetools.contrib.fingerprints.tables import UNKNOWN, Fingerprints, Signals
 from labkit.exceptions import RequestError
 from labkit.progress import Progress, silent
@@ -35,17 +35,17 @@ def call(
     """The fingerprint of every clone that is no control. Raises `RequestError` if the inputs do not fit together."""
     check_confidence(confidence)
     progress("Checking the controls", 0)
-    array = line_up(signals, controls, reference)
+    array = prepare_input(signals, controls, reference)
     size, expected = len(array.controls), array.expected
     own = array.signals[:size]
-    trusted = screen(choose_scale(own, expected).apply(own), expected, array.faint[:size])
+    trusted = find_trusted_controls(choose_scale(own, expected).apply(own), expected, array.faint[:size])
 
     progress("Setting the thresholds", 0)
     while True:
         scale = choose_scale(own[trusted], expected[trusted])
         levels = scale.apply(array.signals)
         fit = fit_controls(levels[:size][trusted], expected[trusted])
-        model = learn_from_samples(fit, levels[size:], array.faint[size:])
+        model = refine_with_unknowns(fit, levels[size:], array.faint[size:])
         # The samples may bring out a failed spot that a few controls could not.
         overlooked = trusted & model.failed(levels[:size], model.brightness(levels[:size])[0], array.faint[:size])
         if not overlooked.any():
@@ -64,4 +64,6 @@ def call(
         levels[rows] = model.evened(levels[rows], brightness * ~failed[rows])
         calls[rows] = make_calls(model, bands, levels[rows], brightness, errors)
     calls[failed] = UNKNOWN
-    return describe(array, Outcome(scale, fit, bands, trusted, levels, calls, failed), confidence, reference or None)
+    return describe(
+        array, CallingOutput(scale, fit, bands, trusted, levels, calls, failed), confidence, reference or None
+    )

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clonetools.contrib.fingerprints.calling.arrays import Array
 from clonetools.contrib.fingerprints.calling.bands import Bands
-from clonetools.contrib.fingerprints.calling.fitting import FEWEST_ON_A_SIDE, LEAST_SEPARATION, Fit
+from clonetools.contrib.fingerprints.calling.fitting import FEWEST_ON_A_SIDE, LEAST_SEPARATION, ControlFit
+from clonetools.contrib.fingerprints.calling.inputs import CallingInput
 from clonetools.contrib.fingerprints.calling.model import ENOUGH_PROBES
-from clonetools.contrib.fingerprints.calling.result import Calls, ControlResult, Picture, ProbeResult
+from clonetools.contrib.fingerprints.calling.result import Calls, ControlResult, PlotData, ProbeResult
 from clonetools.contrib.fingerprints.calling.scales import Scale
-from clonetools.contrib.fingerprints.calling.suspects import explain
-from clonetools.contrib.fingerprints.tables import UNKNOWN, Digits, Floats, spell
+from clonetools.contrib.fingerprints.calling.suspects import explain_faults
+from clonetools.contrib.fingerprints.tables import UNKNOWN, Digits, Floats, digits_as_text
 from labkit.wording import count, listing
 from sequences.matching import Bits
 
@@ -20,9 +20,9 @@ _BINS = 60
 
 
 @dataclass(frozen=True)
-class Outcome:
+class CallingOutput:
     scale: Scale
-    fit: Fit
+    fit: ControlFit
     bands: Bands
     trusted: Bits
     # These have the array's rows.
@@ -31,7 +31,7 @@ class Outcome:
     failed: Bits
 
 
-def describe(array: Array, outcome: Outcome, confidence: float, reference: str | None) -> Calls:
+def describe(array: CallingInput, outcome: CallingOutput, confidence: float, reference: str | None) -> Calls:
     size = len(array.controls)
     calls, failed = outcome.calls[size:], outcome.failed[size:]
     probes = [_probe(array, outcome, at) for at in range(len(array.probes))]
@@ -59,7 +59,7 @@ def describe(array: Array, outcome: Outcome, confidence: float, reference: str |
         confidence=confidence,
         reference=reference,
         probes=array.probes,
-        fingerprints=dict(zip(array.samples, spell(calls), strict=True)),
+        fingerprints=dict(zip(array.samples, digits_as_text(calls), strict=True)),
         suspect_controls=suspects,
         flagged_probes=flagged,
         failed_samples=failed_samples,
@@ -74,7 +74,7 @@ def describe(array: Array, outcome: Outcome, confidence: float, reference: str |
     )
 
 
-def _verdict(array: Array, suspects: list[str], flagged: list[str], unknown_share: float, reliable: bool) -> str:
+def _verdict(array: CallingInput, suspects: list[str], flagged: list[str], unknown_share: float, reliable: bool) -> str:
     controls, probes = len(array.controls) - len(array.missing_controls), len(array.probes)
     if len(flagged) == probes:
         return (
@@ -98,9 +98,9 @@ def _verdict(array: Array, suspects: list[str], flagged: list[str], unknown_shar
     return f"{verdict} Of the calls for {count(len(array.samples), 'sample')}, {unknown_share:.1%} are N."
 
 
-def _controls(array: Array, outcome: Outcome) -> list[ControlResult]:
+def _controls(array: CallingInput, outcome: CallingOutput) -> list[ControlResult]:
     expected, calls = array.expected, outcome.calls[: len(array.controls)]
-    faults = explain(array.controls, expected, calls, outcome.trusted, outcome.failed)
+    faults = explain_faults(array.controls, expected, calls, outcome.trusted, outcome.failed)
     faults |= {
         array.controls.index(name): (MISSING, "It is not in the signals.", None) for name in array.missing_controls
     }
@@ -114,11 +114,13 @@ def _controls(array: Array, outcome: Outcome) -> list[ControlResult]:
             [array.probes[at] for at in np.flatnonzero(compared[row] & (expected[row] != calls[row]))],
             *faults.get(row, ("", "", None)),
         )
-        for row, (name, wanted, observed) in enumerate(zip(array.controls, spell(expected), spell(calls), strict=True))
+        for row, (name, wanted, observed) in enumerate(
+            zip(array.controls, digits_as_text(expected), digits_as_text(calls), strict=True)
+        )
     ]
 
 
-def _probe(array: Array, outcome: Outcome, at: int) -> ProbeResult:
+def _probe(array: CallingInput, outcome: CallingOutput, at: int) -> ProbeResult:
     fit, bands, size = outcome.fit, outcome.bands, len(array.controls)
     non_binding, binding = fit.sides[:, :, at].sum(axis=1).tolist()
     separation, tested = float(fit.separations[at]), int(fit.tested[:, at].sum())
@@ -160,7 +162,7 @@ def _probe(array: Array, outcome: Outcome, at: int) -> ProbeResult:
         ones=int((calls == 1).sum()),
         zeros=int((calls == 0).sum()),
         unknown=int((calls == UNKNOWN).sum()),
-        picture=Picture(
+        picture=PlotData(
             knee=None if outcome.scale.linear else float(outcome.scale.knees[at]),
             controls=signals(levels[:size]),
             edges=[edge or 0.0 for edge in signals(edges)],

@@ -6,7 +6,7 @@ from typing import Any
 
 
 @dataclass(frozen=True)
-class Picture:
+class PlotData:
     """Enough to draw a probe, whatever the number of samples. Signals are evened for their spots' brightness."""
 
     # The axis is logarithmic above this signal, or linear throughout if it is None.
@@ -39,7 +39,7 @@ class ProbeResult:
     ones: int
     zeros: int
     unknown: int
-    picture: Picture
+    picture: PlotData
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ class Calls:
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Calls":
         """Undoes `dataclasses.asdict`."""
-        probes = [ProbeResult(**row | {"picture": Picture(**row["picture"])}) for row in stored["probe_results"]]
+        probes = [ProbeResult(**row | {"picture": PlotData(**row["picture"])}) for row in stored["probe_results"]]
         controls = [ControlResult(**row) for row in stored["control_results"]]
         fields: dict[str, Any] = {**stored, "probe_results": probes, "control_results": controls}
         # A database may have sorted the keys.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clonetools.contrib.fingerprints.calling.robust import mean, median
+from clonetools.contrib.fingerprints.calling.robust_stats import mean, median
 from clonetools.contrib.fingerprints.tables import Digits, Floats
 
 # As shares of a probe's strong signals.

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import logsumexp
 
-from clonetools.contrib.fingerprints.calling.fitting import Fit, fit_controls
-from clonetools.contrib.fingerprints.calling.model import ENOUGH_PROBES, Model
-from clonetools.contrib.fingerprints.calling.robust import mean, median
+from clonetools.contrib.fingerprints.calling.fitting import ControlFit, fit_controls
+from clonetools.contrib.fingerprints.calling.model import ENOUGH_PROBES, SignalModel
+from clonetools.contrib.fingerprints.calling.robust_stats import mean, median
 from clonetools.contrib.fingerprints.tables import UNKNOWN, Digits, Floats
 from labkit.wording import listing
 from sequences.matching import Bits
@@ -23,7 +23,7 @@ _EVIDENCE = 5.0
 _MOST_CONTRAST_LOST = 0.5
 
 
-def screen(levels: Floats, expected: Digits, faint: Bits) -> Bits:
+def find_trusted_controls(levels: Floats, expected: Digits, faint: Bits) -> Bits:
     """The controls to trust. The worst go first, since they make good ones look bad."""
     trusted = np.asarray(np.isfinite(levels).any(axis=1))
     cleared = np.zeros_like(trusted)
@@ -58,12 +58,12 @@ def _judge(levels: Floats, expected: Digits, faint: Bits, trusted: Bits) -> tupl
     return evidence, model.failed(levels, brightness, faint), counted.any(axis=1)
 
 
-def _surprises(fit: Fit) -> float:
+def _surprises(fit: ControlFit) -> float:
     shares = mean(fit.errors.astype(float), fit.tested & fit.model.working, 1)
     return float(np.clip(median(shares, fit.tested.sum(axis=1) > 0), _LEAST_SURPRISES, _DIFFERENCES[0]))
 
 
-def _evidence(model: Model, distances: Floats, binds: Bits, counted: Bits, surprises: float) -> Floats:
+def _evidence(model: SignalModel, distances: Floats, binds: Bits, counted: Bits, surprises: float) -> Floats:
     """The log likelihood ratio of another clone to the expected one."""
     # A signal beyond a side's centre says as much as one at the centre.
     gaps = distances[0] - distances[1]
@@ -78,7 +78,7 @@ def _evidence(model: Model, distances: Floats, binds: Bits, counted: Bits, surpr
     return others - likelihood(surprises)
 
 
-def explain(
+def explain_faults(
     names: Sequence[str], expected: Digits, calls: Digits, trusted: Bits, failed: Bits
 ) -> dict[int, tuple[str, str, str | None]]:
     """For each suspect control's row: the kind of fault, the reason in words, and the control it was swapped with."""

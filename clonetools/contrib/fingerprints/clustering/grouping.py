@@ -5,7 +5,7 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from clonetools.contrib.fingerprints.clustering.groups import Groups, Pattern, members, patterns_of
+from clonetools.contrib.fingerprints.clustering.group_index import GroupIndex, Pattern, members, patterns_of
 from clonetools.contrib.fingerprints.tables import UNKNOWN, Digits
 from labkit.progress import Progress
 from sequences.matching import Bits
@@ -47,7 +47,7 @@ def _distinct(digits: Digits) -> tuple[Digits, Labels, Labels]:
 
 def _forced_first(patterns: list[Pattern], probes: int, progress: Progress) -> tuple[Labels, int]:
     """A fingerprint that fits several groups waits, since a wrong choice would resolve their Ns wrongly."""
-    groups, labels, waiting = Groups(probes), np.empty(len(patterns), np.intp), []
+    groups, labels, waiting = GroupIndex(probes), np.empty(len(patterns), np.intp), []
     for at, pattern in enumerate(patterns):
         if not at % 5000:
             progress(_STAGE, 0.4 * at / len(patterns))
@@ -77,7 +77,7 @@ def _search(patterns: list[Pattern], probes: int, labels: Labels, bound: int, pr
         if best.max() + 1 == bound:
             break
         progress(_STAGE, 0.5 + 0.3 * done / rounds)
-        sizes, groups = np.bincount(labels), Groups(probes)
+        sizes, groups = np.bincount(labels), GroupIndex(probes)
         places = rng.permutation(len(sizes)) if done % 2 else np.argsort(np.argsort(sizes, kind="stable"))
         order, labels = np.argsort(places[labels], kind="stable"), np.empty_like(labels)
         labels[order] = [groups.add_to_first(patterns[at]) for at in order]
@@ -91,17 +91,17 @@ def _settle(digits: Digits, patterns: list[Pattern], copies: Labels, labels: Lab
     probes = digits.shape[1]
     while True:
         resolved = patterns_of(resolve(digits, labels))
-        groups = Groups(probes, resolved)
+        groups = GroupIndex(probes, resolved)
         ambiguous = np.array([groups.fitting(pattern).bit_count() > 1 for pattern in patterns])
         if not ambiguous.any():
             return labels, ambiguous
         # Only the fingerprints that have no choice say how large a group is.
         order = np.argsort(-np.bincount(labels, copies * ~ambiguous), kind="stable")
-        groups, moved = Groups(probes, (resolved[at] for at in order)), np.argsort(order)[labels]
+        groups, moved = GroupIndex(probes, (resolved[at] for at in order)), np.argsort(order)[labels]
         moved[ambiguous] = [groups.add_to_first(patterns[at]) for at in np.flatnonzero(ambiguous)]
         labels = np.unique(moved, return_inverse=True)[1]
         # The moves have changed what is known of each group, so two may now agree.
-        merged = Groups(probes)
+        merged = GroupIndex(probes)
         labels = np.array([merged.add_to_first(one) for one in patterns_of(resolve(digits, labels))])[labels]
         if len(merged) == len(resolved):
             return labels, np.array([merged.fitting(pattern).bit_count() > 1 for pattern in patterns])

@@ -7,7 +7,7 @@ import numpy as np
 from clonetools.contrib.fingerprints.clustering.grouping import group, resolve
 from clonetools.contrib.fingerprints.clustering.naming import NONE, Nearest, find_nearest
 from clonetools.contrib.fingerprints.clustering.result import Cluster, Clusters
-from clonetools.contrib.fingerprints.tables import UNKNOWN, Digits, Fingerprints, places, spell
+from clonetools.contrib.fingerprints.tables import UNKNOWN, Digits, Fingerprints, digits_as_text, places
 from labkit.exceptions import RequestError
 from labkit.progress import Progress, silent
 from labkit.wording import count, listing
@@ -27,7 +27,7 @@ def cluster(fingerprints: Fingerprints, known: Fingerprints | None = None, progr
     rows: list[list[int]] = [[] for _ in resolved]
     for row, label in enumerate(labels.tolist()):
         rows[label].append(row)
-    found = sorted(zip(rows, spell(resolved), nearest, strict=True), key=lambda one: (-len(one[0]), one[1]))
+    found = sorted(zip(rows, digits_as_text(resolved), nearest, strict=True), key=lambda one: (-len(one[0]), one[1]))
     known_names, weakness = list(known.clones) if known else [], (ambiguous * len(probes) + unknown).tolist()
     clusters = [
         Cluster(

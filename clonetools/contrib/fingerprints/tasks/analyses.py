@@ -9,11 +9,11 @@ from django.conf import settings
 from django.db import transaction
 
 from clonetools.contrib.fingerprints.calling import Calls, call
-from clonetools.contrib.fingerprints.calling.arrays import Array, line_up
+from clonetools.contrib.fingerprints.calling.inputs import CallingInput, prepare_input
 from clonetools.contrib.fingerprints.clustering import cluster
 from clonetools.contrib.fingerprints.models import Analysis, Behaviour
 from clonetools.contrib.fingerprints.readers import SignalsError, read_signals
-from clonetools.contrib.fingerprints.reports import Reading, Summary
+from clonetools.contrib.fingerprints.reports import AnalysisSummary, SignalsReport
 from clonetools.contrib.fingerprints.tables import Fingerprints, Signals, places
 from clonetools.contrib.fingerprints.tasks.known import controls_of, fingerprints_of
 from labkit.exceptions import RequestError
@@ -39,7 +39,7 @@ def perform_analysis(job: Analysis, progress: Progress) -> None:
     with transaction.atomic():
         Behaviour.objects.bulk_create(_behaviours(job, calls))
         job.finish(
-            summary=asdict(Summary.of(calls, clusters)),
+            summary=asdict(AnalysisSummary.of(calls, clusters)),
             calls=asdict(replace(calls, fingerprints={})),
             fingerprints=list(calls.fingerprints.items()),
             clusters=asdict(clusters),
@@ -52,7 +52,7 @@ def perform_analysis(job: Analysis, progress: Progress) -> None:
         ).save()
 
 
-def _read(job: Analysis, controls: Fingerprints, progress: Progress) -> tuple[Signals | None, Reading, str]:
+def _read(job: Analysis, controls: Fingerprints, progress: Progress) -> tuple[Signals | None, SignalsReport, str]:
     """The last is why the files are refused, if they are."""
     files = list(job.files.select_related("upload"))
     try:
@@ -61,17 +61,17 @@ def _read(job: Analysis, controls: Fingerprints, progress: Progress) -> tuple[Si
             choices = Choices.from_json(job.choices)
             read = read_signals(opened, progress, choices=choices, channel=job.channel, controls=controls.clones)
     except SignalsError as error:
-        return None, Reading.of(error.report, error.channels, None, controls), str(error)
+        return None, SignalsReport.of(error.report, error.channels, None, controls), str(error)
     report = read.report
     signals = _as_the_run_names_them(read.signals, job.run, report)
     try:
-        _warn_of_other_controls(line_up(signals, controls, job.reference), job.run, report)
+        _warn_of_other_controls(prepare_input(signals, controls, job.reference), job.run, report)
     except RequestError as error:
         report.problem(listing((file.name for file in files), 3), str(error))
-    return signals, Reading.of(report, read.channels, signals, controls), report.refusal()
+    return signals, SignalsReport.of(report, read.channels, signals, controls), report.refusal()
 
 
-def _warn_of_other_controls(array: Array, run: Run, report: Report) -> None:
+def _warn_of_other_controls(array: CallingInput, run: Run, report: Report) -> None:
     """After a replacement it is easy to upload the old array's signals for the new one."""
     samples = set(array.samples)
     adopted = Adoption.objects.filter(experiment=run.experiment_id, withdrawal=None).exclude(run=run)

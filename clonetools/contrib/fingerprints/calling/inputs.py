@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clonetools.contrib.fingerprints.calling.robust import MAD, median
+from clonetools.contrib.fingerprints.calling.robust_stats import MAD, median
 from clonetools.contrib.fingerprints.tables import Digits, Fingerprints, Floats, Signals, places
 from labkit.exceptions import RequestError
 from labkit.wording import count, listing
@@ -12,7 +12,7 @@ from sequences.matching import Bits
 
 
 @dataclass(frozen=True)
-class Array:
+class CallingInput:
     """The rows of `signals` and `faint` are the controls, then the samples."""
 
     controls: list[str]
@@ -27,7 +27,7 @@ class Array:
     warnings: list[str]
 
 
-def line_up(signals: Signals, controls: Fingerprints, reference: str | None) -> Array:
+def prepare_input(signals: Signals, controls: Fingerprints, reference: str | None) -> CallingInput:
     values = np.where(np.isfinite(signals.values), signals.values, np.nan)
     faint = np.zeros(len(values), dtype=bool)
     unused = set(range(len(signals.probes)))
@@ -80,7 +80,7 @@ def line_up(signals: Signals, controls: Fingerprints, reference: str | None) -> 
     # The place -1 finds the added row or column of NaN.
     values = np.pad(values, (0, 1), constant_values=np.nan)[np.ix_(rows + samples, columns)]
     expected = controls.digits()[:, wanted]
-    return Array(
+    return CallingInput(
         controls=names,
         samples=[signals.clones[row] for row in samples],
         probes=probes,

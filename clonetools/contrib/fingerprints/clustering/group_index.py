@@ -25,7 +25,7 @@ def members(groups: int) -> Iterator[int]:
         groups ^= lowest
 
 
-class Groups:
+class GroupIndex:
     """A set of groups is an integer with a bit for each, so a search takes one OR for each call, and none for an N."""
 
     def __init__(self, probes: int, patterns: Iterable[Pattern] = ()) -> None:
