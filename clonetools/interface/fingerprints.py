@@ -40,10 +40,23 @@ def call(
 def cluster(
     fingerprints: Table | Matrix | calling.Calls, *, known: Table | Matrix | None = None, progress: Progress = silent
 ) -> clustering.Clusters:
-    """Group the fingerprints that agree wherever both are known, into as few groups as can be found.
+    """Group the fingerprints that agree wherever both are known, into as few clusters as can be found.
 
-    `fingerprints` is what `call` returned, or a matrix of 1, 0 and N. Each group is named after the nearest clones of
-    the `known` matrix.
+    Args:
+        fingerprints: What `call` returned, or a matrix of 1, 0 and N with a row for each clone.
+        known: A matrix of sequenced clones, such as `matrix` returns. Each cluster is named after the nearest of them.
+        progress: Called with the name of a stage and the fraction of it that is done.
+
+    Returns:
+        The `clusters`, largest first, each with its `clones`, `fingerprint` and `nearest` known clones; a lower bound
+        on their number as `fewest_possible`; and a `verdict` and `warnings`.
+
+    Raises:
+        Error: If a table cannot be read, or the two do not share their probes.
+
+    Example:
+        result = clonetools.cluster(calls, known=clonetools.matrix("library.fasta", "probes.csv"))
+        sizes = {cluster.id: len(cluster.clones) for cluster in result.clusters}
     """
     with refusals():
         if isinstance(fingerprints, calling.Calls):

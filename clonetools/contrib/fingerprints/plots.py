@@ -16,7 +16,7 @@ _LANES = {"1": (2.4, "Binding\ncontrols", BLUE), "0": (1.6, "Non-binding\ncontro
 
 @cached_plot
 def probe_chart(probe: ProbeResult, expected: str, left_out: Sequence[bool], title: str, image: str) -> bytes:
-    """`expected` and `left_out` have an entry for each control. A doubtful one belongs to neither lane."""
+    """Draw one probe. `expected` and `left_out` have an entry for each control; a doubtful one is not drawn."""
     picture = probe.picture
 
     def placed(signals: Sequence[float | None]) -> Floats:

@@ -12,7 +12,7 @@ SATURATED = 65_535
 
 @dataclass(frozen=True)
 class Noise:
-    """Spreads are standard deviations of natural logarithms."""
+    """How noisy a simulated array is. Spreads are standard deviations of natural logarithms."""
 
     # How many times brighter a binding spot is, on a typical probe.
     contrast: float = 5.0
@@ -32,7 +32,11 @@ def simulate(
     failed: Collection[str] = (),
     reference: str | None = None,
 ) -> Signals:
-    """A doubtful pair gets any signal between the two sides. `reference` adds a probe that binds every clone."""
+    """Simulate an array's signals from its clones' true fingerprints.
+
+    A doubtful pair gets any signal between the two sides. The clones in `failed` show only background. `reference` adds
+    a probe of that name, which binds every clone.
+    """
     rng = np.random.default_rng(seed)
     digits, probes = truth.digits(), list(truth.probes)
     binding = np.where(digits == UNKNOWN, rng.random(digits.shape), digits)
@@ -49,7 +53,7 @@ def simulate(
 
 
 def draw_unknown_clones(library: Fingerprints, number: int, kinds: int, seed: int) -> Fingerprints:
-    """Samples of a few of the library's clones, some common and most rare, as in a real community."""
+    """Draw `number` clones from `kinds` of the library's, some common and most rare, as in a real community."""
     rng = np.random.default_rng(seed)
     chosen = rng.permutation(list(library.clones.values()))[:kinds].tolist()
     shares = 1 / np.arange(1, len(chosen) + 1)

@@ -39,6 +39,7 @@ class Fingerprints:
         return cls(list(probes), dict(zip(clones, digits_as_text(digits), strict=True)))
 
     def digits(self) -> Digits:
+        """Return the fingerprints as a clone × probe array. Raises `RequestError` if one is malformed."""
         text = "".join(self.clones.values()).encode("ascii", "replace").translate(_DIGITS)
         if not self.probes:
             raise RequestError("fingerprints", "There are no probes.")
@@ -50,18 +51,19 @@ class Fingerprints:
         return np.frombuffer(text, np.int8).reshape(len(self.clones), len(self.probes))
 
     def rows(self) -> Iterator[Sequence[str]]:
-        """As a matrix, with its header."""
+        """Yield the header, then a row for each clone with a cell for each probe."""
         yield "clone", *self.probes
         for name, fingerprint in self.clones.items():
             yield name, *fingerprint
 
 
 def digits_as_text(digits: Digits) -> list[str]:
+    """Return each row as a string of 1, 0 and N."""
     return [row.tobytes().decode() for row in np.frombuffer(b"01N", np.uint8)[digits]]
 
 
 def places(wanted: Sequence[str], present: Sequence[str]) -> list[int]:
-    """Where each wanted name is, or -1. Case counts only where it tells two names apart."""
+    """Return the index of each wanted name in `present`, or -1. Case counts only where it tells two names apart."""
     exact, taken = {name: at for at, name in enumerate(present)}, set(wanted)
     loose: dict[str, list[int]] = {}
     for name, at in exact.items():

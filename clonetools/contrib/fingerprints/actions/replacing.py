@@ -14,7 +14,7 @@ from selection.models import Experiment, Run
 
 
 def replacements(analysis: Analysis) -> dict[str, int]:
-    """Its controls that have been replaced since, each with the run that did it."""
+    """Return the names of the analysis's controls that have been replaced since, each with the run that did it."""
     later = Kin(analysis.run).failures()
     controls = analysis.run.controls.filter(clone__in=later).values_list("name", "clone")
     return {name: later[clone] for name, clone in controls if later[clone] > analysis.run_id}
@@ -22,7 +22,7 @@ def replacements(analysis: Analysis) -> dict[str, int]:
 
 @transaction.atomic
 def replace_suspects(user: User, analysis: Analysis, failed: Sequence[str] | None = None) -> Run:
-    """A run without the `failed` controls, or else without all that misbehaved. The others keep their wells."""
+    """Queue a run that replaces the `failed` controls, or else all that misbehaved. The others keep their wells."""
     analysis.require_result()
     # A second click waits here, and then finds them replaced.
     experiment = Experiment.objects.select_for_update(no_key=True).get(pk=analysis.experiment_id)
@@ -52,6 +52,6 @@ def replace_suspects(user: User, analysis: Analysis, failed: Sequence[str] | Non
 
 
 def _as_it_stands(experiment: Experiment, analysed: Run) -> Run:
-    """The adopted run, if it came from the analysed one: its new controls are in their wells already."""
+    """Return the run to replace from: the adopted one if it descends from the analysed one, else the analysed."""
     current = experiment.adoptions.filter(is_current=True).first()
     return current.run if current and analysed.pk in Kin(current.run).lineage() else analysed

@@ -10,7 +10,7 @@ from clonetools.contrib.fingerprints.tables import UNKNOWN, Digits, Floats
 
 @dataclass(frozen=True)
 class Bands:
-    """0 up to `low`, 1 from `high`, N between. An end is infinite if no signal gives that call."""
+    """Each probe's cut-offs: 0 up to `low`, 1 from `high`, N between. An end is infinite if no level gives its call."""
 
     low: Floats
     thresholds: Floats
@@ -20,6 +20,7 @@ class Bands:
 
 
 def find_bands(model: SignalModel, confidence: float) -> Bands:
+    """Find the levels at which each probe's calls reach the confidence."""
     start, end = model.centres[0] - 2 * model.spreads[0], model.centres[1] + 2 * model.spreads[1]
     levels = np.linspace(start, end, 1001)
     odds = model.log_odds(levels, np.zeros(len(levels)))
@@ -36,6 +37,7 @@ def find_bands(model: SignalModel, confidence: float) -> Bands:
 
 
 def make_calls(model: SignalModel, bands: Bands, evened: Floats, brightness: Floats, errors: Floats) -> Digits:
+    """Call each of the `evened` levels. `errors` are the standard errors of the spots' `brightness`."""
     # A spot of uncertain brightness must clear the band by more.
     margin = np.maximum(2 * errors[:, None] - model.spreads.mean(axis=0), 0)
     # So must one with little contrast, since evening it out has stretched its noise.

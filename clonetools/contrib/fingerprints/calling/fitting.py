@@ -1,4 +1,4 @@
-"""Fits the model to the controls, and then lets the samples refine it."""
+"""Fits the model to the controls, and then lets the unknown clones refine it."""
 
 from dataclasses import dataclass, replace
 
@@ -17,10 +17,10 @@ _MOST_ERRORS = 0.25
 _ROUNDS = 5
 # While fitting, noise has Student's t with this freedom, so one wild signal moves little.
 _FREEDOM = 6.0
-# However many samples there are, they weigh as this many: the controls must keep the sides apart.
-_SAMPLES_WEIGH = 100
-_SAMPLES_USED = 1000
-# In the controls' spreads: how far the samples may move a side, and how wide they may make it.
+# However many unknowns there are, they weigh as this many: the controls must keep the sides apart.
+_UNKNOWNS_WEIGHT = 100
+_UNKNOWNS_USED = 1000
+# In the controls' spreads: how far the unknowns may move a side, and how wide they may make it.
 _LEEWAY = 2
 _LEAST_SHARE = 0.1
 # A side's own spread starts with the weight of this many signals from the whole probe.
@@ -31,7 +31,7 @@ _INWARD = np.array([1, -1])[:, None, None]
 
 @dataclass(frozen=True)
 class ControlFit:
-    """A model from the controls alone, and how each control looks from the others."""
+    """A model fitted to the controls alone, and how each control is judged when it is left out."""
 
     model: SignalModel
     levels: Floats
@@ -47,6 +47,7 @@ class ControlFit:
 
 
 def fit_controls(levels: Floats, expected: Digits) -> ControlFit:
+    """Fit the model to the controls' levels, given their expected fingerprints, and find which probes work."""
     sides = np.stack([expected == 0, expected == 1]) & np.isfinite(levels)
     sure, numbers = sides.any(axis=0), sides.sum(axis=1)
     brightness = np.zeros(len(levels))
@@ -60,8 +61,8 @@ def fit_controls(levels: Floats, expected: Digits) -> ControlFit:
     ones = np.ones_like(centres)
     model = SignalModel(centres, noise * ones, _FREEDOM * ones, ones / 2, np.ones(2), 0.0, 0.0, working)
     for _ in range(_ROUNDS):
-        model, brightness = _with_brightness(model, levels, sides, brightness)
-        model, weights = _with_sides(model, levels, sides.astype(float), brightness)
+        model, brightness = _fit_brightness(model, levels, sides, brightness)
+        model, weights = _fit_sides(model, levels, sides.astype(float), brightness)
         typical = np.sqrt(mean(model.spreads**2, numbers, 0) * _FREEDOM / (_FREEDOM - 1))
         separations = model.gaps / np.maximum(typical, 1e-9)
         model = replace(model, working=working & (separations >= LEAST_SEPARATION))
@@ -76,31 +77,31 @@ def fit_controls(levels: Floats, expected: Digits) -> ControlFit:
     return ControlFit(replace(model, working=working), levels, sides, brightness, leverage, errors, tested, separations)
 
 
-def refine_with_unknowns(fit: ControlFit, samples: Floats, faint: Bits) -> SignalModel:
-    """Expectation and maximization: each sample counts on each side by how likely it is to be there."""
-    used = np.random.default_rng(0).permutation(len(samples))[:_SAMPLES_USED]
-    samples, faint, model = samples[used], faint[used], fit.model
-    levels = np.vstack([fit.levels, samples])
+def refine_with_unknowns(fit: ControlFit, unknowns: Floats, faint: Bits) -> SignalModel:
+    """Refine the controls' model with the unknown clones' levels, by expectation maximization."""
+    used = np.random.default_rng(0).permutation(len(unknowns))[:_UNKNOWNS_USED]
+    unknowns, faint, model = unknowns[used], faint[used], fit.model
+    levels = np.vstack([fit.levels, unknowns])
     for _ in range(_ROUNDS):
-        brightness, errors = model.brightness(samples)
-        seen = np.isfinite(samples) & model.working & ~model.failed(samples, brightness, faint)[:, None]
-        seen &= (np.abs(model.distances(samples, brightness)) <= model.reach).any(axis=0)
-        binding = expit(np.nan_to_num(model.log_odds(samples, brightness)))
-        members = np.stack([1 - binding, binding]) * seen * min(1, _SAMPLES_WEIGH / max(1, len(samples)))
+        brightness, errors = model.brightness(unknowns)
+        seen = np.isfinite(unknowns) & model.working & ~model.failed(unknowns, brightness, faint)[:, None]
+        seen &= (np.abs(model.distances(unknowns, brightness)) <= model.reach).any(axis=0)
+        binding = expit(np.nan_to_num(model.log_odds(unknowns, brightness)))
+        members = np.stack([1 - binding, binding]) * seen * min(1, _UNKNOWNS_WEIGHT / max(1, len(unknowns)))
         shares = np.clip((members.sum(axis=1) + 2) / (members.sum(axis=(0, 1)) + 4), _LEAST_SHARE, 1 - _LEAST_SHARE)
         usual, spread = _usual_brightness(fit.model, brightness, errors, np.asarray(seen.any(axis=1)))
         members, brightness = np.concatenate([fit.sides, members], axis=1), np.r_[fit.brightness, brightness]
-        model, _ = _with_sides(model, levels, members, brightness)
-        # Samples that do not fall into two groups would otherwise draw both sides away from their controls.
+        model, _ = _fit_sides(model, levels, members, brightness)
+        # Unknowns that do not fall into two groups would otherwise draw both sides away from their controls.
         leeway = _LEEWAY * fit.model.spreads
         centres = np.clip(model.centres, fit.model.centres - leeway, fit.model.centres + leeway)
         model = replace(model, centres=centres, spreads=np.minimum(model.spreads, leeway))
         model = replace(model, shares=shares, usual_brightness=usual, brightness_spread=spread)
-    return _with_tails(model, model.distances(levels, brightness), members)
+    return _fit_tails(model, model.distances(levels, brightness), members)
 
 
 def _usual_brightness(controls: SignalModel, brightness: Floats, errors: Floats, good: Bits) -> tuple[float, float]:
-    """The samples' mean and spread. The controls count as five spots, and an odd spot as none."""
+    """Return the mean and spread of the unknowns' brightness. The controls count as five spots, an outlier as none."""
     away = np.hypot(brightness - median(brightness, good), errors)
     good = good & (away <= 3 * max(MAD * float(median(away, good)), controls.brightness_spread))
     usual = float(brightness[good].sum() / (good.sum() + 5))
@@ -109,11 +110,12 @@ def _usual_brightness(controls: SignalModel, brightness: Floats, errors: Floats,
 
 
 def _weights(model: SignalModel, distances: Floats, members: Floats | Bits) -> Floats:
+    """Return each signal's weight in a fit of Student's t, which is low for an outlier."""
     return members * (_FREEDOM + 1) / (_FREEDOM + np.nan_to_num(distances / model.spreads[:, None]) ** 2)
 
 
-def _with_brightness(model: SignalModel, levels: Floats, sides: Bits, brightness: Floats) -> tuple[SignalModel, Floats]:
-    """Each control's brightness, drawn towards the usual as far as noise could explain it."""
+def _fit_brightness(model: SignalModel, levels: Floats, sides: Bits, brightness: Floats) -> tuple[SignalModel, Floats]:
+    """Estimate each control's brightness, shrunk towards the usual as far as noise could explain it."""
     if not model.tells_brightness:
         return replace(model, brightness_spread=0.0), np.zeros(len(levels))
     # A dead or constant probe says nothing of brightness.
@@ -137,8 +139,11 @@ def _with_brightness(model: SignalModel, levels: Floats, sides: Bits, brightness
     return model, own * variances / (variances + 1 / precision)
 
 
-def _with_sides(model: SignalModel, levels: Floats, members: Floats, brightness: Floats) -> tuple[SignalModel, Floats]:
-    """Each side's centre and spread. A spread borrows from the probe's other side, and that from the other probes."""
+def _fit_sides(model: SignalModel, levels: Floats, members: Floats, brightness: Floats) -> tuple[SignalModel, Floats]:
+    """Estimate each side's centre and spread, and return the new model with the signals' weights.
+
+    A few controls cannot give a spread, so it borrows from the probe's other side and from the other probes.
+    """
     distances = model.distances(levels, brightness)
     # A signal far beyond its own side, such as a saturated one, says nothing of where the sides meet.
     members = members * ~(-_INWARD * distances > model.reach)
@@ -166,8 +171,8 @@ def _with_sides(model: SignalModel, levels: Floats, members: Floats, brightness:
     return replace(model, spreads=spreads), weights
 
 
-def _with_tails(model: SignalModel, distances: Floats, members: Floats) -> SignalModel:
-    """The shape of the noise where it matters: from each side towards the other, over all probes."""
+def _fit_tails(model: SignalModel, distances: Floats, members: Floats) -> SignalModel:
+    """Fit the shape of the noise where it matters: from each side towards the other, over all probes."""
     inward = np.nan_to_num(distances / model.spreads[:, None]) * _INWARD
     shapes = [(stretch, freedom) for stretch in np.geomspace(0.7, 1.4, 9) for freedom in (3.0, 4.5, 7.0, 12.0, 30.0)]
     spreads, freedom = model.spreads.copy(), model.freedom.copy()

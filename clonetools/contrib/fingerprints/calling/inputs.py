@@ -13,10 +13,10 @@ from sequences.matching import Bits
 
 @dataclass(frozen=True)
 class CallingInput:
-    """The rows of `signals` and `faint` are the controls, then the samples."""
+    """An array's signals in the order of its probes. The rows are the controls, then the unknown clones."""
 
     controls: list[str]
-    samples: list[str]
+    unknowns: list[str]
     probes: list[str]
     expected: Digits
     signals: Floats
@@ -28,6 +28,7 @@ class CallingInput:
 
 
 def prepare_input(signals: Signals, controls: Fingerprints, reference: str | None) -> CallingInput:
+    """Match the signals to the controls and probes by name. Raises `RequestError` if they do not fit together."""
     values = np.where(np.isfinite(signals.values), signals.values, np.nan)
     faint = np.zeros(len(values), dtype=bool)
     unused = set(range(len(signals.probes)))
@@ -38,7 +39,7 @@ def prepare_input(signals: Signals, controls: Fingerprints, reference: str | Non
             raise RequestError(
                 "reference", f"The signals have no probe {reference}. They have {listing(signals.probes)}."
             )
-        values, faint = _divide(values, values[:, column], reference)
+        values, faint = _divide_by_reference(values, values[:, column], reference)
         unused.remove(column)
         if column in (own := places(controls.probes, signals.probes)):
             at = wanted.pop(own.index(column))
@@ -64,7 +65,7 @@ def prepare_input(signals: Signals, controls: Fingerprints, reference: str | Non
                 + " The controls are the table's columns. Turn it round, so that each clone has a row."
                 * turned,
             )
-    samples = sorted(set(range(len(values))) - set(rows))
+    unknowns = sorted(set(range(len(values))) - set(rows))
     missing_controls = [name for name, row in zip(names, rows, strict=True) if row < 0]
     missing_probes = [name for name, column in zip(probes, columns, strict=True) if column < 0]
     extra = [signals.probes[at] for at in sorted(unused - set(columns))]
@@ -78,30 +79,31 @@ def prepare_input(signals: Signals, controls: Fingerprints, reference: str | Non
         if listed
     ]
     # The place -1 finds the added row or column of NaN.
-    values = np.pad(values, (0, 1), constant_values=np.nan)[np.ix_(rows + samples, columns)]
+    values = np.pad(values, (0, 1), constant_values=np.nan)[np.ix_(rows + unknowns, columns)]
     expected = controls.digits()[:, wanted]
     return CallingInput(
         controls=names,
-        samples=[signals.clones[row] for row in samples],
+        unknowns=[signals.clones[row] for row in unknowns],
         probes=probes,
         expected=expected,
         signals=values,
-        faint=np.append(faint, False)[rows + samples] | _dark(values, expected),
+        faint=np.append(faint, False)[rows + unknowns] | _all_zero(values, expected),
         missing_controls=missing_controls,
         missing_probes=missing_probes,
         warnings=warnings,
     )
 
 
-def _dark(values: Floats, expected: Digits) -> Bits:
-    """Zero everywhere says that a spot failed only on an array where a non-binding clone still gives a signal."""
+def _all_zero(values: Floats, expected: Digits) -> Bits:
+    """Return the spots with no signal above zero, on an array where a non-binding clone still gives one."""
     dark = ~(values > 0).any(axis=1) & (np.isfinite(values).sum(axis=1) > 1)
     own = values[: len(expected)]
     non_binding = own[(expected == 0) & np.isfinite(own) & ~dark[: len(expected), None]]
     return dark & bool(len(non_binding) and non_binding.min() > 0)
 
 
-def _divide(values: Floats, reference: Floats, name: str) -> tuple[Floats, Bits]:
+def _divide_by_reference(values: Floats, reference: Floats, name: str) -> tuple[Floats, Bits]:
+    """Return the signals divided by the reference probe's, and which spots are faint with that probe."""
     lit = reference > 0
     if 2 * lit.sum() <= np.isfinite(reference).sum():
         raise RequestError(

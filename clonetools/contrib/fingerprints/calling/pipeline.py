@@ -32,7 +32,10 @@ def call(
     confidence: float = DEFAULT_CONFIDENCE,
     progress: Progress = silent,
 ) -> Calls:
-    """The fingerprint of every clone that is no control. Raises `RequestError` if the inputs do not fit together."""
+    """Call the fingerprint of every clone that is not a control.
+
+    Raises `RequestError` if the signals and the controls do not fit together.
+    """
     check_confidence(confidence)
     progress("Checking the controls", 0)
     array = prepare_input(signals, controls, reference)
@@ -46,7 +49,7 @@ def call(
         levels = scale.apply(array.signals)
         fit = fit_controls(levels[:size][trusted], expected[trusted])
         model = refine_with_unknowns(fit, levels[size:], array.faint[size:])
-        # The samples may bring out a failed spot that a few controls could not.
+        # The unknown clones may bring out a failed spot that a few controls could not.
         overlooked = trusted & model.failed(levels[:size], model.brightness(levels[:size])[0], array.faint[:size])
         if not overlooked.any():
             break
@@ -56,7 +59,7 @@ def call(
     calls, failed = np.empty(levels.shape, np.int8), np.asarray(np.isnan(levels).all(axis=1))
     step = max(1000, _BLOCK_CELLS // len(array.probes))
     for start in range(0, len(levels), step):
-        progress("Calling the samples", start / len(levels))
+        progress("Calling the unknown clones", start / len(levels))
         rows = slice(start, start + step)
         brightness, errors = model.brightness(levels[rows])
         failed[rows] |= model.failed(levels[rows], brightness, array.faint[rows])

@@ -1,4 +1,4 @@
-"""Puts the outcome of calling into figures and words."""
+"""Builds the result of calling: each probe's and control's figures, the verdict and the warnings."""
 
 from dataclasses import dataclass
 
@@ -21,11 +21,13 @@ _BINS = 60
 
 @dataclass(frozen=True)
 class CallingOutput:
+    """What the pipeline has worked out, before it is put into words."""
+
     scale: Scale
     fit: ControlFit
     bands: Bands
     trusted: Bits
-    # These have the array's rows.
+    # These three have a row for each control, then for each unknown clone.
     evened: Floats
     calls: Digits
     failed: Bits
@@ -38,7 +40,7 @@ def describe(array: CallingInput, outcome: CallingOutput, confidence: float, ref
     controls = _controls(array, outcome)
     suspects = {row.name: row.reason for row in controls if row.fault not in ("", MISSING)}
     flagged = {row.name: row.reason for row in probes if row.flag}
-    failed_samples = [array.samples[at] for at in np.flatnonzero(failed)]
+    failed_samples = [array.unknowns[at] for at in np.flatnonzero(failed)]
     unknown_share = float((calls == UNKNOWN).mean()) if calls.size else 0.0
     reliable = 3 * len(suspects) <= size - len(array.missing_controls) and 2 * len(flagged) <= len(probes)
 
@@ -53,13 +55,13 @@ def describe(array: CallingInput, outcome: CallingOutput, confidence: float, ref
         warnings.append(f"These samples show no fingerprint, so all their calls are N: {listing(failed_samples)}.")
     dark = ~(calls == 1).any(axis=1) & ((calls == 0).sum(axis=1) >= 10)
     if dark.any():
-        names = listing(array.samples[at] for at in np.flatnonzero(dark))
+        names = listing(array.unknowns[at] for at in np.flatnonzero(dark))
         warnings.append(f"These samples bind no probe, which an empty spot would not either: {names}.")
     return Calls(
         confidence=confidence,
         reference=reference,
         probes=array.probes,
-        fingerprints=dict(zip(array.samples, digits_as_text(calls), strict=True)),
+        fingerprints=dict(zip(array.unknowns, digits_as_text(calls), strict=True)),
         suspect_controls=suspects,
         flagged_probes=flagged,
         failed_samples=failed_samples,
@@ -93,9 +95,9 @@ def _verdict(array: CallingInput, suspects: list[str], flagged: list[str], unkno
         verdict += " Every probe separates its controls."
     if not reliable:
         verdict = f"Do not rely on this array. {verdict}"
-    if not array.samples:
+    if not array.unknowns:
         return f"{verdict} There are no samples to call."
-    return f"{verdict} Of the calls for {count(len(array.samples), 'sample')}, {unknown_share:.1%} are N."
+    return f"{verdict} Of the calls for {count(len(array.unknowns), 'sample')}, {unknown_share:.1%} are N."
 
 
 def _controls(array: CallingInput, outcome: CallingOutput) -> list[ControlResult]:
@@ -172,6 +174,7 @@ def _probe(array: CallingInput, outcome: CallingOutput, at: int) -> ProbeResult:
 
 
 def _histogram(controls: Floats, samples: Floats) -> tuple[list[int], Floats]:
+    """Return the counts and bin edges of the unknown clones' levels, over a range that holds the controls too."""
     samples = samples[np.isfinite(samples)]
     if not len(samples):
         return [], samples

@@ -1,4 +1,4 @@
-"""What calling gives. It is stored as JSON, so fields may be added but never changed."""
+"""The result of calling. It is stored as JSON, so fields may be added but never changed."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,19 +7,21 @@ from typing import Any
 
 @dataclass(frozen=True)
 class PlotData:
-    """Enough to draw a probe, whatever the number of samples. Signals are evened for their spots' brightness."""
+    """The data of one probe's plot, whose size does not grow with the array. Signals are evened for brightness."""
 
     # The axis is logarithmic above this signal, or linear throughout if it is None.
     knee: float | None
     # One for each of the result's controls, or None where it has no signal.
     controls: list[float | None]
-    # A histogram of the samples, whose outer bins also hold what lies beyond them.
+    # A histogram of the unknown clones, whose outer bins also hold what lies beyond them.
     edges: list[float]
     samples: list[int]
 
 
 @dataclass(frozen=True)
 class ProbeResult:
+    """One probe's threshold, and how well it separates the controls."""
+
     name: str
     # Empty, or why the probe gives no calls: “missing”, “too few controls”, “inverted” or “not separating”.
     flag: str
@@ -35,7 +37,7 @@ class ProbeResult:
     separation: float | None
     # The share of the trusted controls that the others put on the wrong side.
     leave_one_out_error: float | None
-    # The samples' calls.
+    # The unknown clones' calls.
     ones: int
     zeros: int
     unknown: int
@@ -44,8 +46,10 @@ class ProbeResult:
 
 @dataclass(frozen=True)
 class ControlResult:
+    """How one control compares with its expected fingerprint."""
+
     name: str
-    # 1, 0 or ? for each probe; and 1, 0 or N, as it would be called if it were a sample.
+    # 1, 0 or ? for each probe; and 1, 0 or N, as it would be called if it were unknown.
     expected: str
     observed: str
     # The probes on which both are known, and those of them on which they differ.
@@ -59,18 +63,20 @@ class ControlResult:
 
 @dataclass(frozen=True)
 class Calls:
+    """The called fingerprints of an array, with the checks of its controls and probes."""
+
     confidence: float
     reference: str | None
     probes: list[str]
-    # The samples: every clone with signals that is no control.
+    # The unknown clones: every clone with signals that is not a control.
     fingerprints: dict[str, str]
     suspect_controls: dict[str, str]
     flagged_probes: dict[str, str]
-    # Samples that show no fingerprint, and so are all N.
+    # Unknown clones that show no fingerprint, and so are all N.
     failed_samples: list[str]
     missing_controls: list[str]
     missing_probes: list[str]
-    # The share of the samples' calls that are N.
+    # The share of the unknown clones' calls that are N.
     unknown_share: float
     probe_results: list[ProbeResult]
     control_results: list[ControlResult]
@@ -81,7 +87,7 @@ class Calls:
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Calls":
-        """Undoes `dataclasses.asdict`."""
+        """Rebuild the result from what `dataclasses.asdict` made of it."""
         probes = [ProbeResult(**row | {"picture": PlotData(**row["picture"])}) for row in stored["probe_results"]]
         controls = [ControlResult(**row) for row in stored["control_results"]]
         fields: dict[str, Any] = {**stored, "probe_results": probes, "control_results": controls}

@@ -11,7 +11,7 @@ MAD = 1.4826
 
 
 def median(values: Floats, chosen: Bits, axis: int | None = None, upper: Floats | float = 0.5) -> Floats:
-    """Of the chosen values, and 0 where there are none. Several times faster than NumPy's nanmedian.
+    """Return the median of the chosen values, or 0 where there are none. Several times faster than nanmedian.
 
     `upper` is the weight of the higher of two middle values.
     """
@@ -25,7 +25,7 @@ def median(values: Floats, chosen: Bits, axis: int | None = None, upper: Floats 
 
 
 def mean(values: Floats, weights: Floats | Bits, axis: int | tuple[int, ...] | None = None) -> Floats:
-    """0 where nothing has weight."""
+    """Return the weighted mean, or 0 where nothing has weight."""
     return (np.nan_to_num(values) * weights).sum(axis=axis) / np.maximum(weights.sum(axis=axis), 1e-12)
 
 

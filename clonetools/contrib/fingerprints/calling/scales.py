@@ -13,7 +13,10 @@ _KNEES = 2.0 ** np.arange(-8, 2)
 
 @dataclass(frozen=True)
 class Scale:
-    """asinh(signal / knee) is a logarithm above the knee and linear below it, so zero and less do no harm."""
+    """A transform from signals to levels: linear, or asinh(signal / knee).
+
+    asinh is a logarithm above the knee and linear below it, so zero and negative signals do no harm.
+    """
 
     # For each probe. On a linear scale it is just a unit.
     knees: Floats
@@ -30,7 +33,7 @@ class Scale:
 
 
 def choose_scale(signals: Floats, expected: Digits) -> Scale:
-    """By likelihood, as Box and Cox choose a power."""
+    """Return the scale under which the controls' signals are likeliest, as Box and Cox choose a power."""
     sides = np.stack([expected == 0, expected == 1]) & np.isfinite(signals)
     sure, sizes = sides.any(axis=0), np.abs(signals)
     strong = np.maximum(*(median(sizes, side, 0) for side in sides))

@@ -24,7 +24,10 @@ _MOST_CONTRAST_LOST = 0.5
 
 
 def find_trusted_controls(levels: Floats, expected: Digits, faint: Bits) -> Bits:
-    """The controls to trust. The worst go first, since they make good ones look bad."""
+    """Return which controls agree with their expected fingerprints.
+
+    The worst are dropped first and the rest judged again, since bad controls make good ones look bad.
+    """
     trusted = np.asarray(np.isfinite(levels).any(axis=1))
     cleared = np.zeros_like(trusted)
     while trusted.any():
@@ -43,7 +46,7 @@ def find_trusted_controls(levels: Floats, expected: Digits, faint: Bits) -> Bits
 
 
 def _judge(levels: Floats, expected: Digits, faint: Bits, trusted: Bits) -> tuple[Floats, Bits, Bits]:
-    """For every control: the evidence for another clone, whether its spot failed, and whether any probe could tell."""
+    """Return for each control: the evidence for another clone, whether its spot failed, and whether a probe tells."""
     fit = fit_controls(levels[trusted], expected[trusted])
     model = fit.model
     brightness = model.brightness(levels)[0]
@@ -59,12 +62,13 @@ def _judge(levels: Floats, expected: Digits, faint: Bits, trusted: Bits) -> tupl
 
 
 def _surprises(fit: ControlFit) -> float:
+    """Return the share of probes on which a typical control contradicts its sequence."""
     shares = mean(fit.errors.astype(float), fit.tested & fit.model.working, 1)
     return float(np.clip(median(shares, fit.tested.sum(axis=1) > 0), _LEAST_SURPRISES, _DIFFERENCES[0]))
 
 
 def _evidence(model: SignalModel, distances: Floats, binds: Bits, counted: Bits, surprises: float) -> Floats:
-    """The log likelihood ratio of another clone to the expected one."""
+    """Return each control's log likelihood ratio of being another clone to being the expected one."""
     # A signal beyond a side's centre says as much as one at the centre.
     gaps = distances[0] - distances[1]
     position = np.clip(distances[0], 0, np.maximum(gaps, 0))
@@ -81,7 +85,7 @@ def _evidence(model: SignalModel, distances: Floats, binds: Bits, counted: Bits,
 def explain_faults(
     names: Sequence[str], expected: Digits, calls: Digits, trusted: Bits, failed: Bits
 ) -> dict[int, tuple[str, str, str | None]]:
-    """For each suspect control's row: the kind of fault, the reason in words, and the control it was swapped with."""
+    """Return for each untrusted control's row: its fault, the reason in words, and any control it is swapped with."""
     suspects = np.flatnonzero(~trusted).tolist()
     resembled = {row: _resembled(calls[row], expected, row) for row in suspects if not failed[row]}
     found: dict[int, tuple[str, str, str | None]] = {}
@@ -108,7 +112,7 @@ def explain_faults(
 
 
 def _resembled(calls: Digits, expected: Digits, own: int) -> list[int]:
-    """The controls that these calls fit well, and far better than they fit their own. Best first."""
+    """Return the rows of the controls that these calls fit well, and far better than their own. Best first."""
     compared = (calls != UNKNOWN) & (expected != UNKNOWN)
     numbers = compared.sum(axis=1)
     shares = (compared & (calls != expected)).sum(axis=1) / np.maximum(numbers, 1)

@@ -18,7 +18,7 @@ def patterns_of(digits: Digits) -> list[Pattern]:
 
 
 def members(groups: int) -> Iterator[int]:
-    """The numbers in a set of groups, lowest first."""
+    """Yield the numbers in a set of groups, lowest first."""
     while groups:
         lowest = groups & -groups
         yield lowest.bit_length() - 1
@@ -26,7 +26,10 @@ def members(groups: int) -> Iterator[int]:
 
 
 class GroupIndex:
-    """A set of groups is an integer with a bit for each, so a search takes one OR for each call, and none for an N."""
+    """Groups of fingerprints, indexed to find all those that another fingerprint fits.
+
+    A set of groups is an integer with a bit for each, so a search takes one OR for each call, and none for an N.
+    """
 
     def __init__(self, probes: int, patterns: Iterable[Pattern] = ()) -> None:
         # Each group's calls so far, as a pattern read as an integer.
@@ -40,14 +43,15 @@ class GroupIndex:
         return len(self._calls)
 
     def fitting(self, pattern: Pattern) -> int:
+        """Return the set of groups that the pattern does not contradict."""
         return reduce(or_, compress(self._against, pattern), 0) ^ ((1 << len(self._calls)) - 1)
 
     def news(self, pattern: Pattern, group: int) -> int:
-        """How many of the group's Ns the pattern would resolve."""
+        """Return how many of the group's Ns the pattern would resolve."""
         return (int.from_bytes(pattern) & ~self._calls[group]).bit_count()
 
     def add(self, pattern: Pattern, group: int | None = None) -> int:
-        """To a group that it fits, or else to a new one."""
+        """Add the pattern to a group that it fits, or else to a new one, and return the group's number."""
         if group is None:
             group = len(self._calls)
             self._calls.append(0)

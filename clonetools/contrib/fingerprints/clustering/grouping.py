@@ -21,7 +21,7 @@ _MOST_ROUNDS = 100
 
 
 def group(digits: Digits, progress: Progress) -> tuple[Labels, Bits, int]:
-    """Each row's group; the rows that fit another group too; and a lower bound on the number of groups."""
+    """Group the rows. Return each row's group, the rows that fit another too, and a lower bound on the groups."""
     distinct, rows, copies = _distinct(digits)
     patterns, probes = patterns_of(distinct), digits.shape[1]
     labels, bound = _forced_first(patterns, probes, progress)
@@ -32,13 +32,16 @@ def group(digits: Digits, progress: Progress) -> tuple[Labels, Bits, int]:
 
 
 def resolve(digits: Digits, labels: Labels) -> Digits:
-    """Each group's fingerprint."""
+    """Return each group's fingerprint, which is N only where all its members' are."""
     order = np.argsort(labels, kind="stable")
     return np.maximum.reduceat(digits[order], np.flatnonzero(np.diff(labels[order], prepend=-1)))
 
 
 def _distinct(digits: Digits) -> tuple[Digits, Labels, Labels]:
-    """With the fewest Ns first, and then the commonest, so that the rows' order does not matter."""
+    """Return the distinct fingerprints, each row's index among them, and how often each occurs.
+
+    Those with the fewest Ns come first, and then the commonest, so that the rows' order does not matter.
+    """
     texts = np.ascontiguousarray(digits).view(f"V{digits.shape[1]}").ravel()
     _, first, rows, copies = np.unique(texts, return_index=True, return_inverse=True, return_counts=True)
     order = np.lexsort((-copies, (digits[first] == UNKNOWN).sum(axis=1)))
@@ -46,7 +49,10 @@ def _distinct(digits: Digits) -> tuple[Digits, Labels, Labels]:
 
 
 def _forced_first(patterns: list[Pattern], probes: int, progress: Progress) -> tuple[Labels, int]:
-    """A fingerprint that fits several groups waits, since a wrong choice would resolve their Ns wrongly."""
+    """Make a first grouping, and return it with a lower bound on the number of groups.
+
+    A fingerprint that fits several groups waits, since a wrong choice would resolve their Ns wrongly.
+    """
     groups, labels, waiting = GroupIndex(probes), np.empty(len(patterns), np.intp), []
     for at, pattern in enumerate(patterns):
         if not at % 5000:
@@ -70,7 +76,7 @@ def _forced_first(patterns: list[Pattern], probes: int, progress: Progress) -> t
 
 
 def _search(patterns: list[Pattern], probes: int, labels: Labels, bound: int, progress: Progress) -> Labels:
-    """Culberson's iterated greedy: placing the fingerprints anew, group by group, never needs more groups."""
+    """Look for fewer groups by Culberson's iterated greedy: regrouping group by group never needs more."""
     rng, best = np.random.default_rng(0), labels
     rounds = min(_MOST_ROUNDS, _SEARCH_STEPS // len(patterns))
     for done in range(rounds):

@@ -24,7 +24,7 @@ NONE = Nearest([], 0, None)
 
 
 def find_nearest(groups: Digits, known: Digits, progress: Progress) -> Iterator[Nearest]:
-    """The distance is the number of probes on which both are known and differ.
+    """Yield each group's nearest known clones, by the number of probes on which both are known and differ.
 
     A clone that is doubtful on most of a group's probes would be near to anything, so it does not count.
     """

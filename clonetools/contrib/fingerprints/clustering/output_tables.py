@@ -34,5 +34,5 @@ def count_table(result: Clusters, sample: str) -> Iterator[str]:
 
 
 def _plain(text: str) -> str:
-    """The format has no quoting, and a semicolon would start another rank."""
+    """Return the text without quotes and semicolons: the format has no quoting, and a semicolon starts a rank."""
     return guard(re.sub(r"""[\s"';#]+""", " ", text).strip())

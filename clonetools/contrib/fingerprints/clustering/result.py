@@ -9,6 +9,8 @@ from labkit.wording import count
 
 @dataclass(frozen=True)
 class Cluster:
+    """Clones whose fingerprints agree wherever both are known."""
+
     # Numbered from the largest.
     id: str
     clones: list[str]
@@ -33,6 +35,8 @@ class Cluster:
 
 @dataclass(frozen=True)
 class Clusters:
+    """The clusters of a set of fingerprints, largest first."""
+
     probes: list[str]
     clusters: list[Cluster]
     # So many of the fingerprints all conflict with each other, so no grouping has fewer clusters.
@@ -44,6 +48,6 @@ class Clusters:
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Clusters":
-        """Undoes `dataclasses.asdict`."""
+        """Rebuild the result from what `dataclasses.asdict` made of it."""
         fields: dict[str, Any] = {**stored, "clusters": [Cluster(**row) for row in stored["clusters"]]}
         return cls(**fields)

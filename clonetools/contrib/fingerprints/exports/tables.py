@@ -20,7 +20,7 @@ def members(analysis: Analysis) -> Download:
 
 
 def counts(analysis: Analysis) -> Download:
-    """The array is the table's one sample."""
+    """Return the clusters' sizes as an OTU table, whose one column is the whole array."""
     sample = "simulated " * analysis.simulated + (analysis.experiment.array_id or analysis.experiment.name)
     return Download("tsv", "text/tab-separated-values; charset=utf-8", count_table(analysis.stored_clusters(), sample))
 

@@ -73,7 +73,7 @@ def _read(job: Analysis, controls: Fingerprints, progress: Progress) -> tuple[Si
 
 def _warn_of_other_controls(array: CallingInput, run: Run, report: Report) -> None:
     """After a replacement it is easy to upload the old array's signals for the new one."""
-    samples = set(array.samples)
+    samples = set(array.unknowns)
     adopted = Adoption.objects.filter(experiment=run.experiment_id, withdrawal=None).exclude(run=run)
     for other in dict.fromkeys(adopted.values_list("run", flat=True) if array.missing_controls else []):
         if found := [

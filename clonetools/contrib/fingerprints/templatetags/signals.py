@@ -5,5 +5,5 @@ register = template.Library()
 
 @register.filter
 def signal(value: float | None) -> str:
-    """To three digits, whether it is a scanner's count or a ratio."""
+    """Format a signal to three significant digits, whether it is a scanner's count or a ratio."""
     return "" if value is None else f"{float(f'{value:.3g}'):,.15g}"
