@@ -7,6 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from clonetools.contrib.fingerprints.calling import Calls, call
+from clonetools.contrib.fingerprints.calling.scales import choose_scale
+from clonetools.contrib.fingerprints.calling.suspects import find_trusted_controls
 from clonetools.contrib.fingerprints.tables import Fingerprints, Signals
 from labkit.exceptions import RequestError
 from tests.fingerprints.arrays import simulated
@@ -188,3 +190,14 @@ def test_a_spot_of_zeros_has_failed_even_with_few_probes_unless_zero_is_how_not_
     array.signals.values[:] = 1000.0 * array.truth.digits()
     array.signals.values[12] = 0
     assert array.call().fingerprints["s0"] == "000000"
+
+
+def test_the_thresholds_are_set_again_without_a_control_that_only_the_unknown_clones_expose():
+    array = simulated(2, controls=8, probes=12, brightness_spread=0.1)
+    values = array.signals.values
+    values[0] = 0.6 * np.quantile(values, 0.2, axis=0)
+    own, expected = values[:8], array.controls.digits()
+    assert find_trusted_controls(choose_scale(own, expected).apply(own), expected, np.zeros(8, bool)).all()
+    calls = array.call()
+    assert list(calls.suspect_controls) == ["c0"]
+    assert {probe.binding + probe.non_binding for probe in calls.probe_results} == {7}
