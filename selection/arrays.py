@@ -20,7 +20,7 @@ class Spot:
 
 
 @dataclass(frozen=True)
-class Array:
+class AdoptedArray:
     adoption: Adoption
     run: Run
     # None if it was not recorded. The spots' wells are then only those of a pick list's defaults.
@@ -29,7 +29,7 @@ class Array:
 
 
 @dataclass(frozen=True)
-class Before:
+class PreviousArray:
     """The array that a run changes."""
 
     run_id: int
@@ -37,12 +37,12 @@ class Before:
     spots: dict[Place, Spot]
 
 
-def array_of(experiment: Experiment) -> Array | None:
+def array_of(experiment: Experiment) -> AdoptedArray | None:
     """The controls that are on it now."""
     if not (adoption := experiment.adoptions.filter(is_current=True).select_related("run", "adopted_by").first()):
         return None
     layout = layout_of(adoption.run)
-    return Array(adoption, adoption.run, layout, spots(adoption.run, layout or Layout()))
+    return AdoptedArray(adoption, adoption.run, layout, spots(adoption.run, layout or Layout()))
 
 
 def spots(run: Run, layout: Layout) -> list[Spot]:
@@ -52,15 +52,17 @@ def spots(run: Run, layout: Layout) -> list[Spot]:
 
 
 def layout_of(run: Run) -> Layout | None:
-    return Kin(run).layout()
+    return RunLineage(run).layout()
 
 
 def on_the_same_plate(adoption: Adoption) -> list[Adoption]:
     """The other standing adoptions, oldest first, whose runs keep each other's wells and that have its layout."""
-    kin, layout = Kin(adoption.run), adoption.layout
+    lineage, layout = RunLineage(adoption.run), adoption.layout
     others = adoption.experiment.adoptions.filter(withdrawal=None).exclude(pk=adoption.pk).order_by("id")
     return [
-        each for each in others if not set(kin.lineage()).isdisjoint(kin.lineage(each.run_id)) and each.layout == layout
+        each
+        for each in others
+        if not set(lineage.ancestry()).isdisjoint(lineage.ancestry(each.run_id)) and each.layout == layout
     ]
 
 
@@ -69,7 +71,7 @@ def named_failures(names: Mapping[int, str], failures: Mapping[int, int]) -> str
     return listing([f"{name} (by run {failures[pk]})" for pk, name in names.items() if pk in failures], 100)
 
 
-class Kin:
+class RunLineage:
     """A run among the other runs and the adoptions of its experiment."""
 
     def __init__(self, run: Run) -> None:
@@ -78,7 +80,7 @@ class Kin:
         fields = ("id", "status", "repeat_of_id", "replaces_id", "failed")
         self._runs = {row.id: row for row in rows.values_list(*fields, named=True)}
 
-    def lineage(self, start: int | None = None) -> Iterator[int]:
+    def ancestry(self, start: int | None = None) -> Iterator[int]:
         """The run, then those that it repeats or replaces, back to the one that began it."""
         pk: int | None = start or self._pk
         while pk:
@@ -88,13 +90,13 @@ class Kin:
     def layout(self, pk: int | None = None) -> Layout | None:
         """Its own; else that of the run whose wells it keeps; else, until it is adopted, that of the array."""
         known, standing = self._layouts, self._standing
-        if layout := next((known[each] for each in self.lineage(pk) if each in known), None):
+        if layout := next((known[each] for each in self.ancestry(pk) if each in known), None):
             return layout
         if standing and (pk or self._pk) not in standing and standing[0] in known:
             return replace(known[standing[0]], wells=())
         return None
 
-    def before(self, layout: Layout, renamed: bool = False) -> Before | None:
+    def before(self, layout: Layout, renamed: bool = False) -> PreviousArray | None:
         """The array as adopted before this run; failing that, the run that its replacements began with.
 
         `layout` stands in for one that was not recorded. If `renamed`, its plate is this run's, under another name.
@@ -107,7 +109,7 @@ class Kin:
             former = former.but(destination=layout.destination)
         places = former.places(len(held))
         found = {place: Spot(*control, *place) for place, control in zip(places, held.items(), strict=True)}
-        return Before(pk, pk in self._standing, found)
+        return PreviousArray(pk, pk in self._standing, found)
 
     def failures(self) -> dict[int, int]:
         """The clones that were reported as failed on this array, each with the run that replaced it.
@@ -124,7 +126,7 @@ class Kin:
         """Those of `failures` that the array, as it is adopted now, has lost."""
         if not self._standing:
             return {}
-        runs = [pk for pk in self.lineage(self._standing[0]) if pk in self._replacements]
+        runs = [pk for pk in self.ancestry(self._standing[0]) if pk in self._replacements]
         held = self._controls[self._standing[0]]
         return {clone: pk for pk in runs for clone in self._dropped(pk) if clone not in held}
 
@@ -150,7 +152,7 @@ class Kin:
         earlier = [pk for pk in self._standing[since:] if pk != self._pk]
         if earlier or not self._runs[self._pk].replaces_id:
             return next(iter(earlier), None)
-        return next(pk for pk in self.lineage() if not self._runs[pk].replaces_id)
+        return next(pk for pk in self.ancestry() if not self._runs[pk].replaces_id)
 
     @cached_property
     def _replacements(self) -> dict[int, int]:

@@ -13,7 +13,7 @@ from labkit.jobs import queue
 from labkit.wording import listing
 from selection import solver
 from selection.actions.runs import require_inputs
-from selection.arrays import Kin, named_failures
+from selection.arrays import RunLineage, named_failures
 from selection.models import Experiment, Run
 from selection.plates import LAYOUT_CHOICES, Layout, natural, smallest_plate
 from selection.solver.request import check_near, check_time_limit
@@ -73,9 +73,9 @@ def _reused(run: Run, source: Run, given: dict[str, Any]) -> _Recorded:
     clones = [control.clone for control in source.controls.select_related("clone")]
     if gone := [clone.name for clone in clones if clone.withdrawn]:
         raise RefusedError(f"{source} has clones whose import has been undone: {listing(gone)}. Replace them first.")
-    kin, notices = Kin(source), []
-    layout = kin.layout()
-    failed = named_failures({clone.pk: clone.name for clone in clones}, kin.failures())
+    lineage, notices = RunLineage(source), []
+    layout = lineage.layout()
+    failed = named_failures({clone.pk: clone.name for clone in clones}, lineage.failures())
     # On its own array, every run is told that anyway.
     if failed and source.experiment_id != run.experiment_id:
         notices.append(f"These failed on the array that they come from, and were replaced there: {failed}.")

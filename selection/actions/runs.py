@@ -10,7 +10,7 @@ from labkit.exceptions import RefusedError, RequestError
 from labkit.jobs import queue
 from labkit.wording import listing
 from selection import solver
-from selection.arrays import Kin, named_failures
+from selection.arrays import RunLineage, named_failures
 from selection.models import Experiment, Run, SizePlan, SolverJob
 from selection.solver.request import DEFAULT_ALGORITHM, check_inputs, check_size
 from sequences.actions.clones import set_availability
@@ -134,8 +134,8 @@ def replace(
     gone = {kept.pop(name).pk for name in failed}
     if lost := [name for name, clone in kept.items() if clone.unavailable_reason or clone.withdrawn]:
         raise RequestError("failed", f"Marked unavailable since, so replace them too: {listing(lost, 100)}.")
-    kin = Kin(run)
-    back = named_failures({clone.pk: name for name, clone in kept.items()}, kin.removed())
+    lineage = RunLineage(run)
+    back = named_failures({clone.pk: name for name, clone in kept.items()}, lineage.removed())
     if back and not keep_failed:
         raise RequestError(
             "failed",
@@ -144,7 +144,7 @@ def replace(
         )
     if unavailable_reason:
         set_availability(user, run.library.clones.filter(pk__in=gone), unavailable_reason)
-    barred = run.library.clones.filter(pk__in={*gone, *kin.failures()} - {clone.pk for clone in kept.values()})
+    barred = run.library.clones.filter(pk__in={*gone, *lineage.failures()} - {clone.pk for clone in kept.values()})
     choices = {
         "include": [clone.name for clone in kept.values()],
         "exclude": list(dict.fromkeys([*_names_today(run, run.exclude), *barred.values_list("name", flat=True)])),

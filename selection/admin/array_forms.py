@@ -9,7 +9,7 @@ from labkit.editing import LONGEST_REASON
 from labkit.exceptions import RequestError
 from labkit.text import LONGEST_NAME, LONGEST_NOTE
 from selection.admin.forms import ActionForm, algorithm_field
-from selection.arrays import Kin
+from selection.arrays import RunLineage
 from selection.exports.picks import Pick
 from selection.models import Experiment, Run
 from selection.plates import FILLS, LAYOUT_CHOICES, PLATES, Layout
@@ -85,7 +85,7 @@ class ReplaceForm(ActionForm):
         super().__init__(data, initial={"failed": failed, "algorithm": run.algorithm, **asked})
         self.fields["failed"].choices = [(pick.name, pick.name) for pick in picks]  # type: ignore[attr-defined]
         self.failed_before = again
-        if Kin(run).removed().keys().isdisjoint(pick.clone_id for pick in picks):
+        if RunLineage(run).removed().keys().isdisjoint(pick.clone_id for pick in picks):
             del self.fields["keep_failed"]
         if run.recorded or run.algorithm == DEFAULT_ALGORITHM:
             del self.fields["algorithm"]

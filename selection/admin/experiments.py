@@ -17,7 +17,7 @@ from selection.admin import filters
 from selection.admin.array_forms import ListForm, ReuseForm
 from selection.admin.forms import ExperimentForm, RunForm, SizePlanForm
 from selection.exports.maps import array_maps
-from selection.exports.picks import Bench, pick_list
+from selection.exports.picks import ExportOptions, pick_list
 from selection.models import Experiment, Run
 from selection.results import result_of, show_results
 from sequences.models import Collection, Library, ProbeSet
@@ -94,7 +94,7 @@ class ExperimentAdmin(RecordAdmin):
     def overview(self, request: HttpRequest, record: Any) -> dict[str, Any]:
         last = record.runs.values_list("size", flat=True).first()
         show_results(runs := paged(request, Run.objects.filter(experiment=record).summaries()))
-        picks = record.adopted_run and pick_list(Run.objects.summaries().get(pk=record.adopted_run), Bench())
+        picks = record.adopted_run and pick_list(Run.objects.summaries().get(pk=record.adopted_run), ExportOptions())
         plans = record.sizeplans.select_related("library")[:5]
         return {
             "unusable": record.why_read_only() or record.library.why_unusable() or record.probe_set.why_unusable(),

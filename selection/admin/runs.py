@@ -23,7 +23,7 @@ from selection.arrays import layout_of
 from selection.comparison import OBJECTIVES, compare
 from selection.exports.echo import formulas
 from selection.exports.maps import array_maps
-from selection.exports.picks import Bench, pick_list
+from selection.exports.picks import ExportOptions, pick_list
 from selection.exports.summary import summary
 from selection.models import Run, SolverJob
 from selection.plates import Layout
@@ -101,13 +101,13 @@ class RunAdmin(QuestionAdmin):
         context: dict[str, Any] = {"job": job, "algorithm": ALGORITHMS.get(job.algorithm), "most": _MOST_SHOWN}
         if job.succeeded:
             try:
-                context |= summary(job, Bench(_tried_layout(request, job)))
+                context |= summary(job, ExportOptions(_tried_layout(request, job)))
             except RefusedError as error:
                 messages.error(request, str(error))
                 return redirect(page_url(job))
             picks = context["picks"]
             form = AdoptForm(layout=picks.layout, initial={"reason": request.GET.get("reason", job.reason)})
-            context |= {"adopt_form": form, "bench": Bench(), "formulas": formulas(picks.picks)}
+            context |= {"adopt_form": form, "export_defaults": ExportOptions(), "formulas": formulas(picks.picks)}
         else:
             context["origin"] = list(history.origin(job))
         return self.page(request, "selection/run.html", f"{job}: {job.size:,} controls", **context)
@@ -132,7 +132,7 @@ class RunAdmin(QuestionAdmin):
     def _replace(self, request: HttpRequest, run: Run) -> HttpResponse:
         run.require_result()
         run.experiment.require_open()
-        picks = pick_list(run, Bench())
+        picks = pick_list(run, ExportOptions())
         asked = {"failed": request.GET.getlist("failed"), "reason": request.GET.get("reason")}
         form = ReplaceForm(request.POST or None, run, picks.picks, asked)
         if new := form.attempt(actions.replace, user_of(request), run):

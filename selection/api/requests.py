@@ -9,7 +9,7 @@ from labkit.api.fields import RecordIdField, SingleLineField, choice_of, names, 
 from labkit.plots import IMAGE_TYPES
 from labkit.text import LONGEST_NOTE
 from selection import exports
-from selection.exports.picks import LEAST_VOLUME, MOST_VOLUME, Bench
+from selection.exports.picks import LEAST_VOLUME, MOST_VOLUME, ExportOptions
 from selection.models import Experiment, Run
 from selection.plates import FILLS, PLATES
 from selection.solver import ALGORITHMS
@@ -132,7 +132,7 @@ class ExportSerializer(LayoutSerializer):
         default=False, help_text="Only the wells that differ from the array as adopted before."
     )
     volume = serializers.FloatField(
-        min_value=LEAST_VOLUME, max_value=MOST_VOLUME, default=Bench.volume, help_text="For the Echo, in nL."
+        min_value=LEAST_VOLUME, max_value=MOST_VOLUME, default=ExportOptions.volume, help_text="For the Echo, in nL."
     )
     skip_missing = serializers.BooleanField(
         default=False, help_text="For the Echo: leave out controls that are unavailable or have no position."

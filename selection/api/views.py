@@ -13,7 +13,7 @@ from labkit.api.viewsets import BaseViewSet, DestroyMixin, JobViewSet, UpdateMix
 from selection import actions, comparison, exports
 from selection.api import filters, requests, serializers
 from selection.exports import images, lists
-from selection.exports.picks import Bench, pick_list
+from selection.exports.picks import ExportOptions, pick_list
 from selection.models import Adoption, Experiment, Run, SizePlan
 from selection.plates import LAYOUT_CHOICES
 from selection.results import result_of
@@ -24,7 +24,7 @@ _QUEUED = {202: serializers.RunSerializer}
 def _controls(view: BaseViewSet, run: Run | None) -> Response:
     page: Any = view.paginate_queryset(run.controls.all() if run else [])
     if run:
-        listed, doubtful = pick_list(run, Bench()), result_of(run)["doubtful"]
+        listed, doubtful = pick_list(run, ExportOptions()), result_of(run)["doubtful"]
         picks = {pick.clone_id: pick for pick in listed.picks}
         for control in page:
             control.pick, control.doubtful = picks[control.clone_id], doubtful.get(control.name, [])
@@ -151,10 +151,10 @@ class RunViewSet(JobViewSet):
     @action(["GET"], detail=True)
     def export(self, request: Request, pk: str) -> StreamingHttpResponse:
         """A pick list, the controls' sequences or fingerprints, or the printable report."""
-        run, bench = self._finished(), self.validated(requests.ExportSerializer, request.query_params)
-        chosen, layout = bench.pop("as"), {key: bench.pop(key) for key in LAYOUT_CHOICES if key in bench}
-        name = ("controls" if chosen in ("csv", "xlsx", "fasta") else chosen) + "-changed" * bench["changed_only"]
-        return exports.FORMATS[chosen](run, Bench(layout, **bench)).response(f"run-{run.pk}-{name}")
+        run, options = self._finished(), self.validated(requests.ExportSerializer, request.query_params)
+        chosen, layout = options.pop("as"), {key: options.pop(key) for key in LAYOUT_CHOICES if key in options}
+        name = ("controls" if chosen in ("csv", "xlsx", "fasta") else chosen) + "-changed" * options["changed_only"]
+        return exports.FORMATS[chosen](run, ExportOptions(layout, **options)).response(f"run-{run.pk}-{name}")
 
     @extend_schema(parameters=[requests.PlotSerializer], responses=FILE)
     @action(["GET"], detail=True)

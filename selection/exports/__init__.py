@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from labkit.downloads import Download
 from selection.exports import echo, images, lists, report
-from selection.exports.picks import Bench
+from selection.exports.picks import ExportOptions
 from selection.models import Run
 
-FORMATS: dict[str, Callable[[Run, Bench], Download]] = {
+FORMATS: dict[str, Callable[[Run, ExportOptions], Download]] = {
     "csv": lists.pick_list_csv,
     "xlsx": lists.pick_list_xlsx,
     "fasta": lists.controls_fasta,

@@ -29,28 +29,28 @@ def _unpadded(well: str) -> str:
     return f"{well[0]}{int(well[1:])}"
 
 
-def pick_list(run: Run, bench: picks.Bench) -> Download:
+def pick_list(run: Run, options: picks.ExportOptions) -> Download:
     """The format has no place for a remark, so controls are left out only on request, and no name is altered."""
-    controls = picks.pick_list(run, bench).listed
+    controls = picks.pick_list(run, options).listed
     missing = {
         pick.name: "unavailable" if pick.unavailable else "no known position"
         for pick in controls
         if pick.unavailable or not pick.placed
     }
-    if missing and not bench.skip_missing:
+    if missing and not options.skip_missing:
         names = ", ".join(f"{name} ({why})" for name, why in missing.items())
         raise RefusedError(
             f"An Echo cannot pick {count(len(missing), 'control')}: {names}. Add positions or replace them; "
             "or leave them out, with the tick box on the run's page (skip_missing=true in the API)."
         )
     controls = [pick for pick in controls if pick.name not in missing]
-    if (risky := formulas(controls)) and not bench.exact_names:
+    if (risky := formulas(controls)) and not options.exact_names:
         raise RefusedError(
             f"An Echo needs each plate's real name, but a spreadsheet would run {listing(risky)} as a formula. "
             "Rename the plate; or take the list as it is and open it in no spreadsheet, "
             "with the tick box on the run's page (exact_names=true in the API)."
         )
-    volume = int(bench.volume) if bench.volume == int(bench.volume) else bench.volume
+    volume = int(options.volume) if options.volume == int(options.volume) else options.volume
     rows = [
         (p.source_plate, _unpadded(p.source_well), p.destination_plate, _unpadded(p.destination_well), volume)
         for p in controls

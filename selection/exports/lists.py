@@ -4,7 +4,7 @@ import numpy as np
 
 from labkit.downloads import Download, Rows, as_csv, as_xlsx
 from labkit.exceptions import RefusedError
-from selection.exports.picks import Bench, pick_list
+from selection.exports.picks import ExportOptions, pick_list
 from selection.models import Experiment, Run
 from selection.results import expected_fingerprints
 from selection.tasks.snapshots import snapshot_of
@@ -12,32 +12,32 @@ from sequences.exports import as_fasta
 from sequences.readers import Record
 
 
-def _rows(run: Run, bench: Bench) -> Rows:
+def _rows(run: Run, options: ExportOptions) -> Rows:
     yield "Clone", "Source Plate", "Source Well", "Destination Plate", "Destination Well", "Note"
-    for pick in pick_list(run, bench).listed:
+    for pick in pick_list(run, options).listed:
         yield pick.name, pick.source_plate, pick.source_well, pick.destination_plate, pick.destination_well, pick.note
 
 
-def _listed(run: Run, bench: Bench) -> set[str]:
-    return {pick.name for pick in pick_list(run, bench).listed}
+def _listed(run: Run, options: ExportOptions) -> set[str]:
+    return {pick.name for pick in pick_list(run, options).listed}
 
 
-def pick_list_csv(run: Run, bench: Bench) -> Download:
-    return as_csv(_rows(run, bench), for_excel=True)
+def pick_list_csv(run: Run, options: ExportOptions) -> Download:
+    return as_csv(_rows(run, options), for_excel=True)
 
 
-def pick_list_xlsx(run: Run, bench: Bench) -> Download:
-    return as_xlsx("Pick list", _rows(run, bench))
+def pick_list_xlsx(run: Run, options: ExportOptions) -> Download:
+    return as_xlsx("Pick list", _rows(run, options))
 
 
-def controls_fasta(run: Run, bench: Bench) -> Download:
-    controls = run.controls.filter(name__in=_listed(run, bench))
+def controls_fasta(run: Run, options: ExportOptions) -> Download:
+    controls = run.controls.filter(name__in=_listed(run, options))
     return as_fasta([Record("", c.name, c.sequence, c.description, c.plate, c.well) for c in controls])
 
 
-def fingerprints(run: Run, bench: Bench) -> Download:
-    marks = expected_fingerprints(run) if bench.doubtful else dict(run.controls.values_list("name", "fingerprint"))
-    listed = _listed(run, bench)
+def fingerprints(run: Run, options: ExportOptions) -> Download:
+    marks = expected_fingerprints(run) if options.doubtful else dict(run.controls.values_list("name", "fingerprint"))
+    listed = _listed(run, options)
     rows = [[name, *fingerprint] for name, fingerprint in marks.items() if name in listed]
     return as_csv([["clone", *(probe["name"] for probe in run.probes)], *rows], for_excel=True)
 

@@ -16,7 +16,7 @@ LEAST_VOLUME, MOST_VOLUME = 2.5, 1_000_000
 
 
 @dataclass(frozen=True)
-class Bench:
+class ExportOptions:
     """The lab's choices for an export."""
 
     # Those of a `Layout`. They take the place of what is recorded.
@@ -59,7 +59,7 @@ class PickList:
     layout: Layout
     # What the records say, if anything. `layout` differs from it only where the lab asked for that.
     recorded: Layout | None
-    before: arrays.Before | None
+    before: arrays.PreviousArray | None
     # In freezer order: all of them, and those that were asked for.
     picks: list[Pick]
     listed: list[Pick]
@@ -101,14 +101,14 @@ class PickList:
         return [f"{plate} {well}" for plate, well in held if plate in plates and (plate, well) not in filled]
 
 
-def pick_list(run: Run, bench: Bench) -> PickList:
+def pick_list(run: Run, options: ExportOptions) -> PickList:
     """The sources are today's, since that is where the tubes are now."""
-    kin = arrays.Kin(run)
-    recorded = kin.layout()
-    layout = (recorded or Layout()).but(**bench.layout)
-    places, failures, found = layout.places(run.size), kin.failures(), []
+    lineage = arrays.RunLineage(run)
+    recorded = lineage.layout()
+    layout = (recorded or Layout()).but(**options.layout)
+    places, failures, found = layout.places(run.size), lineage.failures(), []
     # Nobody wants the changed wells of an empty plate, so there another name is only a label, such as a barcode.
-    before = kin.before(layout, renamed=bench.changed_only)
+    before = lineage.before(layout, renamed=options.changed_only)
     former = {spot.clone_id for spot in before.spots.values()} if before else set()
     controls = run.controls.select_related("clone").defer("sequence", "clone__sequence")
     for control in controls.annotate(same_sequence=Exact(F("sequence"), F("clone__sequence"))):
@@ -136,7 +136,9 @@ def pick_list(run: Run, bench: Bench) -> PickList:
             )
         )
     found.sort(key=lambda pick: freezer_order(pick.source_plate, pick.source_well, pick.name))
-    return PickList(layout, recorded, before, found, [pick for pick in found if pick.changed or not bench.changed_only])
+    return PickList(
+        layout, recorded, before, found, [pick for pick in found if pick.changed or not options.changed_only]
+    )
 
 
 def _since(control: Any) -> Iterator[str]:

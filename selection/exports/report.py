@@ -7,13 +7,13 @@ from django.template.loader import render_to_string
 from labkit.downloads import Download
 from selection import plots
 from selection.exports.methods import methods
-from selection.exports.picks import Bench
+from selection.exports.picks import ExportOptions
 from selection.exports.summary import summary
 from selection.models import Run
 
 
-def page(run: Run, bench: Bench) -> Download:
-    context = summary(run, bench)
+def page(run: Run, options: ExportOptions) -> Download:
+    context = summary(run, options)
     context |= {
         "printing": True,
         "methods": methods(run, context["result"]),

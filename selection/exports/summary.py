@@ -5,13 +5,13 @@ from typing import Any
 from selection import history
 from selection.comparison import probe_rows
 from selection.exports.maps import array_maps, source_maps
-from selection.exports.picks import Bench, pick_list
+from selection.exports.picks import ExportOptions, pick_list
 from selection.models import Run
 from selection.results import result_of
 
 
-def summary(run: Run, bench: Bench) -> dict[str, Any]:
-    result, picks, experiment = result_of(run), pick_list(run, bench), run.experiment
+def summary(run: Run, options: ExportOptions) -> dict[str, Any]:
+    result, picks, experiment = result_of(run), pick_list(run, options), run.experiment
     adoptions = history.adoptions_of(experiment)
     adoption = history.as_adopted(run, adoptions)
     reasons = tuple(result["limited_probes"].values())

@@ -12,7 +12,7 @@ from django.db import transaction
 
 from labkit.progress import Progress
 from selection import solver
-from selection.arrays import Kin, named_failures
+from selection.arrays import RunLineage, named_failures
 from selection.models import Control, Run, SizePlan, Snapshot
 from selection.plates import freezer_order
 from selection.results import FreeChoice
@@ -61,7 +61,7 @@ def perform_size_plan(plan: SizePlan, progress: Progress) -> None:
 
 def _failed_before(run: Run, controls: list[Control]) -> list[str]:
     """Ask before the controls are stored: from then on, a replacement that keeps one has taken its failure back."""
-    failed = named_failures({control.clone_id: control.name for control in controls}, Kin(run).failures())
+    failed = named_failures({control.clone_id: control.name for control in controls}, RunLineage(run).failures())
     return [f"Reported as failed on this array, and replaced before: {failed}."] if failed else []
 
 
@@ -110,7 +110,7 @@ def _controls(run: Run, snapshot: Snapshot, instance: solver.Instance, result: s
 
 def _earlier_slots(run: Run, clones: Collection[int]) -> dict[int, int]:
     """Controls that the run before had stay in their wells. A run that has failed has none, and is passed over."""
-    for pk in islice(Kin(run).lineage(), 1, None):
+    for pk in islice(RunLineage(run).ancestry(), 1, None):
         if slots := dict(Control.objects.filter(run=pk).values_list("clone", "slot")):
             return {clone: slot for clone, slot in slots.items() if clone in clones}
     return {}

@@ -7,7 +7,7 @@ from labkit.exceptions import RequestError
 from labkit.models import Change
 from selection import actions
 from selection.arrays import array_of
-from selection.exports.picks import Bench, pick_list
+from selection.exports.picks import ExportOptions, pick_list
 from selection.models import Experiment
 from selection.plates import Layout
 from tests import lab
@@ -125,7 +125,7 @@ def test_a_wrong_well_can_be_taken_back_before_it_is_adopted(run, adoption, mana
     good, slip = in_well(run, 0), replaced(manager, run, 0)
     right = replaced(manager, run, 1)
     assert f"replaced before: {good} (by run {slip.pk})." in right.result["warnings"][-1]
-    assert (in_well(right, 0), pick_list(right, Bench()).failed) == (good, [])
+    assert (in_well(right, 0), pick_list(right, ExportOptions()).failed) == (good, [])
 
 
 def test_withdrawing_gives_the_array_back_to_the_adoption_before(api, run, adoption, manager):

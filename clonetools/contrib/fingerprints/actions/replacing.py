@@ -9,13 +9,13 @@ from clonetools.contrib.fingerprints.models import Analysis
 from labkit.exceptions import RefusedError, RequestError
 from labkit.wording import listing
 from selection import actions
-from selection.arrays import Kin
+from selection.arrays import RunLineage
 from selection.models import Experiment, Run
 
 
 def replacements(analysis: Analysis) -> dict[str, int]:
     """Return the names of the analysis's controls that have been replaced since, each with the run that did it."""
-    later = Kin(analysis.run).failures()
+    later = RunLineage(analysis.run).failures()
     controls = analysis.run.controls.filter(clone__in=later).values_list("name", "clone")
     return {name: later[clone] for name, clone in controls if later[clone] > analysis.run_id}
 
@@ -36,7 +36,7 @@ def replace_suspects(user: User, analysis: Analysis, failed: Sequence[str] | Non
     if all(name in replaced for name in failed):
         raise RefusedError(f"Run {max(replaced[name] for name in failed)} has replaced these controls already.")
     run = _as_it_stands(experiment, analysis.run)
-    wanted, later = {clones[name] for name in failed}, Kin(run).failures()
+    wanted, later = {clones[name] for name in failed}, RunLineage(run).failures()
     names, also = [], []
     for control in run.controls.select_related("clone").defer("sequence", "clone__sequence"):
         clone = control.clone
@@ -54,4 +54,4 @@ def replace_suspects(user: User, analysis: Analysis, failed: Sequence[str] | Non
 def _as_it_stands(experiment: Experiment, analysed: Run) -> Run:
     """Return the run to replace from: the adopted one if it descends from the analysed one, else the analysed."""
     current = experiment.adoptions.filter(is_current=True).first()
-    return current.run if current and analysed.pk in Kin(current.run).lineage() else analysed
+    return current.run if current and analysed.pk in RunLineage(current.run).ancestry() else analysed
