@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -16,6 +17,8 @@ from labkit.exceptions import RefusedError
 
 HEADER = "Idempotency-Key"
 LONGEST = 255
+# A string of RFC 8941, in which only a quote and a backslash are escaped.
+_QUOTED_STRING = re.compile(r'"((?:[^"\\]|\\["\\])*)"')
 # Their answers are cookies, which are not kept.
 _NEVER_REPEATED = ("/admin/login/", "/admin/logout/", "/admin/password_change/")
 
@@ -47,6 +50,7 @@ def key_of(request: HttpRequest) -> Key | None:
     if (given is None and for_api(request)) or not (user := _sender(request)):
         return None
     if given is not None:
+        given = _unquoted(given)
         if not 0 < len(given) <= LONGEST:
             raise BadKeyError(f"An {HEADER} has 1 to {LONGEST} characters, not {len(given):,}.")
         return Key(user, given, _fingerprint(request))
@@ -56,6 +60,12 @@ def key_of(request: HttpRequest) -> Key | None:
         fingerprint = _fingerprint(request)
         return Key(user, fingerprint, fingerprint)
     return None
+
+
+def _unquoted(header: str) -> str:
+    """Return the key in a header. The IETF draft writes it as a quoted string, and most clients write it bare."""
+    quoted = _QUOTED_STRING.fullmatch(header)
+    return re.sub(r"\\(.)", r"\1", quoted[1]) if quoted else header
 
 
 def _sender(request: HttpRequest) -> User | None:

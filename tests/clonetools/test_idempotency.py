@@ -29,6 +29,14 @@ def test_the_same_key_gives_the_same_record(api, experiment):
     assert Run.objects.count() == 4
 
 
+@pytest.mark.parametrize(("bare", "quoted"), [("k", '"k"'), ('a"b\\c', r'"a\"b\\c"')])
+def test_a_quoted_key_is_the_same_key(api, experiment, bare, quoted):
+    values = {"experiment": experiment.pk, "size": 4}
+    post(api, "runs/", values, bare)
+    assert (post(api, "runs/", values, quoted)["Idempotent-Replayed"], Run.objects.count()) == ("true", 1)
+    assert post(api, "runs/", values, '""').status_code == 400
+
+
 def test_a_key_is_for_one_request(api, run):
     assert post(api, "runs/", {"experiment": run.experiment_id, "size": 4}).status_code == 202
     for path, size in (("runs/", 5), ("size-plans/", 4), ("runs/?_a=1", 4)):
