@@ -31,6 +31,8 @@ _WRITE_REFUSALS = {
 
 
 class Schema(AutoSchema):
+    """Describes a route, with the error responses that every route can give."""
+
     def get_operation(self, *args: Any, **kwargs: Any) -> dict[str, Any] | None:
         if operation := super().get_operation(*args, **kwargs):
             for status, meaning in (_REFUSALS if self.method == "GET" else _REFUSALS | _WRITE_REFUSALS).items():
@@ -38,14 +40,22 @@ class Schema(AutoSchema):
                 operation["responses"][status] = {"description": meaning, "content": {"application/json": body}}
         return operation
 
+    def _insert_field_validators(self, field: Any, schema: dict[str, Any]) -> None:
+        super()._insert_field_validators(field, schema)
+        # drf-spectacular describes "an address or blank" as `oneOf`, which blank text fails by matching both.
+        if {"type": "string", "maxLength": 0} in schema.get("oneOf", ()):
+            schema["anyOf"] = schema.pop("oneOf")
 
-def schema_of(hint: Any) -> dict[str, Any]:
+
+def schema_of(hint: Any, **extra_keys: Any) -> dict[str, Any]:
+    """Return the OpenAPI schema of a type, such as a dataclass, so that its fields are listed only once.
+
+    `extra_keys` are the keys that a response adds to a dataclass's fields, each with its type.
+    """
     origin, arguments = typing.get_origin(hint), typing.get_args(hint)
     if dataclasses.is_dataclass(hint):
-        return {
-            "type": "object",
-            "properties": {field.name: schema_of(field.type) for field in dataclasses.fields(hint)},
-        }
+        keys = {field.name: field.type for field in dataclasses.fields(hint)} | extra_keys
+        return {"type": "object", "properties": {name: schema_of(kind) for name, kind in keys.items()}}
     if origin is types.UnionType:
         return schema_of(arguments[0]) | {"nullable": True}
     if hint is Any:
@@ -58,7 +68,7 @@ def schema_of(hint: Any) -> dict[str, Any]:
 
 
 def json_field_for(dataclass: type) -> type[serializers.JSONField]:
-    """A field for JSON that was stored from this dataclass."""
+    """Return a serializer field class for JSON that was stored from this dataclass."""
 
     @extend_schema_field(schema_of(dataclass))
     class Stored(serializers.JSONField):

@@ -1,3 +1,5 @@
+from functools import cached_property
+
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Exists, OuterRef, Q
@@ -106,6 +108,11 @@ class Run(SolverJob):
         return solver.Options(
             self.size, self.algorithm, self.repeats, self.seed, self.time_limit, self.restrictions, self.near
         )
+
+    @cached_property
+    def adopted(self) -> bool:
+        """Whether its controls are on the array now. `with_adopted` fills this in for a list of runs in one query."""
+        return self.adoptions.filter(is_current=True).exists()
 
     @property
     def recorded(self) -> bool:

@@ -13,3 +13,8 @@ RULES = [
 
 def make_records(manager, run):
     ApiToken.issue(manager, "")
+
+
+def requests(manager, run):
+    """Input for the routes that need some, for tests/clonetools/test_api_schema.py."""
+    yield "post", "users/", {"username": "new", "role": "viewers"}

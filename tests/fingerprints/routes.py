@@ -15,3 +15,13 @@ RULES = [
 def make_records(manager, run):
     file = lab.file(as_table(signals_for(run)))
     lab.finished(start_analysis(manager, run.experiment, [file], run=run, simulated=True))
+
+
+def requests(manager, run):
+    """Input for the routes that need some, for tests/clonetools/test_api_schema.py."""
+    analysis, signals = run.analyses.get().pk, as_table(signals_for(run))
+    yield "post", "analyses/", {"experiment": run.experiment_id, "file": lab.file(signals)}
+    yield "post", f"analyses/{analysis}/replace/", {"failed": [run.controls.first().name]}
+    yield "get", f"analyses/{analysis}/plot/", {"probe": run.probes[0]["name"]}
+    preview = lab.finished(start_analysis(manager, run.experiment, [lab.file(signals)], dry_run=True))
+    yield "post", f"analyses/{preview.pk}/confirm/", {}

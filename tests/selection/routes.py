@@ -19,3 +19,18 @@ def make_records(manager, run):
     mistaken = lab.run(manager, run.experiment, size=2)
     actions.withdraw(manager, actions.adopt(manager, mistaken), "A mistake")
     lab.finished(actions.start_size_plan(manager, run.experiment, at_least=1))
+
+
+def requests(manager, run):
+    """Input for the routes that need some, for tests/clonetools/test_api_schema.py."""
+    experiment, adoption = run.experiment_id, run.adoptions.get().pk
+    yield "post", "experiments/", {"name": "New", "library": run.library_id, "probe_set": run.probe_set_id}
+    yield "post", f"experiments/{experiment}/controls/", {"from_run": run.pk}
+    for verb in ("archive", "restore"):
+        yield "post", f"experiments/{experiment}/{verb}/", {"reason": "Done"}
+    yield "post", "runs/", {"experiment": experiment, "size": 2}
+    yield "post", f"runs/{run.pk}/replace/", {"failed": [run.controls.first().name]}
+    yield "get", f"runs/{run.pk}/compare/", {"with": run.pk}
+    yield "post", "size-plans/", {"experiment": experiment, "at_least": 1}
+    yield "post", f"adoptions/{adoption}/layout/", {"plate": 384, "reason": "Misread"}
+    yield "post", f"adoptions/{adoption}/withdraw/", {"reason": "Never built"}

@@ -68,14 +68,14 @@ class AnalysisViewSet(JobViewSet):
         run.refresh_from_db()
         return Response(RunSerializer(run, context=self.get_serializer_context()).data, 202)
 
-    @extend_schema(responses={200: schema_of(Calls)})
+    @extend_schema(responses={200: schema_of(Calls, simulated=bool)})
     @action(["GET"], detail=True)
     def calls(self, request: Request, pk: str) -> Response:
         """The fingerprints, thresholds and suspect controls, as `clonetools call --json` gives them."""
         analysis = self.get_object()
         return Response(asdict(analysis.stored_calls(with_fingerprints=True)) | {"simulated": analysis.simulated})
 
-    @extend_schema(responses={200: schema_of(Clusters)})
+    @extend_schema(responses={200: schema_of(Clusters, simulated=bool)})
     @action(["GET"], detail=True)
     def clusters(self, request: Request, pk: str) -> Response:
         """As `clonetools cluster --json` gives them."""
