@@ -77,7 +77,7 @@ def _declared_parameters(view: Any) -> list[str]:
 
 
 def _field_names(declared: Any) -> list[str]:
-    """Return the fields of a serializer as `extend_schema` takes it: a class, an instance, or one for each media type."""
+    """Return the fields of a serializer, given as a class, as an instance, or for each media type."""
     if isinstance(declared, Mapping):
         return [name for each in declared.values() for name in _field_names(each)]
     return list(getattr(declared() if isinstance(declared, type) else declared, "fields", ()))

@@ -28,17 +28,14 @@ def _time_limit() -> serializers.FloatField:
     return serializers.FloatField(required=False, allow_null=True, min_value=0, max_value=MAX_TIME_LIMIT)
 
 
-class Strict(serializers.Serializer[Any]):
+class OmitNullsSerializer(serializers.Serializer[Any]):
+    # A field that is null counts as left out, and so gets its default.
+
     def validate(self, attrs: Mapping[str, Any]) -> dict[str, Any]:
-        # A misspelt `exclude`, if ignored, would give the wrong controls.
-        if unknown := set(self.initial_data) - {*self.fields, "csrfmiddlewaretoken"}:
-            raise serializers.ValidationError(
-                {ascii(key)[1:-1]: [f"No such field. Use {', '.join(self.fields)}."] for key in unknown}
-            )
         return {field: value for field, value in attrs.items() if value is not None}
 
 
-class QuestionSerializer(Strict):
+class QuestionSerializer(OmitNullsSerializer):
     experiment = RecordIdField(queryset=Experiment.objects.select_related("library", "probe_set"))
     time_limit = _time_limit()
     include = names(required=False)
@@ -94,13 +91,13 @@ class AdoptSerializer(LayoutSerializer):
     reason = note()
 
 
-class LayOutSerializer(Strict, AdoptSerializer):
+class LayOutSerializer(OmitNullsSerializer, AdoptSerializer):
     """A reason is needed to correct a layout that is recorded."""
 
     alone = serializers.BooleanField(default=False, help_text="Leave the other adoptions of this plate as they are.")
 
 
-class RecordControlsSerializer(Strict, LayoutSerializer, ChoicesSerializer):
+class RecordControlsSerializer(OmitNullsSerializer, LayoutSerializer, ChoicesSerializer):
     file = serializers.FileField(
         required=False, allow_empty_file=True, help_text="Clones, each with its plate and well on the array if known."
     )

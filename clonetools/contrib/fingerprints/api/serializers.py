@@ -9,7 +9,7 @@ from clonetools.contrib.fingerprints.reports import AnalysisSummary, SignalsRepo
 from labkit.api.fields import RecordIdField, SingleLineField, UsernameField, choice_of, names
 from labkit.api.schema import json_field_for
 from labkit.api.serializers import JOB_FIELDS, RecordSerializer
-from selection.api.requests import ImageSerializer, Strict
+from selection.api.requests import ImageSerializer, OmitNullsSerializer
 from selection.models import Experiment, Run
 from sequences.api.choices import ChoicesSerializer
 from sequences.models import Library
@@ -55,7 +55,7 @@ class AnalysisSerializer(AnalysisRowSerializer):
         fields = [*AnalysisRowSerializer.Meta.fields, "report"]
 
 
-class CallingSerializer(Strict):
+class CallingSerializer(OmitNullsSerializer):
     reference = SingleLineField(
         required=False, allow_blank=True, help_text="A probe that binds every clone, to divide by."
     )
@@ -71,13 +71,13 @@ class CallingSerializer(Strict):
         return {**attrs, **super().validate(attrs)}
 
 
-class SignalChoicesSerializer(Strict, ChoicesSerializer):
+class SignalChoicesSerializer(OmitNullsSerializer, ChoicesSerializer):
     channel = SingleLineField(
         required=False, allow_blank=True, help_text="Of GenePix results that have several, such as 635."
     )
 
     def validate(self, attrs: Any) -> dict[str, Any]:
-        return ChoicesSerializer.validate(self, Strict.validate(self, attrs))
+        return ChoicesSerializer.validate(self, OmitNullsSerializer.validate(self, attrs))
 
 
 class NewAnalysisSerializer(SignalChoicesSerializer, CallingSerializer):
@@ -102,7 +102,7 @@ class NewAnalysisSerializer(SignalChoicesSerializer, CallingSerializer):
         return super().validate(attrs)
 
 
-class SuspectsSerializer(Strict):
+class SuspectsSerializer(OmitNullsSerializer):
     failed = names(required=False, help_text="The controls to replace, if not all that misbehaved.")
 
 

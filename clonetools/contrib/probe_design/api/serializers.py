@@ -15,7 +15,7 @@ from clonetools.contrib.probe_design.models import Design, Score
 from labkit.api.fields import RecordIdField, SingleLineField, UsernameField, choice_of
 from labkit.api.schema import json_field_for
 from labkit.api.serializers import JOB_FIELDS, RecordSerializer
-from selection.api.requests import ImageSerializer, Strict
+from selection.api.requests import ImageSerializer, OmitNullsSerializer
 from selection.models import Run
 from sequences.matching import NEAR
 from sequences.models import Library, ProbeSet
@@ -56,7 +56,7 @@ def _optional(field: Any, help_text: str, **options: Any) -> Any:
     return field(required=False, allow_null=True, help_text=help_text, **options)
 
 
-class SidesSerializer(Strict):
+class SidesSerializer(OmitNullsSerializer):
     at_least = _optional(
         serializers.IntegerField,
         f"The clones that a probe must bind, and surely miss. {DEFAULT_AT_LEAST}, unless given.",
