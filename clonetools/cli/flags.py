@@ -15,8 +15,11 @@ TABLE_CHOICES = {
     "wells_by": ("ORDER", "whether numbered wells run by row or by column"),
     "plate_size": ("N", "96 or 384, for numbered wells"),
     "dots": ("MEANING", "whether an alignment's dots are gaps, or the same as in its first sequence"),
+    "clones_in": ("WAY", "rows or columns: where a matrix has its clones"),
 }
 _OF_ANY_TABLE = ("columns", "header_row", "sheet", "separator")
+_OF_CLONES = (*_OF_ANY_TABLE, "wells_by", "plate_size", "dots")
+_OF_A_MATRIX = (*_OF_ANY_TABLE, "clones_in")
 _CLONES = "FASTA, GenBank, an alignment, a table, or an archive of them; - for standard input"
 
 
@@ -63,7 +66,7 @@ def call(parser: ArgumentParser) -> None:
     parser.add_argument("--confidence", type=float, metavar="P", help="a less certain call is N (default: 0.95)")
     _add_json(parser)
     _add_choices(parser, "SIGNALS", "")
-    _add_choices(parser, "CONTROLS", "control_")
+    _add_choices(parser, "CONTROLS", "control_", _OF_A_MATRIX)
 
 
 def cluster(parser: ArgumentParser) -> None:
@@ -75,8 +78,8 @@ def cluster(parser: ArgumentParser) -> None:
         help="a row for each clone (the default), or for each cluster, or an OTU table for R and QIIME",
     )
     _add_json(parser)
-    _add_choices(parser, "FINGERPRINTS", "")
-    _add_choices(parser, "the known clones", "known_")
+    _add_choices(parser, "FINGERPRINTS", "", _OF_A_MATRIX)
+    _add_choices(parser, "the known clones", "known_", _OF_A_MATRIX)
 
 
 def design(parser: ArgumentParser) -> None:
@@ -95,7 +98,7 @@ def design(parser: ArgumentParser) -> None:
     _add_seed(parser, "probes")
     _add_time_limit(parser)
     _add_json(parser)
-    _add_choices(parser, "CLONES", "", tuple(TABLE_CHOICES))
+    _add_choices(parser, "CLONES", "", _OF_CLONES)
     _add_choices(parser, "the kept probes", "keep_")
 
 
@@ -126,7 +129,10 @@ def _add_sequences(parser: ArgumentParser, required: bool = True) -> None:
     parser.add_argument("clones", metavar="CLONES", help=_CLONES).required = required
     parser.add_argument("probes", metavar="PROBES", help="a table, FASTA, or a list of sequences").required = required
     _add_inserts(parser)
-    _add_choices(parser, "CLONES" if required else "CLONES or the matrix", "", tuple(TABLE_CHOICES))
+    if required:
+        _add_choices(parser, "CLONES", "", _OF_CLONES)
+    else:
+        _add_choices(parser, "CLONES or the matrix", "", tuple(TABLE_CHOICES))
     _add_choices(parser, "PROBES", "probe_")
 
 

@@ -21,7 +21,8 @@ class File:
     """A path or an open file, with your word on how to read it. What you leave out is worked out, or asked.
 
     `columns` gives roles their column, by number from 1 or by title, as in `{"name": 2, "sequence": "Seq"}`.
-    `header_row` is the titles' row, or 0 for none. `sheet` names a workbook's sheet. docs/files.md has the rest.
+    `header_row` is the titles' row, or 0 for none. `sheet` names a workbook's sheet. `clones_in` is
+    "rows" or "columns", for a matrix. docs/files.md has the rest.
     """
 
     source: Openable
@@ -33,6 +34,7 @@ class File:
     wells_by: str | None = None
     plate_size: int | None = None
     dots: str | None = None
+    clones_in: str | None = None
 
     def _choices(self) -> Choices:
         given = {field.name: getattr(self, field.name) for field in fields(File)[1:]}
@@ -77,11 +79,16 @@ def reported(read: Callable[[], Read], file: File | None = None) -> Read:
     try:
         reading = read()
     except ReadError as error:
-        hint = f"\nSettle this with {file._spelling(error.report.asks)}." if file and error.report.asks else ""
-        raise Error(f"{error}{hint}") from None
+        hint = _how_to_choose(file, error.report.asks)
+        raise Error("\n".join([str(error), *hint])) from None
     warn(reading.report.notices, InputNote)
-    warn(reading.report.warnings)
+    warn([*reading.report.warnings, *_how_to_choose(file, reading.report.warning_asks)])
     return reading
+
+
+def _how_to_choose(file: File | None, choice: str) -> list[str]:
+    """Return the line that names a choice as the caller would write it, if there is a choice to make."""
+    return [f"You can say how to read this file with {file._spelling(choice)}."] if file and choice else []
 
 
 def in_memory(text: str, name: str) -> IO[bytes]:

@@ -12,6 +12,7 @@ from labkit.spreadsheets import csv_lines
 from sequences.doubt import doubtful_pairs
 from sequences.matching import NEAR, Bits, match
 from sequences.readers import MatrixReading, read_matrix
+from sequences.readers.tables.column_aliases import is_probes_title
 
 Near = Literal["end", "any"] | None
 
@@ -85,7 +86,9 @@ def table_file(given: Any, name: str, missing: str) -> File:
         titles, rows = [str(title) for title in parts["columns"]], parts["data"]
         # The row numbers that pandas gives by default are no names.
         if type(given.index).__name__ != "RangeIndex":
-            titles, rows = ["clone", *titles], [[str(c), *row] for c, row in zip(parts["index"], rows, strict=True)]
+            # An index named “Gene” shows that the table is to be turned round.
+            corner = str(given.index.name) if is_probes_title(str(given.index.name)) else "clone"
+            titles, rows = [corner, *titles], [[str(c), *row] for c, row in zip(parts["index"], rows, strict=True)]
     elif isinstance(given, Mapping) and all(isinstance(row, Mapping) for row in given.values()):
         probes = list(dict.fromkeys(probe for row in given.values() for probe in row))
         titles = ["clone", *map(str, probes)]

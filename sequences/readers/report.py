@@ -15,6 +15,8 @@ class Report:
         self.problem_count = 0
         # The field of `Choices` that could settle a problem, if any could.
         self.asks = ""
+        # The field of `Choices` that would overrule a guess that a warning is about.
+        self.warning_asks = ""
         # Each table's first rows and how they were understood, ready for JSON.
         self.tables: list[dict[str, Any]] = []
         self._warnings: list[str] = []
@@ -35,7 +37,8 @@ class Report:
         if len(self.tables) < _MOST_TABLES or not self.problem_count:
             self.tables[_MOST_TABLES - 1 :] = [preview]
 
-    def warn(self, text: str) -> None:
+    def warn(self, text: str, asks: str = "") -> None:
+        self.warning_asks = self.warning_asks or asks
         self._warning_count += 1
         if len(self._warnings) < MOST_LISTED:
             self._warnings.append(printable(text))

@@ -14,6 +14,7 @@ OPTIONS: dict[str, tuple[str, ...] | tuple[int, ...]] = {
     "wells_by": ("row", "column"),
     "plate_size": (96, 384),
     "dots": ("gaps", "same"),
+    "clones_in": ("rows", "columns"),
 }
 _LONGEST_CHOICE = 200
 _MOST_ROLES = 50
@@ -80,6 +81,8 @@ class Choices:
     plate_size: int | None = None
     # In an alignment: gaps, or the same base as in the first sequence.
     dots: str = ""
+    # In a matrix: whether each row or each column is a clone.
+    clones_in: str = ""
 
     def __post_init__(self) -> None:
         _check_columns(self.columns)

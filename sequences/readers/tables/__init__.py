@@ -6,13 +6,14 @@ mean, and `lists` and `plate_grids` turn its rows into records.
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from itertools import chain, islice
 from typing import Any, NamedTuple, Self
 
 from labkit.spreadsheets import unguard
 from labkit.text import LONGEST_NAME, LONGEST_RECORD_NAME, clean_text
 from sequences.readers.report import UnreadableError, printable
-from sequences.readers.types import ReadContext, SourceFile
+from sequences.readers.types import Choices, ReadContext, SourceFile
 
 MANGLED = "the spreadsheet has turned the {what} into a date, number or error ({cell}). {retype}"
 UNSAVED = "the {what} is a formula with no saved value. Open the workbook in Excel or LibreOffice, and save it again."
@@ -129,9 +130,28 @@ class Table:
         self._rest = iter(rows)
         self.head = list(islice(self._rest, HEAD_ROWS))
         self._preview: dict[str, Any] = {}
+        # If the table was turned round, the file's row that each of its columns came from.
+        self._source_rows: Sequence[int] = ()
 
-    def place(self, row: Row) -> str:
-        return f"{self.name}, {'row' if self.sheet else 'line'} {row.number}"
+    def place(self, row: Row, column: int | None = None) -> str:
+        """Say where a row is in the file, or one of its cells if `column` is given, counting from 0."""
+        line = "row" if self.sheet else "line"
+        if self._source_rows:
+            parts = [] if column is None else [f"{line} {self._source_rows[column]}"]
+            return ", ".join([self.name, *parts, f"column {row.number}"])
+        return f"{self.name}, {line} {row.number}" + ("" if column is None else f", column {column + 1}")
+
+    def turned(self, columns: Iterable[Row], source_rows: Sequence[int]) -> "Table":
+        """Return a table whose rows are these columns of this one. The first is its header, and its names come first.
+
+        `source_rows` are the numbers of the rows that their cells came from. The preview goes on showing this table.
+        """
+        table = copy(self)
+        table._rest = iter(columns)
+        table.head = list(islice(table._rest, HEAD_ROWS))
+        table.choices = Choices(columns={"name": 1}, header_row=table.head[0].number, clones_in="rows")
+        table._source_rows, table._preview = source_rows, dict(self._preview)
+        return table
 
     def rows(self, start: int = 0) -> Iterator[Row]:
         return chain(self.head[start:], self._rest)

@@ -82,6 +82,11 @@ MEASURES = re.compile(
     r"well|plate|count|abund|reads|freq|total|length|size$|depth|coverage|conc|yield|percent|scale|amount"
     r"|^(gc|tm|mw|od|fa|bp|nt|len|n|sum)(content)?$"
 )
+_PROBES_TITLE = re.compile(
+    r"(probe|oligo|oligonucleotide|primer|sonde|gene|genefamily|genecluster|marker|locus|loci|allele|snp|variant|kmer"
+    r"|unitig|orthogroup|ortholog)s?(name|id|symbol|tag|no|number)?"
+)
+_CLONES_TITLE = re.compile(r"(clone|klon|colony|isolate|strain|sample|control|genome|otu|asv)s?(name|id|no|number)?")
 
 
 @lru_cache(maxsize=4096)
@@ -98,6 +103,16 @@ def _simplify(title: str) -> str:
 def simplify_title(title: str) -> str:
     """“Sequence (5'→3')” becomes “sequence”."""
     return _simplify(title[:200])
+
+
+def is_probes_title(title: str) -> bool:
+    """Return whether a title says that its column names probes or genes. In “Probe/Clone”, the first word counts."""
+    return bool(_PROBES_TITLE.fullmatch(simplify_title(re.split(r"[\\/]", title)[0])))
+
+
+def is_clones_title(title: str) -> bool:
+    """Return whether a title says that its column names clones or the like, which “Name” and “ID” do not."""
+    return bool(_CLONES_TITLE.fullmatch(simplify_title(re.split(r"[\\/]", title)[0])))
 
 
 def runs_backwards(title: str) -> bool:
