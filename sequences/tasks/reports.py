@@ -11,6 +11,7 @@ from sequences.merge import Merge
 from sequences.models import Import
 from sequences.readers import Record, Report
 from sequences.readers.report import MOST_LISTED
+from sequences.signals import sequences_conflict
 
 
 def describe(job: Import, records: list[Record], merge: Merge, report: Report) -> dict[str, Any]:
@@ -41,12 +42,20 @@ def describe(job: Import, records: list[Record], merge: Merge, report: Report) -
         "conflicts": [f"{record.place}: {record.name}" for record in merge.conflicts[:MOST_LISTED]],
         "conflict_count": len(merge.conflicts),
         "notices": report.notices,
-        "warnings": report.warnings,
+        "warnings": [*_conflict_warnings(job, merge), *report.warnings],
         "problems": report.problems,
         "problem_count": report.problem_count,
         "asks": report.asks,
         "tables": report.tables,
     }
+
+
+def _conflict_warnings(job: Import, merge: Merge) -> list[str]:
+    """Ask the other apps what depends on the clones whose sequences this import may replace."""
+    if not (job.library and merge.conflicts) or job.on_conflict == Import.OnConflict.KEEP:
+        return []
+    names = [record.name for record in merge.conflicts]
+    return [text for _, texts in sequences_conflict.send(Import, library=job.library, names=names) for text in texts]
 
 
 def _lengths(job: Import, records: list[Record]) -> Lengths:
