@@ -5,10 +5,11 @@ from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import Q
 
 from labkit.exceptions import RefusedError, RequestError
 from labkit.jobs import queue
-from labkit.wording import listing
+from labkit.wording import count, listing
 from selection import solver
 from selection.arrays import RunLineage, named_failures
 from selection.models import Experiment, Run, SizePlan, SolverJob
@@ -17,6 +18,13 @@ from sequences.actions.clones import set_availability
 from sequences.matching import match
 from sequences.models import Clone
 
+HAS_POSITION = ~Q(plate="") & ~Q(well="")
+
+# What a run was asked. Its repeats and replacements start from the same.
+_PARAMETERS = (
+    *("size", "algorithm", "repeats", "seed", "time_limit", "near"),
+    *("include", "exclude", "exclude_uncertain", "require_position"),
+)
 # Where a run's controls come from, which is also true of its repeat.
 _ORIGIN = ("replaces_id", "failed", "reason", "reuses_id", "file_name", "date", "notices")
 
@@ -32,14 +40,14 @@ def start_run(user: User | None, experiment: Experiment, **parameters: Any) -> R
 
 def _check_question(run: Run) -> None:
     solver.check_options(run.options)
-    check_size(run.size, len(set(run.include)), _candidates(run, run.size))
+    check_size(run.size, len(set(run.include)), _count_candidates(run, run.size))
 
 
 def start_size_plan(user: User, experiment: Experiment, **parameters: Any) -> SizePlan:
     plan = SizePlan(
         created_by=user, experiment=experiment, library=experiment.library, probe_set=experiment.probe_set, **parameters
     )
-    plan.question.check(_candidates(plan, max(plan.sizes, default=2)))
+    plan.question.check(_count_candidates(plan, max(plan.sizes, default=2)))
     queue.submit(plan)
     return plan
 
@@ -52,33 +60,40 @@ def require_inputs(job: SolverJob) -> None:
     check_inputs(job.library.size, job.probe_set.size)
 
 
-def _candidates(job: SolverJob, size: int) -> int:
-    """Refuse what the solver would, and count the clones to choose from, well enough to judge `size`."""
+def _count_candidates(job: SolverJob, size: int) -> int:
+    """Count the clones that the job may choose from, and refuse the restrictions that the solver would refuse.
+
+    The count may be too high, but only where the true count is also at least `size`.
+    """
     require_inputs(job)
     clones = job.library.clones.all()
     named = dict(clones.filter(name__in=[*job.include, *job.exclude]).values_list("name", "unavailable_reason"))
-    unavailable = {name for name, reason in named.items() if reason}
-    candidates = (
-        job.library.size
-        - clones.exclude(unavailable_reason="").count()
-        - len(named.keys() & set(job.exclude) - unavailable)
-    )
+    allowed = clones.filter(unavailable_reason="").exclude(name__in=job.exclude)
+    if job.require_position:
+        allowed = allowed.filter(HAS_POSITION | Q(name__in=job.include))
+    candidates = allowed.count()
     uncertain: set[str] = set()
     if job.exclude_uncertain:
-        doubtful = clones.filter(ambiguous=True, unavailable_reason="").exclude(name__in=job.exclude)
+        ambiguous = allowed.filter(ambiguous=True)
         # Matching is a worker's job, so do only as much as could change the answer.
-        if size <= candidates - doubtful.count():
-            doubtful = doubtful.filter(name__in=job.include)
-        sequences = dict(doubtful.values_list("name", "sequence"))
+        if size <= candidates - ambiguous.count():
+            ambiguous = ambiguous.filter(name__in=job.include)
+        sequences = dict(ambiguous.values_list("name", "sequence"))
         matrix = match(list(sequences.values()), list(job.probe_set.in_use().values_list("sequence", flat=True)))
         uncertain = {name for name, row in zip(sequences, matrix.uncertain, strict=True) if row.any()}
-    job.restrictions.check(named, unavailable, uncertain)
-    return candidates - len(uncertain)
+    job.restrictions.check(named, {name for name, reason in named.items() if reason}, uncertain)
+    candidates -= len(uncertain)
+    if job.require_position and candidates < size:
+        raise RequestError(
+            "require_position",
+            f"Only {count(candidates, 'clone')} with a freezer position can be chosen, and {size:,} are needed. "
+            "Add more positions to the library, or allow clones without one.",
+        )
+    return candidates
 
 
 def _parameters(run: Run) -> dict[str, Any]:
-    fields = ("size", "algorithm", "repeats", "seed", "time_limit", "include", "exclude", "exclude_uncertain", "near")
-    return {field: getattr(run, field) for field in fields}
+    return {field: getattr(run, field) for field in _PARAMETERS}
 
 
 def _names_today(run: Run, names: Sequence[str]) -> list[str]:
@@ -119,10 +134,13 @@ def replace(
     reason: str = "",
     keep_failed: bool = False,
     algorithm: str = "",
+    require_position: bool | None = None,
 ) -> Run:
     """A run that keeps all controls but the failed in their wells. With `unavailable_reason`, those get it.
 
     A control that the array has lost since stays only with `keep_failed`. None that has failed is chosen again.
+    Unless `require_position` is given, the new controls must have a freezer position if all the kept ones do,
+    provided that the library has enough such clones.
     """
     run.require_result()
     kept = {control.name: control.clone for control in run.controls.select_related("clone")}
@@ -151,4 +169,11 @@ def replace(
         "algorithm": algorithm or (DEFAULT_ALGORITHM if run.recorded else run.algorithm),
     }
     origin = {"replaces": run, "failed": failed, "reason": reason or unavailable_reason}
-    return start_run(user, run.experiment, **origin, **_parameters(run) | choices)
+    parameters = origin | _parameters(run) | choices | {"require_position": bool(require_position)}
+    if require_position is None and (run.require_position or all(c.plate and c.well for c in kept.values())):
+        try:
+            return start_run(user, run.experiment, **parameters | {"require_position": True})
+        except RequestError as error:
+            if error.field != "require_position":
+                raise
+    return start_run(user, run.experiment, **parameters)

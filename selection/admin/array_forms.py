@@ -8,6 +8,7 @@ from labkit.admin.forms import LineField
 from labkit.editing import LONGEST_REASON
 from labkit.exceptions import RequestError
 from labkit.text import LONGEST_NAME, LONGEST_NOTE
+from selection.actions.runs import HAS_POSITION
 from selection.admin.forms import ActionForm, algorithm_field
 from selection.arrays import RunLineage
 from selection.exports.picks import Pick
@@ -77,6 +78,7 @@ class ReplaceForm(ActionForm):
         help_text="With a reason here, runs for other arrays leave them out too.",
     )
     keep_failed = forms.BooleanField(label="Keep those that failed before and are not ticked here", required=False)
+    require_position = forms.BooleanField(label="Choose only clones that have a freezer position", required=False)
     algorithm = algorithm_field()
 
     def __init__(self, data: Any, run: Run, picks: list[Pick], asked: dict[str, Any]) -> None:
@@ -85,6 +87,11 @@ class ReplaceForm(ActionForm):
         super().__init__(data, initial={"failed": failed, "algorithm": run.algorithm, **asked})
         self.fields["failed"].choices = [(pick.name, pick.name) for pick in picks]  # type: ignore[attr-defined]
         self.failed_before = again
+        self.initial["require_position"] = run.require_position or all(
+            pick.placed for pick in picks if pick.name not in failed
+        )
+        if not run.library.clones.filter(HAS_POSITION).exists():
+            del self.fields["require_position"]
         if RunLineage(run).removed().keys().isdisjoint(pick.clone_id for pick in picks):
             del self.fields["keep_failed"]
         if run.recorded or run.algorithm == DEFAULT_ALGORITHM:

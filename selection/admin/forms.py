@@ -59,6 +59,7 @@ class QuestionForm(ActionForm):
     exclude_uncertain = forms.BooleanField(
         label="Leave out clones whose ambiguous bases could hide a site", required=False
     )
+    require_position = forms.BooleanField(label="Choose only clones that have a freezer position", required=False)
     near = forms.ChoiceField(
         label="A clone that is one base from a site",
         choices=[

@@ -29,6 +29,7 @@ class SizePlanAdmin(QuestionAdmin):
             "include": "\n".join(job.include),
             "exclude": "\n".join(job.exclude),
             "exclude_uncertain": "on" * job.exclude_uncertain,
+            "require_position": "on" * job.require_position,
             "near": job.near,
         }
         return self.page(

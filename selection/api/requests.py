@@ -41,6 +41,9 @@ class QuestionSerializer(OmitNullsSerializer):
     include = names(required=False)
     exclude = names(required=False)
     exclude_uncertain = serializers.BooleanField(required=False)
+    require_position = serializers.BooleanField(
+        required=False, help_text="Choose only clones that have a freezer position, apart from those in `include`."
+    )
     near = _near()
 
 
@@ -68,6 +71,11 @@ class ReplaceSerializer(serializers.Serializer[Any]):
     )
     keep_failed = serializers.BooleanField(default=False, help_text="Keep controls that an adopted run has replaced.")
     algorithm = serializers.CharField(default="", allow_blank=True, help_text="The run's own, unless given.")
+    require_position = serializers.BooleanField(
+        required=False,
+        allow_null=True,
+        help_text="Choose only clones that have a freezer position. That is the default if all kept controls have one.",
+    )
 
 
 class LayoutSerializer(serializers.Serializer[Any]):

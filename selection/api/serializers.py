@@ -15,7 +15,7 @@ from selection.results import FreeChoice, InsertRule, result_of, results_of
 from selection.solver import Result
 from selection.solver import SizePlan as SizeAnswer
 
-_QUESTION = ["experiment", "time_limit", "include", "exclude", "exclude_uncertain", "near"]
+_QUESTION = ["experiment", "time_limit", "include", "exclude", "exclude_uncertain", "require_position", "near"]
 _SOLVER_JOB = [*JOB_FIELDS, *_QUESTION, "library", "probe_set", "inserts", "software_version"]
 
 

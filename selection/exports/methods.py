@@ -37,6 +37,8 @@ def _choice(run: Run) -> Iterator[str]:
             yield f"It had ruled out {count(len(set(first.exclude)), 'clone')}."
         if first.exclude_uncertain:
             yield "Clones whose ambiguous bases could hide a site were left out."
+        if first.require_position:
+            yield "Only clones with a known freezer position were considered."
     if run.replaces_id:
         new = run.controls.exclude(clone__in=first.controls.values("clone")).count()
         yield (

@@ -24,6 +24,8 @@ class SolverJob(Job):
     include = ArrayField(models.TextField(), default=list, blank=True)
     exclude = ArrayField(models.TextField(), default=list, blank=True)
     exclude_uncertain = models.BooleanField(default=False)
+    # Whether only clones with a freezer position may be chosen, apart from those in `include`.
+    require_position = models.BooleanField(default=False)
     # Which near matches are doubtful: "end", "any", or none.
     near = models.CharField(max_length=3, blank=True, default="")
     snapshot = models.ForeignKey(Snapshot, models.PROTECT, null=True, related_name="+")
@@ -49,7 +51,7 @@ class SolverJob(Job):
 
     @property
     def restrictions(self) -> solver.Restrictions:
-        return solver.Restrictions(self.include, self.exclude, self.exclude_uncertain)
+        return solver.Restrictions(self.include, self.exclude, self.exclude_uncertain, self.require_position)
 
     def require_result(self) -> None:
         if not self.succeeded:

@@ -23,6 +23,7 @@ _LOSSES = {
     "unknown": ("is marked doubtful", "are marked doubtful", "Settle the pairs that are marked doubtful."),
     "near": ("is a near match", "are near matches", "Add clones that are further from a site."),
     "unavailable": ("is unavailable", "are unavailable", "Restore or replace the unavailable clones."),
+    "position": ("has no freezer position", "have no freezer position", "Add the clones' freezer positions."),
     "excluded": ("was excluded", "were excluded", "Exclude fewer clones."),
 }
 _CURES = {cause: words[2] for cause, words in _LOSSES.items()} | {
@@ -106,5 +107,6 @@ class Limits:
                 left &= ~marked[rows]
         unavailable = pairs.instance.mask(pairs.instance.unavailable)
         losses["unavailable"] = pairs.sides(~pairs.allowed & unavailable)
-        losses["excluded"] = pairs.sides(~pairs.allowed & ~unavailable)
+        losses["position"] = pairs.sides(pairs.lacking_position & ~unavailable)
+        losses["excluded"] = pairs.sides(~pairs.allowed & ~unavailable & ~pairs.lacking_position)
         return losses

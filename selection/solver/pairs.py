@@ -18,11 +18,20 @@ class Pairs:
     partial: Bits
     required: Bits
     allowed: Bits
+    # Not allowed, because they have no freezer position.
+    lacking_position: Bits
 
     @classmethod
     def of(cls, instance: Instance, restrictions: Restrictions, near: str) -> "Pairs":
         partial = instance.mask(instance.partial)
-        return cls(instance, near, instance.doubtful(near), partial, *restrictions.masks(instance))
+        return cls(
+            instance,
+            near,
+            instance.doubtful(near),
+            partial,
+            *restrictions.masks(instance),
+            restrictions.lacking_position(instance),
+        )
 
     @property
     def binds(self) -> Bits:

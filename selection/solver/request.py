@@ -58,6 +58,8 @@ class Restrictions:
     include: Sequence[str] = ()
     exclude: Sequence[str] = ()
     exclude_uncertain: bool = False
+    # Choose only clones that have a freezer position, apart from those in `include`.
+    require_position: bool = False
 
     def check(self, known: Collection[str], unavailable: Collection[str], uncertain: Collection[str]) -> None:
         """Each collection needs to cover only the clones that are named here."""
@@ -79,7 +81,13 @@ class Restrictions:
         doubted = {instance.clones[row] for row in np.flatnonzero(uncertain).tolist()}
         self.check(set(instance.clones), instance.unavailable, doubted)
         barred = instance.mask({*self.exclude, *instance.unavailable}) | (uncertain & self.exclude_uncertain)
-        return instance.mask(set(self.include)), ~barred
+        return instance.mask(set(self.include)), ~(barred | self.lacking_position(instance))
+
+    def lacking_position(self, instance: Instance) -> Bits:
+        """Return which clones `require_position` rules out."""
+        if not self.require_position:
+            return instance.mask(())
+        return ~instance.mask({*instance.placed, *self.include})
 
 
 @dataclass(frozen=True)

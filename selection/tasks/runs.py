@@ -11,6 +11,7 @@ from django.conf import settings
 from django.db import transaction
 
 from labkit.progress import Progress
+from labkit.wording import listing
 from selection import solver
 from selection.arrays import RunLineage, named_failures
 from selection.models import Control, Run, SizePlan, Snapshot
@@ -35,7 +36,8 @@ def perform_run(run: Run, progress: Progress) -> None:
     timings = {"matching": round(matched - start, 3), "solving": round(time.monotonic() - matched, 3)}
     with transaction.atomic():
         controls = _controls(run, snapshot, instance, result)
-        result = replace(result, warnings=[*result.warnings, *run.notices, *_failed_before(run, controls)])
+        notes = [*run.notices, *_without_position(run, instance, controls), *_failed_before(run, controls)]
+        result = replace(result, warnings=[*result.warnings, *notes])
         Control.objects.bulk_create(controls, batch_size=500)
         run.finish(
             result=asdict(result),
@@ -57,6 +59,17 @@ def perform_size_plan(plan: SizePlan, progress: Progress) -> None:
     result = solver.plan_sizes(snapshot.instance(), plan.question, progress)
     with transaction.atomic():
         plan.finish(result=asdict(result), **_inputs(snapshot))
+
+
+def _without_position(run: Run, instance: solver.Instance, controls: list[Control]) -> list[str]:
+    """Return a warning if the run chose clones that have no freezer position, from a library that records them."""
+    names = [control.name for control in controls if not (control.plate and control.well)]
+    if run.recorded or not (names and instance.placed):
+        return []
+    return [
+        f"When this run was made, {listing(names)} had no freezer position, although other clones of the library did. "
+        "Before you adopt it, add the positions, or choose again from only the clones that have one."
+    ]
 
 
 def _failed_before(run: Run, controls: list[Control]) -> list[str]:
