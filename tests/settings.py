@@ -5,7 +5,9 @@ import os
 import shutil
 import tempfile
 
-for name in [name for name in os.environ if name.startswith("CLONETOOLS_") and "_TEST_" not in name]:
+# These say where PostgreSQL's programs are, which the tests share with the machine's other homes.
+_KEPT = ("CLONETOOLS_CACHE", "CLONETOOLS_POSTGRES_BIN", "CLONETOOLS_TEST_")
+for name in [name for name in os.environ if name.startswith("CLONETOOLS_") and not name.startswith(_KEPT)]:
     del os.environ[name]
 os.environ.pop("DATABASE_URL", None)
 os.environ["CLONETOOLS_HOME"] = tempfile.mkdtemp(prefix="clonetools tests ")

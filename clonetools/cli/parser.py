@@ -27,7 +27,7 @@ def build_parser() -> ArgumentParser:
 
     def command(name: str, module: str, summary: str) -> ArgumentParser:
         added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        added.set_defaults(handler=f"{module}:{name}")
+        added.set_defaults(handler=f"{module}:{name.replace('-', '_')}")
         return added
 
     serve = command("serve", "service", "Run the database, the web server and the workers.")
@@ -55,6 +55,7 @@ def build_parser() -> ArgumentParser:
     restore = command("restore", "service", "Bring back everything from a backup.")
     restore.add_argument("file", metavar="FILE", type=Path)
     restore.add_argument("--force", action="store_true", help="overwrite what is stored, after backing it up")
+    command("update-postgres", "service", "Download PostgreSQL's newest minor release, for the embedded database.")
     command("manage", "service", "Run a Django management command.").add_argument(
         "words", metavar="...", nargs=REMAINDER
     )

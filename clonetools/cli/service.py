@@ -1,5 +1,6 @@
 """The commands that use the database. What needs Django's models is imported once it is open."""
 
+import os
 import signal
 import sys
 from argparse import Namespace
@@ -11,6 +12,8 @@ from django.core.management import execute_from_command_line
 from clonetools import database, home
 from clonetools.cli.terminal import progress_bar
 from clonetools.exceptions import ServiceError
+from clonetools.postgres import cache, programs
+from clonetools.postgres.account import SystemAccount
 from clonetools.serving.address import Address
 from labkit.wording import count
 
@@ -45,6 +48,8 @@ def serve(arguments: Namespace) -> None:
             from clonetools import accounts, backups, example
             from clonetools.serving.supervisor import Supervisor
 
+            if cluster and (in_use := cluster.running_programs()):
+                _say(f"The database runs on {in_use}.")
             with database.migration_lock():
                 if database.needs_upgrade():
                     if cluster:
@@ -121,6 +126,18 @@ def restore(arguments: Namespace) -> None:
 
         outcome = backups.restore(arguments.file, arguments.force, progress)
     _say(outcome)
+
+
+def update_postgres(arguments: Namespace) -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Like Ctrl-C, it then stops the download.
+    known = cache.program_folders()
+    newest = programs.download(SystemAccount())
+    if newest.folder in known:
+        _say(f"{newest} is the newest, and was already downloaded.")
+    else:
+        _say(f"{newest} is ready. Homes on PostgreSQL {newest.major} use it from their next start.")
+    if os.environ.get(programs.SETTING):
+        _say(f"It is not used while {programs.SETTING} is set.")
 
 
 def manage(arguments: Namespace) -> None:

@@ -11,6 +11,7 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -20,7 +21,8 @@ import psycopg
 
 from clonetools import home
 from clonetools.exceptions import ServiceError
-from clonetools.postgres.account import MAJOR_VERSION, Account
+from clonetools.postgres import programs
+from clonetools.postgres.account import SystemAccount
 from clonetools.postgres.orphans import cluster_name, orphans
 
 _NAME = "clonetools"
@@ -41,6 +43,16 @@ _OPTIONS = {
 }
 
 
+def _locale_arguments(major: int) -> list[str]:
+    """Return initdb's arguments for text that sorts by code point, and whose accented letters have cases.
+
+    Then no update of the system's libraries can change the order that the indexes rely on.
+    """
+    if major >= 17:
+        return ["--locale=C", "--locale-provider=builtin", "--builtin-locale=C.UTF-8"]
+    return ["--locale=C", f"--lc-ctype={'en_US.UTF-8' if sys.platform == 'darwin' else 'C.UTF-8'}"]
+
+
 class Cluster:
     def __init__(self) -> None:
         self.folder = home.folder("database")
@@ -53,7 +65,8 @@ class Cluster:
         if len(bytes(self._sockets)) > _LONGEST_SOCKET_FOLDER or "," in str(self._sockets):
             digest = hashlib.sha256(bytes(self.folder.resolve())).hexdigest()[:16]
             self._sockets = Path(f"/tmp/clonetools-{os.geteuid()}-{digest}/socket")
-        self._account = Account()
+        self._account = SystemAccount()
+        self._programs: programs.Programs | None = None
         self._process: subprocess.Popen[bytes] | None = None
 
     @staticmethod
@@ -86,6 +99,12 @@ class Cluster:
         with self._control():
             self._start()
         return True
+
+    def running_programs(self) -> programs.Programs | None:
+        """Return the programs of the running server, which another command may have started."""
+        # The server records its command line there, as: /folder/postgres "-D" "..."
+        command = os.fsdecode((self._data / "postmaster.opts").read_bytes())
+        return programs.inspect(Path(command.partition(' "')[0]).parent, self._account)
 
     @contextmanager
     def _control(self) -> Iterator[None]:
@@ -141,24 +160,34 @@ class Cluster:
             if (found := outer.lstat()).st_uid != os.geteuid() or found.st_mode & 0o077:
                 raise ServiceError(f"{outer} is not private, so the database's socket cannot go there. Remove it.")
 
-    def _launch(self) -> None:
+    def _choose_programs(self) -> programs.Programs:
+        """Return the programs for this data folder. A restart keeps the same ones, and so waits for no download."""
+        if not (self._programs and self._programs.folder.exists()):
+            self._programs = programs.choose(self._major_version(), self._account)
+        return self._programs
+
+    def _major_version(self) -> int | None:
+        """Return the data folder's major version of PostgreSQL, or None if there is no data folder yet."""
         if not self._data.exists():
-            self._initialize()
-        if (version := (self._data / "PG_VERSION").read_text().strip()) != MAJOR_VERSION:
-            raise ServiceError(
-                f"The database in {self.folder} is from PostgreSQL {version}, but this release has PostgreSQL "
-                f"{MAJOR_VERSION}. Nothing was changed. Run `clonetools backup` with the release that made it, "
-                "then `clonetools restore` with this one, in a new CLONETOOLS_HOME."
-            )
+            return None
+        file = self._data / "PG_VERSION"
+        if not (version := file.read_text(errors="replace").strip()).isdecimal():
+            raise ServiceError(f"{file} is damaged. Restore a backup into a new CLONETOOLS_HOME.")
+        return int(version)
+
+    def _launch(self) -> None:
+        chosen = self._choose_programs()
+        if not self._data.exists():
+            self._initialize(chosen)
         self._sockets.mkdir(exist_ok=True)
-        self._account.adopt(self._sockets)
-        self._account.adopt(self._data)
+        self._account.take_ownership(self._sockets)
+        self._account.take_ownership(self._data)
         if self._log.exists() and self._log.stat().st_size > _LONGEST_LOG:
             self._log.replace(self._log.with_suffix(".old.log"))
         with (
             home.lock_file(self.folder / "running.lock") as running,
-            self._account.door(self._data) as (data, data_descriptor),
-            self._account.door(self._sockets) as (sockets, sockets_descriptor),
+            self._account.reachable_path(self._data) as (data, data_descriptor),
+            self._account.reachable_path(self._sockets) as (sockets, sockets_descriptor),
             self._log.open("ab") as log,
         ):
             fcntl.flock(running, fcntl.LOCK_EX)
@@ -169,35 +198,32 @@ class Cluster:
                 "unix_socket_directories": '"{}"'.format(sockets.replace('"', '""')),
             }
             self._process = self._account.start(
-                "postgres",
-                ["-D", data, *(f"--{name}={value}" for name, value in options.items())],
+                [chosen.folder / "postgres", "-D", data, *(f"--{name}={value}" for name, value in options.items())],
                 pass_fds=[running, data_descriptor, sockets_descriptor],
-                stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
             )
 
-    def _initialize(self) -> None:
+    def _initialize(self, chosen: programs.Programs) -> None:
         """In a draft folder, so that an interruption leaves no half of a database."""
         for old in self.folder.glob("draft-*"):
             shutil.rmtree(old, ignore_errors=True)
         draft = self.folder / f"draft-{os.getpid()}"
         draft.mkdir()
         (draft / "password").write_text(self.django_settings()["PASSWORD"])
-        self._account.adopt(draft)
-        with self._account.door(draft) as (path, descriptor):
+        self._account.take_ownership(draft)
+        with self._account.reachable_path(draft) as (path, descriptor):
             arguments = [
                 f"--pgdata={path}/data",
                 f"--pwfile={path}/password",
                 f"--username={_NAME}",
                 "--auth=scram-sha-256",
+                "--encoding=UTF8",
+                *_locale_arguments(chosen.major),
             ]
-            arguments += ["--encoding=UTF8", "--locale=C", "--locale-provider=builtin", "--builtin-locale=C.UTF-8"]
             process = self._account.start(
-                "initdb",
-                arguments,
+                [chosen.folder / "initdb", *arguments],
                 pass_fds=[descriptor],
-                stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.PIPE,
             )

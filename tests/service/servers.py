@@ -25,7 +25,7 @@ def _folder():
         yield Path(folder)
 
 
-def _program(name, package):
+def debian_program(name, package):
     places = ":".join([*map(str, sorted(Path("/usr/lib/postgresql").glob("*/bin"))), "/usr/sbin", os.defpath])
     return shutil.which(name, path=places) or pytest.skip(f"This test needs Debian's {package} package.")
 
@@ -52,7 +52,7 @@ class Postgres:
         self._folder, self.port, self._names = folder, free_port(), (f"lab{number}" for number in count())
 
     def _run(self, program, *arguments):
-        command = [_program(program, "postgresql"), *arguments]
+        command = [debian_program(program, "postgresql"), *arguments]
         subprocess.run(command, cwd=self._folder, check=True, stdout=subprocess.DEVNULL, **_ACCOUNT)
 
     def control(self, action):
@@ -72,7 +72,7 @@ class Postgres:
     @classmethod
     @contextmanager
     def started(cls):
-        _program("initdb", "postgresql")
+        debian_program("initdb", "postgresql")
         with _folder() as folder:
             server = cls(folder)
             options = "-D data -U postgres -E UTF8 --no-sync --locale=C --auth-local=trust --auth-host=scram-sha-256"
@@ -88,7 +88,7 @@ class Postgres:
 @contextmanager
 def pgbouncer(postgres):
     """Yields its port. It forgets the session after every transaction, so nothing can pass by luck."""
-    program, port = _program("pgbouncer", "pgbouncer"), free_port()
+    program, port = debian_program("pgbouncer", "pgbouncer"), free_port()
     with _folder() as folder:
         (folder / "users").write_text('"lab" "very/secret"\n')
         (folder / "pool.ini").write_text(
@@ -103,7 +103,7 @@ def pgbouncer(postgres):
 @contextmanager
 def nginx(location):
     """Yields its port."""
-    program, port = _program("nginx", "nginx-light"), free_port()
+    program, port = debian_program("nginx", "nginx-light"), free_port()
     with _folder() as folder:
         kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
         (folder / "nginx.conf").write_text(

@@ -1,4 +1,9 @@
-"""A backup from each stored format. Each holds the records of the one before it, and those that were new."""
+"""A backup from each stored format, and a data folder as release 1.1's own build of PostgreSQL left it.
+
+Each holds the records of the one before it, and those that were new.
+"""
+
+import tarfile
 
 import pytest
 
@@ -6,12 +11,17 @@ from tests.harness import Service
 from tests.samples import ROOT
 
 RELEASES = ROOT / "tests/data/releases"
+STORED = sorted(path.name for path in RELEASES.iterdir() if path.suffix in (".zip", ".xz"))
 
 
-@pytest.fixture(scope="module", params=sorted(path.stem for path in RELEASES.glob("*.zip")))
+@pytest.fixture(scope="module", params=STORED)
 def service(request, tmp_path_factory):
     with Service(tmp_path_factory.mktemp("release") / "home") as restored:
-        restored.command("restore", RELEASES / f"{request.param}.zip")
+        if request.param.endswith(".zip"):
+            restored.command("restore", RELEASES / request.param)
+        else:
+            with tarfile.open(RELEASES / request.param) as archive:
+                archive.extractall(restored.home, filter="data")
         yield restored.start()
 
 
@@ -36,7 +46,7 @@ def test_the_records_of_1_0_open_whole(service):
     assert service.sql(f"{rights} WHERE codename = 'view_change'") == [("labkit",)]
 
 
-@pytest.mark.parametrize("service", sorted(path.stem for path in RELEASES.glob("*.zip"))[1:], indirect=True)
+@pytest.mark.parametrize("service", STORED[1:], indirect=True)
 def test_the_records_of_1_1_open_whole(service):
     def well(run, name):
         control = next(each for each in service.get(f"runs/{run}/controls/")["results"] if each["name"] == name)
