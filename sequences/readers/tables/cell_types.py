@@ -2,6 +2,7 @@
 
 import re
 
+from sequences.readers.modifications import is_label
 from sequences.readers.tables import cell_at, count_filled
 from sequences.readers.tables.headers import is_comment
 from sequences.readers.types import ReadContext
@@ -34,7 +35,7 @@ def _cleaned(cell: str, context: ReadContext) -> str:
 def _evenly_spaced(cell: str) -> bool:
     """Bases are spaced in even groups, so another word before or after them is a name, however it is spelled."""
     words = [word for word in cell[:500].partition("\n")[0].split() if any(map(str.isalpha, word))]
-    if len(words) < 2 or not (words[0].isalpha() and words[1].isalpha()):
+    if len(words) < 2 or not (words[0].isalpha() and words[1].isalpha()) or is_label(words[0]):
         return True
     first, second = words[:2]
     if len(first) < len(second):
