@@ -6,6 +6,8 @@ The names in `__all__` are the whole public Python interface, which docs/python.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from clonetools.shadowing import explain_shadowing
+
 if TYPE_CHECKING:
     from clonetools.interface.controls import select, sizes
     from clonetools.interface.files import File
@@ -44,7 +46,8 @@ _MODULES = {
 def __getattr__(name: str) -> Any:
     for module, names in _MODULES.items():
         if name in names:
-            return getattr(import_module(f"clonetools.interface.{module}"), name)
+            with explain_shadowing():
+                return getattr(import_module(f"clonetools.interface.{module}"), name)
     raise AttributeError(f"module 'clonetools' has no attribute {name!r}")
 
 

@@ -1,5 +1,20 @@
+"""The entry point of `clonetools` and `python -m clonetools`."""
+
 import sys
 
-from clonetools.cli import main
+from clonetools.shadowing import ShadowedPackageError, explain_shadowing
 
-sys.exit(main())
+
+def main() -> int:
+    try:
+        with explain_shadowing():
+            from clonetools import cli
+
+            return cli.main()
+    except ShadowedPackageError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+
+
+if __name__ == "__main__":
+    sys.exit(main())
