@@ -32,15 +32,21 @@ def walk_files(
     context: ReadContext,
     read_text: Callable[[TextFile], Iterator[T]],
     read_sheet: Callable[[Table], Iterator[T]],
+    read_binary: Callable[[SourceFile], Iterator[T] | None] = lambda _: None,
 ) -> Iterator[T]:
-    """What the files hold. Their problems go to the report."""
+    """Yield what the files hold, and send their problems to the report.
+
+    `read_binary` sees each file first, and returns None for one that it does not read.
+    """
     report, read, workbooks = context.report, 0, 0
     # Files that are skipped if another is read, and why.
     absent: list[tuple[UnreadableError, str]] = []
     try:
         for file in Unpacker(context).files(source):
             try:
-                if file.workbook:
+                if (found := read_binary(file)) is not None:
+                    yield from found
+                elif file.workbook:
                     workbooks += 1
                     yield from read_sheets(file, context, read_sheet)
                 elif (text := TextFile(file, context)).head:
@@ -62,6 +68,7 @@ def walk_files(
                     report.problem(error.place, error.cause, asks=error.asks)
     except UnreadableError as error:
         report.problem(error.place, error.cause)
+        report.cut_short = True
     for lack, why in absent:
         if read:
             report.warn(f"{lack.place}: skipped, because it {why}.")

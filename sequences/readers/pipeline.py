@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import IO
 
 from labkit.progress import Progress, silent
 from labkit.text import LONGEST_NAME, LONGEST_NOTE, LONGEST_RECORD_NAME, clean_text
 from labkit.wording import count
 from sequences.alphabet import BASES, reverse_complement
+from sequences.assembly.pipeline import AssembledDelivery
 from sequences.readers.cleaning import DotResolver, clean_clone, clean_well
+from sequences.readers.deliveries import Delivery
 from sequences.readers.files import start_reading, walk_files
 from sequences.readers.formats import read_format
+from sequences.readers.formats.traces import ReadRecord
 from sequences.readers.oligos import clean_probe, pair_warning
 from sequences.readers.report import ReadError, Report, UnreadableError
 from sequences.readers.tables import column_aliases, lists
@@ -34,6 +37,8 @@ CONTROLS = RecordKind("control", column_aliases.CONTROLS, None, "clones", _NO_CO
 class Reading:
     records: list[Record]
     report: Report
+    # What became of the Sanger reads, if the file had any.
+    assembled: AssembledDelivery | None = None
 
 
 def read_clones(
@@ -43,9 +48,23 @@ def read_clones(
     limits: Limits | None = None,
     *,
     choices: Choices | None = None,
+    delivery: Delivery | None = None,
 ) -> Reading:
-    """Read a seekable stream. `name` is for messages: the format is told by the content."""
-    return _read_records(*start_reading(CLONES, stream, name, progress, limits, choices))
+    """Read a seekable stream. `name` is for messages: the format is told by the content.
+
+    Sanger reads are assembled into clones. `delivery` carries the options for that, and keeps the result even if the
+    file is refused.
+    """
+    source, context = start_reading(CLONES, stream, name, progress, limits, choices)
+    delivery = delivery or Delivery(progress=progress)
+    records = walk_files(
+        source,
+        context,
+        lambda text: delivery.read_text(text) or _resolve_dots(read_format(text, context), context),
+        lambda table: _resolve_dots(lists.read(table, context), context),
+        delivery.read_binary,
+    )
+    return _collect(records, name, context, delivery)
 
 
 def read_probes(
@@ -89,19 +108,19 @@ def read_controls(
     return reading
 
 
-def check_clones(records: Iterable[Record], name: str) -> Reading:
+def check_clones(records: Iterable[Record], name: str, delivery: Delivery | None = None) -> Reading:
     """Cleans and checks records that come from no file, as if they did."""
-    return _check_records(CLONES, records, name)
+    return _check_records(CLONES, records, name, delivery or Delivery())
 
 
 def check_probes(records: Iterable[Record], name: str) -> Reading:
     return _check_records(PROBES, records, name)
 
 
-def _check_records(kind: RecordKind, records: Iterable[Record], name: str) -> Reading:
+def _check_records(kind: RecordKind, records: Iterable[Record], name: str, delivery: Delivery | None = None) -> Reading:
     context = ReadContext(kind, Limits.from_environment(), Report(), Choices())
     try:
-        return _collect(_resolve_dots(records, context), name, context)
+        return _collect(_resolve_dots(records, context), name, context, delivery)
     except UnreadableError as error:
         context.report.problem(error.place, error.cause, asks=error.asks)
         raise ReadError(context.report) from error
@@ -121,25 +140,53 @@ def _resolve_dots(records: Iterable[Record], context: ReadContext) -> Iterator[R
     return map(DotResolver(context).resolve, records)
 
 
-def _collect(records: Iterable[Record], name: str, context: ReadContext) -> Reading:
+def _collect(records: Iterable[Record], name: str, context: ReadContext, delivery: Delivery | None = None) -> Reading:
     kind, report, collection = context.kind, context.report, _CheckedRecords(context)
     most, number = getattr(context.limits, kind.limit), 0
     for number, raw in enumerate(records, 1):
         # Repeats and bad records are no excess, but they too must end somewhere.
         if len(collection.records) > most or number > 2 * most:
+            report.cut_short = True
             break
         try:
-            collection.add(_clean_record(raw, number, context))
+            if isinstance(raw, ReadRecord) and delivery:
+                delivery.add(_clean_read(raw, number, context))
+            else:
+                (delivery or collection).add(_clean_record(raw, number, context))
         except ValueError as error:
-            report.problem(f"{raw.place} ({raw.name[:80].strip()})" if raw.name.strip() else raw.place, str(error))
+            report.problem(_place_of(raw), str(error))
+    for record in delivery.clones(report) if delivery else ():
+        try:
+            collection.add(record)
+        except ValueError as error:
+            report.problem(_place_of(record), str(error))
     if len(collection.records) > most or number > 2 * most:
         # It goes first, so that a long list of other problems cannot hide it.
         report.problem(name, context.limits.excess(kind.limit, kind.noun), first=True)
+    assembled = delivery.result if delivery else None
     if not collection.records and not report.problem_count:
-        report.problem(name, f"there are no {kind.noun}s in this file.")
+        if assembled:
+            report.problem(name, "no clone could be made of these reads.")
+            for warning in assembled.assembly.warnings:
+                report.problem(name, warning)
+        else:
+            report.problem(name, f"there are no {kind.noun}s in this file.")
     if report.problem_count:
         raise ReadError(report)
-    return Reading(list(collection.records.values()), report)
+    return Reading(list(collection.records.values()), report, assembled)
+
+
+def _place_of(record: Record) -> str:
+    return f"{record.place} ({record.name[:80].strip()})" if record.name.strip() else record.place
+
+
+def _clean_read(raw: ReadRecord, number: int, context: ReadContext) -> Record:
+    """Clean a record that has qualities. A read with no bases is a failed one, and no problem of the file's."""
+    bases = raw.sequence.replace(".", "N").replace("-", "N") if raw.is_trace else raw.sequence
+    clean = _clean_record(replace(raw, sequence=bases or "N"), number, context)
+    if bases and len(clean.sequence) != len(bases):
+        return clean  # It had an alignment's gaps, so the qualities no longer fit.
+    return replace(raw, name=clean.name, sequence=clean.sequence if bases else "", description=clean.description)
 
 
 def _clean_record(raw: Record, number: int, context: ReadContext) -> Record:

@@ -13,6 +13,8 @@ class Report:
     def __init__(self) -> None:
         self.problems: list[str] = []
         self.problem_count = 0
+        # Whether a problem ended the reading, so that other files may not have been seen.
+        self.cut_short = False
         # The field of `Choices` that could settle a problem, if any could.
         self.asks = ""
         # The field of `Choices` that would overrule a guess that a warning is about.
@@ -31,6 +33,13 @@ class Report:
         if first or len(self.problems) < MOST_LISTED:
             self.problems.insert(0 if first else MOST_LISTED, printable(f"{place}: {cause}"))
             del self.problems[MOST_LISTED:]
+
+    def skip_unreadable_files(self) -> None:
+        """Turn the problems so far into warnings, unless one of them ended the reading."""
+        if not self.cut_short:
+            for problem in _with_count_of_rest(self.problems, self.problem_count, "more problem"):
+                self.warn(f"Skipped {problem}")
+            self.problems, self.problem_count, self.asks = [], 0, ""
 
     def add_table(self, preview: dict[str, Any]) -> None:
         """The last place is kept for the table with the first problem."""

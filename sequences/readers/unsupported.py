@@ -9,7 +9,7 @@ _SAVE = "Save it as plain text, FASTA, CSV or XLSX."
 _EXPORT = "Export it as FASTA."
 _UNPACK = "Unpack it, or pack it as ZIP or gzip."
 _ASK = "Ask for the sequences as FASTA, CSV or XLSX."
-_TRIM = "Trim it and export it as FASTA first."
+_TRIM = "Only clones can be read from traces, and only from .ab1 files. Export any other as FASTQ or FASTA."
 _TRACE = "a raw sequencing trace"
 TRACE = f"this is {_TRACE}. {_TRIM}"
 PASSWORD = "this file has a password. Save it again without one."
@@ -53,7 +53,6 @@ _TEXTS = (
     (r"##maf\b", "a MAF alignment", _EXPORT),
     (r"#FormatVersion Mauve", "an XMFA alignment", _EXPORT),
     (r"AS \d+ \d+\s+CO ", "an ACE assembly", _EXPORT),
-    (r"BEGIN_SEQUENCE ", "a PHD file", _EXPORT),
     (r"[A-Z][\w-]+ ::= ", "NCBI's ASN.1", _EXPORT),
     (r"(# )?T?BLAST[NPX] \d", "a BLAST report", _ASK),
     (r"##fileformat=VCF", "a VCF file of variants", _ASK),

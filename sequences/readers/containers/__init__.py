@@ -47,6 +47,8 @@ class Unpacker:
             yield from self._unzip(source, depth)
         elif head.startswith(b"\xd0\xcf\x11\xe0"):
             yield replace(source, workbook="xls")
+        elif head.startswith(b"ABIF") and self._context.kind.noun == "clone":
+            yield source
         else:
             unsupported.check_bytes(source.name, head)
             yield source
@@ -64,7 +66,7 @@ class Unpacker:
             yield from self._members(source, archives.zip_members(archive, source, self._context.report), depth)
 
     def _members(self, source: SourceFile, members: Iterable[ArchiveMember], depth: int) -> Iterator[SourceFile]:
-        beside = sidecar_files.SidecarFiles(self._context.report)
+        beside = sidecar_files.SidecarFiles(self._context.report, reads_qualities=self._context.kind.noun == "clone")
         for member in members:
             if sidecar_files.is_system_file(member.path):
                 continue

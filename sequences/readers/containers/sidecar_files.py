@@ -8,8 +8,8 @@ from sequences.readers.report import Report, UnreadableError
 from sequences.readers.types import SourceFile
 
 _SYSTEM_FILE = re.compile(r"(^|/)(__MACOSX/|\.[^/.][^/]*$|Thumbs\.db$|desktop\.ini$|~\$)", re.IGNORECASE)
+_QUALITIES = {r"\.(phd(\.\d+)?|qual)$": "Skipped a file of quality scores"}
 _SKIPPED = {
-    r"\.(phd(\.\d+)?|qual)$": "Skipped a file of quality scores",
     r"\.n(hr|in|sq|db|ot|tf|to|js)$": "Skipped a file of a BLAST database",
     r"^[0-9a-f-]{36}/(provenance|annotations)/": "Skipped a file of QIIME's provenance",
 }
@@ -30,15 +30,16 @@ def is_system_file(path: str) -> bool:
 class SidecarFiles:
     """Serves one archive. Whether a file is an extra can depend on those that come after it."""
 
-    def __init__(self, report: Report) -> None:
+    def __init__(self, report: Report, reads_qualities: bool) -> None:
         self._report = report
+        self._skipped = _SKIPPED if reads_qualities else _QUALITIES | _SKIPPED
         # The stems of the files that were read.
         self.read: set[str] = set()
         self._traces: list[tuple[str, str]] = []
         self._others: list[unsupported.UnsupportedFormatError] = []
 
     def skips_name(self, path: str) -> bool:
-        for pattern, what in _SKIPPED.items():
+        for pattern, what in self._skipped.items():
             if re.search(pattern, path, re.IGNORECASE):
                 self._report.cleaned(what)
                 return True

@@ -1,12 +1,15 @@
-"""FASTQ. The qualities are ignored."""
+"""FASTQ, with Sanger's encoding of the qualities."""
 
 import io
 from collections.abc import Iterator
 
 from sequences.readers.formats.plain_text import skip_title
+from sequences.readers.formats.traces import ReadRecord
 from sequences.readers.report import UnreadableError
 from sequences.readers.text import TextFile, too_long_message
 from sequences.readers.types import ReadContext, Record
+
+_SCORES = bytes(max(letter - ord("!"), 0) for letter in range(256))
 
 
 def starts(text: TextFile, at: int, context: ReadContext) -> bool:
@@ -42,9 +45,10 @@ def read(text: TextFile, first: int, context: ReadContext) -> Iterator[Record]:
     skip_title(text, first, context)
     lines, start = _NumberedLines(text, first, context), first
     try:
-        for title, sequence, _ in FastqGeneralIterator(lines):
+        for title, sequence, letters in FastqGeneralIterator(lines):
             name, description = [*title.split(maxsplit=1), "", ""][:2]
-            yield Record(text.place(start), name, sequence, description)
+            scores = letters.encode("ascii", "replace").translate(_SCORES)
+            yield ReadRecord(text.place(start), name, sequence, description, qualities=scores)
             start, lines.characters = lines.number, 0
     except ValueError as error:
         raise UnreadableError(text.place(start), f"this FASTQ record is cut off or broken: {error}") from error
