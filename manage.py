@@ -2,9 +2,8 @@
 """Django's commands, on the same database as `clonetools`."""
 
 import sys
-from argparse import Namespace
 
-from clonetools.cli import exit_status, service
+from clonetools.cli import main
 
 if __name__ == "__main__":
-    sys.exit(exit_status(lambda: service.manage(Namespace(words=sys.argv[1:]))))
+    sys.exit(main(["manage", *sys.argv[1:]]))

@@ -55,6 +55,13 @@ def _external() -> dict[str, Any]:
     return found
 
 
+def debug() -> bool:
+    text = os.environ.get("CLONETOOLS_DEBUG", "").strip()
+    if text.lower() not in ("", "0", "false", "1", "true"):
+        raise SettingError(f"CLONETOOLS_DEBUG must be 1 or 0, not “{text}”.")
+    return text.lower() in ("1", "true")
+
+
 def secret_key() -> str:
     return os.environ.get("CLONETOOLS_SECRET_KEY") or home.secret(home.folder() / "secret-key")
 

@@ -7,6 +7,8 @@ from contextlib import closing, contextmanager, nullcontext
 
 import django
 from django import db
+from django.apps import apps
+from django.conf import settings
 from django.core.management import call_command
 from django.db.migrations.executor import MigrationExecutor
 
@@ -14,14 +16,52 @@ from clonetools import __version__, configuration, home
 from clonetools.exceptions import ServiceError
 from clonetools.postgres import Cluster
 from labkit.connections import DATABASE_LOST
+from labkit.environment import SettingError
 from labkit.wording import first_line, listing
 
 _MIGRATION_LOCK = 0xC10E
+_OWN_SETTINGS = "clonetools.settings"
+
+
+def set_up_django() -> None:
+    """Load the settings that DJANGO_SETTINGS_MODULE names, by default CloneTools' own, and then the apps."""
+    module = os.environ["DJANGO_SETTINGS_MODULE"] = _settings_module()
+    try:
+        is_ours = hasattr(settings, "LAB_APPS")
+    except ModuleNotFoundError as error:
+        if not f"{module}.".startswith(f"{error.name}."):
+            raise
+        raise SettingError(
+            f"DJANGO_SETTINGS_MODULE names “{module}”, which cannot be found. "
+            "Unset it, or add its folder to PYTHONPATH."
+        ) from error
+    if not is_ours:
+        raise SettingError(
+            f"DJANGO_SETTINGS_MODULE names “{module}”, which holds another project's settings. "
+            f"Unset it, or begin that module with `from {_OWN_SETTINGS} import *`."
+        )
+    if not apps.ready:
+        django.setup()
+
+
+def _settings_module() -> str:
+    return os.environ.get("DJANGO_SETTINGS_MODULE") or _OWN_SETTINGS
+
+
+def _uses_embedded() -> bool:
+    """Return whether the database is the embedded one. With CloneTools' own settings, this creates no home."""
+    if _settings_module() == _OWN_SETTINGS:
+        return configuration.embedded()
+    set_up_django()
+    return configuration.embedded() and settings.DATABASES["default"].get("HOST") == Cluster().django_settings()["HOST"]
 
 
 def require_existing(lack: str) -> None:
-    """For a command that must not make an empty database, nor a home for one. Call it before `opened`."""
-    if configuration.embedded() and not Cluster.exists():
+    """Refuse to go on if the embedded database does not exist yet. Call it before `opened`, which would create it.
+
+    `lack` is what the user therefore does not get, such as "nothing to back up".
+    """
+    if _uses_embedded() and not Cluster.exists():
         raise ServiceError(
             f"There is no database in {home.location()}, and so {lack}. Check CLONETOOLS_HOME and DATABASE_URL."
         )
@@ -29,13 +69,12 @@ def require_existing(lack: str) -> None:
 
 @contextmanager
 def opened() -> Iterator[Cluster | None]:
-    """Sets Django up, with the embedded database running if that is the one in use."""
-    os.environ["DJANGO_SETTINGS_MODULE"] = "clonetools.settings"
-    # Like Ctrl-C, so that drafts are removed and the database is stopped.
+    """Set Django up. If the database is the embedded one, keep it running meanwhile, and yield it."""
+    # SIGTERM then acts like Ctrl-C, so that drafts are removed and the database is stopped.
     if signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
-    django.setup()
-    cluster = Cluster() if configuration.embedded() else None
+    set_up_django()
+    cluster = Cluster() if _uses_embedded() else None
     with cluster.in_use() if cluster else nullcontext():
         try:
             yield cluster
@@ -86,22 +125,28 @@ def refuse_newer(applied: set[tuple[str, str]], what: str) -> None:
         )
 
 
-def needs_upgrade() -> bool:
-    """Refuses a database of a newer release, and gives an empty one its tables. Hold the lock."""
+def has_pending_migrations() -> bool:
     executor = MigrationExecutor(db.connection)
-    applied = set(executor.loader.applied_migrations)
-    refuse_newer(applied, "The database")
-    if not applied:
-        migrate()
-        return False
     return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
 
 
-def migrate() -> None:
-    """All or nothing, so that a kill leaves the database as it was."""
+def needs_upgrade() -> bool:
+    """Return whether the database is from an older release. Call it under `migration_lock`.
+
+    It also gives an empty database its tables, and refuses one from a newer release.
+    """
+    refuse_newer(applied := applied_migrations(), "The database")
+    if not applied:
+        migrate()
+        return False
+    return has_pending_migrations()
+
+
+def migrate(*arguments: str, verbosity: int = 0) -> None:
+    """Run Django's `migrate` in one transaction, so that a failure or a kill leaves the database as it was."""
     try:
         with db.transaction.atomic():
-            call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+            call_command("migrate", *arguments, verbosity=verbosity, interactive=False, skip_checks=True)
     except db.ProgrammingError as error:
         raise ServiceError(f"The database's tables could not be set up: {first_line(error)}") from error
 

@@ -18,7 +18,7 @@ MAX_QUEUED = number("CLONETOOLS_MAX_QUEUED", 200)
 MAX_UPLOAD_BYTES = number("CLONETOOLS_MAX_UPLOAD_BYTES", 2**30)
 Limits.from_environment()  # A bad limit should stop the start, and not the first import.
 
-DEBUG = False
+DEBUG = configuration.debug()
 SECRET_KEY = configuration.secret_key()
 DATABASES = {"default": configuration.database()}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"

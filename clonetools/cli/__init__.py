@@ -2,6 +2,7 @@
 
 import os
 import sys
+from argparse import Namespace
 from collections.abc import Callable, Sequence
 from importlib import import_module
 
@@ -14,7 +15,12 @@ __all__ = ["main"]
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = build_parser().parse_args(argv)
+    words = list(sys.argv[1:] if argv is None else argv)
+    # argparse would keep an option such as `manage --version` from Django.
+    if words[:1] == ["manage"]:
+        arguments = Namespace(handler="manage:manage", words=words[1:])
+    else:
+        arguments = build_parser().parse_args(words)
 
     def run() -> None:
         # Imported late, so that `matrix` waits for neither Django nor SciPy.

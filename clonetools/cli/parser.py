@@ -1,6 +1,6 @@
 """The command's arguments. These are public: add to them, and never take one away."""
 
-from argparse import REMAINDER, ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable
 from pathlib import Path
 
@@ -56,9 +56,7 @@ def build_parser() -> ArgumentParser:
     restore.add_argument("file", metavar="FILE", type=Path)
     restore.add_argument("--force", action="store_true", help="overwrite what is stored, after backing it up")
     command("update-postgres", "service", "Download PostgreSQL's newest minor release, for the embedded database.")
-    command("manage", "service", "Run a Django management command.").add_argument(
-        "words", metavar="...", nargs=REMAINDER
-    )
+    command("manage", "manage", "Run a Django management command.")  # `main` hands it its words unparsed.
 
     flags.matrix(command("matrix", "matrix", "Print which clones bind which probes, as CSV."))
     flags.select(command("select", "controls", "Choose control clones."))

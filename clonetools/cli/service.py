@@ -7,7 +7,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from django.core.management import execute_from_command_line
+from django.conf import settings
 
 from clonetools import database, home
 from clonetools.cli.terminal import progress_bar
@@ -48,6 +48,8 @@ def serve(arguments: Namespace) -> None:
             from clonetools import accounts, backups, example
             from clonetools.serving.supervisor import Supervisor
 
+            if settings.DEBUG:
+                _say("Debugging is on, so error pages show the code and the settings. Do not run a lab like this.")
             if cluster and (in_use := cluster.running_programs()):
                 _say(f"The database runs on {in_use}.")
             with database.migration_lock():
@@ -138,8 +140,3 @@ def update_postgres(arguments: Namespace) -> None:
         _say(f"{newest} is ready. Homes on PostgreSQL {newest.major} use it from their next start.")
     if os.environ.get(programs.SETTING):
         _say(f"It is not used while {programs.SETTING} is set.")
-
-
-def manage(arguments: Namespace) -> None:
-    with database.opened():
-        execute_from_command_line(["manage.py", *arguments.words])

@@ -153,7 +153,8 @@ def test_an_upgrade_is_backed_up_first_and_an_older_backup_is_upgraded(restored,
     restored.command("manage", "migrate", "selection", "0001")
     assert "older release" in restored.command("worker", status=2).stderr
     assert restored.start().get("runs/")["count"] == 1
-    (older,) = (restored.home / "backups").iterdir()
+    before_migrate, older = sorted((restored.home / "backups").iterdir())
+    assert (before_migrate.name[:14], older.name[:14]) == ("before-migrate", "before-upgrade")
     assert ["selection", "0002_triggers"] not in json.loads(zipfile.ZipFile(older).read("manifest.json"))["migrations"]
     with Service(tmp_path / "another").prepared() as another:
         assert "1 run" in another.command("restore", older).stderr
