@@ -14,6 +14,7 @@ from clonetools.postgres.account import SystemAccount
 from tests.harness import COMMAND, Service, alive, wait_for
 from tests.postgres.mirror import Mirror
 from tests.samples import CLONES, PROBES
+from tests.service.servers import self_signed_certificate
 
 ACCOUNT = SystemAccount()
 
@@ -141,10 +142,7 @@ def test_it_goes_through_a_proxy(mirror, monkeypatch, tmp_path, place):
 
 
 def test_it_trusts_a_certificate_only_when_told_to(mirror, monkeypatch, tmp_path):
-    certificate, key = tmp_path / "certificate.pem", tmp_path / "key.pem"
-    request = "openssl req -x509 -nodes -newkey rsa:2048 -subj /CN=mirror -addext subjectAltName=IP:127.0.0.1"
-    request += " -addext basicConstraints=CA:FALSE"
-    subprocess.run([*request.split(), "-out", certificate, "-keyout", key], check=True, capture_output=True)
+    certificate, key = self_signed_certificate(tmp_path)
     with Mirror((certificate, key)) as secure:
         monkeypatch.setenv("CONDA_CHANNEL_ALIAS", secure.url)
         with pytest.raises(cache.DownloadError, match="certificate"):
@@ -173,6 +171,7 @@ def test_a_cache_that_cannot_be_used_is_named_before_any_download(mirror, empty_
 def test_a_command_that_needs_no_database_downloads_nothing(mirror, empty_cache, tmp_path):
     service = Service(tmp_path / "home")
     service.command("--version")
+    service.command("manage", "help")
     service.command("matrix", CLONES, PROBES)
     service.command("backup", tmp_path / "lab.zip", status=2)
     assert (mirror.requests, empty_cache.exists(), service.home.exists()) == ([], False, False)

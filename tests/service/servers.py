@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from tests.harness import free_port, wait_for
+from tests.samples import ROOT
 
 # Neither PostgreSQL nor PgBouncer runs as root.
 _ACCOUNT = {"user": "postgres"} if os.geteuid() == 0 else {}
@@ -100,16 +101,35 @@ def pgbouncer(postgres):
             yield port
 
 
+def self_signed_certificate(folder):
+    """Return the files of a certificate for 127.0.0.1, and of its key."""
+    certificate, key = folder / "certificate.pem", folder / "key.pem"
+    request = "openssl req -x509 -nodes -newkey rsa:2048 -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    request += " -addext basicConstraints=CA:FALSE"
+    subprocess.run([*request.split(), "-out", certificate, "-keyout", key], check=True, capture_output=True)
+    return certificate, key
+
+
 @contextmanager
-def nginx(location):
-    """Yields its port."""
-    program, port = debian_program("nginx", "nginx-light"), free_port()
+def nginx(service_port, port, more=""):
+    """Runs deploy/nginx.conf with other ports and a certificate of its own, and yields that certificate's file."""
+    program, server = debian_program("nginx", "nginx-light"), (ROOT / "deploy/nginx.conf").read_text()
     with _folder() as folder:
+        certificate, key = self_signed_certificate(folder)
+        key.chmod(0o644)
+        for shipped, ours in {
+            "listen 443": f"listen 127.0.0.1:{port}",
+            ":8000": f":{service_port}",
+            "/etc/ssl/clones.pem": str(certificate),
+            "/etc/ssl/private/clones.key": str(key),
+        }.items():
+            assert shipped in server
+            server = server.replace(shipped, ours)
         kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
         (folder / "nginx.conf").write_text(
             "daemon off; pid pid; error_log stderr; events {} http { access_log off; "
             + "".join(f"{kind}_temp_path {kind}; " for kind in kinds)
-            + f"server {{ listen 127.0.0.1:{port}; {location} }} }}"
+            + f"{more}\n{server}}}"
         )
         with _listening([program, "-e", "stderr", "-p", folder, "-c", "nginx.conf"], port, folder):
-            yield port
+            yield certificate

@@ -1,15 +1,15 @@
 """A download that is larger than any buffer on its way, to clients that are slow or are cut off."""
 
-import re
 import socket
+import ssl
 from contextlib import ExitStack
-from http.client import HTTPConnection, IncompleteRead
+from http.client import HTTPConnection, HTTPSConnection, IncompleteRead
 
 import pytest
 import requests
 
-from tests.harness import kill, wait_for
-from tests.samples import code_blocks, large_fasta
+from tests.harness import free_port, kill, wait_for
+from tests.samples import large_fasta
 from tests.service.servers import nginx
 
 CLONES = 1_200
@@ -23,9 +23,8 @@ def lab(running):
     return running
 
 
-def paused(lab, port):
+def paused(lab, link):
     """A download whose client has read the headers, and takes no more."""
-    link = HTTPConnection("127.0.0.1", port, timeout=90)
     link.connect()
     link.sock.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2**16)
     link.request("GET", f"/api/v1/{EXPORT}", headers={"Authorization": f"Token {lab.token}"})
@@ -34,7 +33,9 @@ def paused(lab, port):
 
 def test_more_paused_downloads_than_threads_hold_nothing(lab):
     with ExitStack() as stack:
-        downloads = [stack.enter_context(paused(lab, lab.port)) for _ in range(10)]
+        downloads = [
+            stack.enter_context(paused(lab, HTTPConnection("127.0.0.1", lab.port, timeout=90))) for _ in range(10)
+        ]
         assert lab.health() == 200
         assert lab.sql("SELECT count(*) FROM pg_stat_activity WHERE query ~* '^(FETCH|DECLARE)'") == [(0,)]
         assert downloads[0].read().count(b">") == CLONES
@@ -56,12 +57,13 @@ def test_an_export_needs_none_of_the_databases_disk(lab):
         assert lab.request("GET", f"libraries/1/export/?as={kind}").content.count(marks) == CLONES
 
 
-def test_behind_the_manuals_nginx_a_download_that_is_cut_off_is_an_error(lab):
-    (location,) = re.findall(r"location / \{.*?\}", code_blocks("docs/operations.md", "nginx")[0], re.DOTALL)
+def test_behind_the_shipped_nginx_a_download_that_is_cut_off_is_an_error(lab):
     # Or nginx would have taken all of it before the kill.
-    with nginx(f"proxy_max_temp_file_size 0; {location.replace(':8000', f':{lab.port}')}") as port:
-        assert paused(lab, port).read().count(b">") == CLONES
-        download = paused(lab, port)
+    with nginx(lab.port, port := free_port(), "proxy_max_temp_file_size 0;") as certificate:
+        context = ssl.create_default_context(cafile=certificate)
+        first, second = (HTTPSConnection("127.0.0.1", port, timeout=90, context=context) for _ in range(2))
+        assert paused(lab, first).read().count(b">") == CLONES
+        download = paused(lab, second)
         kill(lab.children("web"))
         with pytest.raises(IncompleteRead):
             download.read()

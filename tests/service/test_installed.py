@@ -4,12 +4,13 @@ import subprocess
 import sys
 import sysconfig
 import venv
+from configparser import ConfigParser
 from pathlib import Path
 
 import pytest
 import requests
 
-from tests.harness import Service
+from tests.harness import Service, alive, wait_for
 from tests.samples import CLONES, PROBES, ROOT
 
 SELECT = f"import clonetools; print(len(clonetools.select({str(CLONES)!r}, {str(PROBES)!r}, size=4).selected))"
@@ -36,11 +37,19 @@ def python(place, folder, *arguments):
     return subprocess.run([place / "bin/python", *arguments], cwd=folder, capture_output=True, text=True)
 
 
-def test_it_serves_the_example(installed, tmp_path):
-    with Service(tmp_path / "home", [installed / "bin/clonetools"]).start("--example", from_nothing=True) as service:
+def test_it_serves_the_example_as_the_shipped_systemd_unit_starts_it(installed, tmp_path):
+    (unit := ConfigParser()).read(ROOT / "deploy/clonetools.service")
+    program, command = unit["Service"]["ExecStart"].replace("/opt/clonetools", str(installed)).split()
+    assert (command, unit["Service"]["Environment"].partition("=")[0]) == ("serve", "CLONETOOLS_HOME")
+    with Service(tmp_path / "home", [program]).start("--example") as service:
         assert "Plate map" in service.request("GET", "runs/1/export/?as=report").text
         assert "clonetools/lab.css" in requests.get(f"{service.url}/admin/").text
         assert requests.get(f"{service.url}/static/clonetools/lab.css").ok
+        # With this mode, systemd sends SIGTERM to `serve` alone, and kills whatever outlives it.
+        assert unit["Service"]["KillMode"] == "mixed"
+        processes = service.processes()
+        assert service.stop() == 0
+        wait_for(lambda: not alive(processes), 10)
 
 
 def test_the_wheel_claims_only_four_names(installed):

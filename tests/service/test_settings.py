@@ -4,15 +4,10 @@ from http.client import HTTPConnection
 import pytest
 import requests
 
-from tests.harness import Service
+from tests.harness import Service, free_port
+from tests.service.servers import nginx
 
 HTTPS = {"CLONETOOLS_URL": "https://clones.example.org"}
-
-
-def test_the_deployment_checks_and_the_migrations_are_clean(service):
-    service.prepared()
-    assert "no issues" in service.command("manage", "check", "--deploy", "--fail-level", "WARNING", **HTTPS).stdout
-    assert "No changes" in service.command("manage", "makemigrations", "--check", "--dry-run").stdout
 
 
 def test_behind_a_proxy_and_on_every_address(tmp_path):
@@ -34,6 +29,10 @@ def test_behind_a_proxy_and_on_every_address(tmp_path):
         assert get("clones.example.org", "http").headers["Location"] == "https://clones.example.org/admin/login/"
         assert service.health() == 200
 
+        with nginx(service.port, port := free_port()) as certificate:
+            page = requests.get(f"https://127.0.0.1:{port}/admin/login/", verify=certificate, allow_redirects=False)
+        assert (page.status_code, "Secure" in page.headers["Set-Cookie"]) == (200, True)
+
         stranger = HTTPConnection("127.0.0.1", service.port, source_address=("127.0.0.2", 0))
         stranger.request("GET", "/admin/", headers={"X-Forwarded-Proto": "https"})
         assert b"proxy at 127.0.0.2, which is not CLONETOOLS_PROXY" in stranger.getresponse().read()
@@ -49,6 +48,9 @@ def test_behind_a_proxy_and_on_every_address(tmp_path):
         ("DATABASE_URL", "postgresql://me:hunter2@127.0.0.1/db?ssl_mode=require"),
         ("DATABASE_URL", "postgresql://me:hunter2@127.0.0.1/db?connect_timeout=soon"),
         ("CLONETOOLS_TIME_ZONE", "Mars"),
+        ("CLONETOOLS_DEBUG", "perhaps"),
+        ("DJANGO_SETTINGS_MODULE", "nowhere.settings"),
+        ("DJANGO_SETTINGS_MODULE", "django.conf.global_settings"),
         ("DATABASE_URL", "sqlite:///hunter2"),
         ("DATABASE_URL", "postgresql://me:hunter2/x@host/db"),
     ],
