@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from clonetools.interface.messages import Error, InputNote, InputWarning
     from clonetools.interface.pairs import Matrix, matrix
     from clonetools.interface.probes import design, score
+    from clonetools.interface.reads import assemble
 
 __version__ = "1.1.0"
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "InputNote",
     "InputWarning",
     "Matrix",
+    "assemble",
     "call",
     "cluster",
     "design",
@@ -40,6 +42,7 @@ _MODULES = {
     "messages": ["Error", "InputNote", "InputWarning"],
     "pairs": ["Matrix", "matrix"],
     "probes": ["design", "score"],
+    "reads": ["assemble"],
 }
 
 

@@ -8,11 +8,12 @@ import numpy as np
 from clonetools.interface.arguments import real, seeded, several, text, whole
 from clonetools.interface.messages import Error, refusals
 from clonetools.interface.pairs import Matrix, Near, Table, check_near, matrix_of
-from clonetools.interface.records import Sequences, both, inserts_of
+from clonetools.interface.records import Primers, Sequences, both, inserts_of, read_options
 from labkit.progress import Progress, silent
 from selection import solver
 from selection.solver.request import DEFAULT_ALGORITHM, DEFAULT_REPEATS, DEFAULT_TIME_LIMIT, split_names
 from sequences import matching
+from sequences.assembly.reads import AssemblyOptions
 
 
 def select(
@@ -24,6 +25,8 @@ def select(
     matrix: Table | Matrix | None = None,
     insert_length: int | None = None,
     complete: bool = False,
+    separate_reads: bool = False,
+    primers: Primers = None,
     near: Near = None,
     include: Iterable[str] = (),
     exclude: Iterable[str] = (),
@@ -50,7 +53,8 @@ def select(
         )
         solver.check_options(options)
         # Each probe's figures count the controls that are one end base from a site.
-        instance = _instance(clones, probes, matrix, insert_length, complete, near, near or "end", progress)
+        reads = read_options(separate_reads, primers)
+        instance = _instance(clones, probes, reads, matrix, insert_length, complete, near, near or "end", progress)
         restrictions = _restrictions(instance, include, exclude, exclude_uncertain)
         return solver.select(instance, replace(options, restrictions=restrictions), progress)
 
@@ -64,6 +68,8 @@ def sizes(
     matrix: Table | Matrix | None = None,
     insert_length: int | None = None,
     complete: bool = False,
+    separate_reads: bool = False,
+    primers: Primers = None,
     near: Near = None,
     include: Iterable[str] = (),
     exclude: Iterable[str] = (),
@@ -82,7 +88,8 @@ def sizes(
             time_limit=real("time_limit", time_limit),
             near=near or "",
         )
-        instance = _instance(clones, probes, matrix, insert_length, complete, near, near, progress)
+        reads = read_options(separate_reads, primers)
+        instance = _instance(clones, probes, reads, matrix, insert_length, complete, near, near, progress)
         restrictions = _restrictions(instance, include, exclude, exclude_uncertain)
         return solver.plan_sizes(instance, replace(question, restrictions=restrictions), progress)
 
@@ -90,6 +97,7 @@ def sizes(
 def _instance(
     clones: "Sequences | None",
     probes: "Sequences | None",
+    reads: AssemblyOptions,
     matrix: Table | Matrix | None,
     insert_length: int | None,
     complete: bool,
@@ -103,12 +111,14 @@ def _instance(
             raise Error("A matrix takes the place of the clones and the probes. Give one or the other.")
         if insert_length is not None or complete or near:
             raise Error("The insert's length, complete sequences and near matches need sequences, not a matrix.")
+        if reads.as_json():
+            raise Error("Primers and separate reads are about Sanger reads, not a matrix.")
         table = matrix_of(matrix, "matrix", progress)
         pairs = matching.Matrix(table.binds, np.zeros_like(table.binds), unknown=table.doubtful)
         return solver.Instance(table.clones, table.probes, pairs)
     if clones is None or probes is None:
         raise Error("Give both the clones and the probes, or a matrix in their place.")
-    library, oligos = both(clones, probes, progress)
+    library, oligos = both(clones, probes, progress, reads)
     partial = inserts_of(library, insert_length, complete).partial
     return solver.Instance(
         [clone.name for clone in library],

@@ -7,11 +7,13 @@ import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import KW_ONLY, dataclass, fields
+from pathlib import Path
 from typing import IO, Any, Protocol, TypeVar
 
 from clonetools.interface.messages import Error, InputNote, warn
 from labkit.progress import Progress
-from sequences.readers import Choices, ReadError, Report
+from sequences.readers import Choices, Limits, ReadError, Report
+from sequences.readers.containers.packing import pack
 
 Openable = str | os.PathLike[str] | IO[Any]
 
@@ -56,6 +58,47 @@ def as_file(given: object) -> File | None:
     if isinstance(given, File):
         return given
     return File(given) if isinstance(given, str | os.PathLike) or hasattr(given, "read") else None  # type: ignore[arg-type]
+
+
+def as_files(given: object) -> list[File]:
+    """Return the files that the caller gave, one or a list of them. Return none if it is something else."""
+    files = [as_file(each) for each in (given if isinstance(given, list | tuple) else [given])]
+    return [file for file in files if file] if all(files) else []
+
+
+def read_together(reader: Callable[..., Read], files: Sequence[File], progress: Progress) -> Read:
+    """Read files and folders as if they were one archive."""
+    if len(files) == 1 and not _is_folder(files[0].source):
+        return read_file(reader, files[0], progress)
+    sources = [each for file in files for each in _files_in(file.source)]
+    paths = [os.path.abspath(each) for each in sources if isinstance(each, str)]
+    folder = os.path.commonpath([os.path.dirname(path) for path in paths]) if paths else ""
+    name = (os.path.relpath(folder) if folder else ".").strip("./") or "the files"
+    if not sources:
+        raise Error(f"{files[0].source}: this folder is empty.")
+    if sum(map(os.path.getsize, paths)) > (limits := Limits.from_environment()).unpacked_bytes:
+        raise Error(str(limits.too_large(name)))
+    with pack(_opened_in_turn(sources, folder)) as packed:
+        return reported(lambda: reader(packed, name, progress, choices=files[0]._choices()), files[0])
+
+
+def _is_folder(source: Openable) -> bool:
+    return isinstance(source, str | os.PathLike) and os.path.isdir(os.path.expanduser(source))
+
+
+def _files_in(source: Openable) -> list[Openable]:
+    """Return a folder's files at any depth, or else the file itself."""
+    if not isinstance(source, str | os.PathLike):
+        return [source]
+    path = Path(source).expanduser()
+    return [str(each) for each in sorted(path.rglob("*")) if each.is_file()] if path.is_dir() else [str(path)]
+
+
+def _opened_in_turn(sources: Sequence[Openable], folder: str) -> Iterator[tuple[str, IO[bytes]]]:
+    """A delivery can have more files than may be open at once."""
+    for source in sources:
+        with _opened(source) as (stream, name):
+            yield os.path.relpath(source, folder) if isinstance(source, str) else os.path.basename(name), stream
 
 
 def read_file(reader: Callable[..., Read], file: File, progress: Progress) -> Read:

@@ -6,7 +6,7 @@ from typing import Any, Literal, Protocol, TypeAlias
 
 from clonetools.interface.files import File, Openable, as_file, in_memory, read_file
 from clonetools.interface.messages import Error, refusals
-from clonetools.interface.records import Sequences, both, inserts_of
+from clonetools.interface.records import Primers, Sequences, both, inserts_of, read_options
 from labkit.progress import Progress, silent
 from labkit.spreadsheets import csv_lines
 from sequences.doubt import doubtful_pairs
@@ -49,17 +49,20 @@ def matrix(
     *,
     insert_length: int | None = None,
     complete: bool = False,
+    separate_reads: bool = False,
+    primers: Primers = None,
     near: Near = None,
     progress: Progress = silent,
 ) -> Matrix:
     """Find which clones bind which probes, on either strand, and which pairs are doubtful.
 
     `insert_length` is a whole insert's length, which is otherwise inferred. `complete` says that every sequence is
-    whole. `near` makes a pair doubtful that is one base from a site: at the probe's ends, or anywhere.
+    whole. `near` makes a pair doubtful that is one base from a site: at the probe's ends, or anywhere. Sanger
+    reads are assembled first: `clonetools.assemble` explains `separate_reads` and `primers`.
     """
     with refusals():
         check_near(near)
-        library, oligos = both(clones, probes, progress)
+        library, oligos = both(clones, probes, progress, read_options(separate_reads, primers))
         partial = inserts_of(library, insert_length, complete).partial
         found = match([c.sequence for c in library], [p.sequence for p in oligos], progress, near)
     doubtful = doubtful_pairs(found, partial, near)

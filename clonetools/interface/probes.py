@@ -10,7 +10,15 @@ from clonetools.contrib.probe_design.designer.request import DEFAULT_AT_LEAST, D
 from clonetools.interface.arguments import real, seeded, whole
 from clonetools.interface.messages import refusals
 from clonetools.interface.pairs import Near
-from clonetools.interface.records import Sequences, both, clones_of, in_use_and_retired, inserts_of
+from clonetools.interface.records import (
+    Primers,
+    Sequences,
+    both,
+    clones_of,
+    in_use_and_retired,
+    inserts_of,
+    read_options,
+)
 from labkit.progress import Progress, silent
 from sequences.readers import Record
 
@@ -30,6 +38,8 @@ def design(
     max_run: int | None = None,
     insert_length: int | None = None,
     complete: bool = False,
+    separate_reads: bool = False,
+    primers: Primers = None,
     near: Near = None,
     seed: int | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
@@ -62,7 +72,8 @@ def design(
             **seeded(seed),
         )
         designer.check_options(options)
-        return designer.design(_library(clones_of(clones, progress), insert_length, complete), options, progress, stop)
+        library = clones_of(clones, progress, read_options(separate_reads, primers))
+        return designer.design(_library(library, insert_length, complete), options, progress, stop)
 
 
 def score(
@@ -72,13 +83,15 @@ def score(
     at_least: int = DEFAULT_AT_LEAST,
     insert_length: int | None = None,
     complete: bool = False,
+    separate_reads: bool = False,
+    primers: Primers = None,
     near: Near = None,
     progress: Progress = silent,
 ) -> designer.Score:
     """Measure any probes as `design` does its own: the pairs of clones that they leave, and which can be calibrated."""
     with refusals():
         at_least = whole("at_least", at_least)
-        library, oligos = both(clones, probes, progress)
+        library, oligos = both(clones, probes, progress, read_options(separate_reads, primers))
         judged = _library(library, insert_length, complete)
         return designer.score(judged, _oligos(oligos), at_least, progress, near or "")
 

@@ -1,29 +1,51 @@
 """Clones and probes, from a file, Biopython's records or a dict."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from clonetools.interface.arguments import whole
-from clonetools.interface.files import File, Openable, as_file, read_file, reported
+from clonetools.interface.files import File, Openable, as_file, as_files, read_file, read_together, reported
 from clonetools.interface.messages import Error, InputNote, refusals, warn
 from labkit.progress import Progress
 from labkit.wording import listing
+from sequences.assembly.reads import AssemblyOptions
 from sequences.inserts import Inserts, judge_lengths
 from sequences.readers import Reading, Record, check_clones, check_probes, read_clones, read_probes
+from sequences.readers.deliveries import Delivery
+from sequences.readers.formats.traces import from_biopython
 from sequences.readers.types import limit_variable
 
 if TYPE_CHECKING:
     from Bio.Seq import Seq
     from Bio.SeqRecord import SeqRecord
 
-Sequences: TypeAlias = "Openable | File | Iterable[SeqRecord] | Mapping[str, str | Seq | SeqRecord]"
+Sequences: TypeAlias = "Openable | File | Iterable[Openable | File | SeqRecord] | Mapping[str, str | Seq | SeqRecord]"
+
+# Two names or sequences, or both in one text such as "27F/1492R".
+Primers: TypeAlias = Sequence[str] | str | None
 
 # Biopython's name for a record that has none.
 _NO_ID = "<unknown id>"
 
 
-def clones_of(given: Sequences, progress: Progress) -> list[Record]:
-    return _records(given, "clones", read_clones, check_clones, progress)
+def read_options(separate_reads: bool, primers: Primers, pairing: Mapping[str, str] | None = None) -> AssemblyOptions:
+    """Check the arguments that say how to assemble Sanger reads."""
+    return AssemblyOptions.from_json({"separate_reads": separate_reads, "primers": primers, "pairing": pairing})
+
+
+def clones_of(given: Sequences, progress: Progress, reads: AssemblyOptions | None = None) -> list[Record]:
+    """Read the clones, and assemble any Sanger reads among them."""
+    return read_clones_from(given, Delivery(reads, progress=progress), progress)
+
+
+def read_clones_from(given: Sequences, delivery: Delivery, progress: Progress) -> list[Record]:
+    """Read the clones of a file, a folder, a list of files or records in memory."""
+    read, check = partial(read_clones, delivery=delivery), partial(check_clones, delivery=delivery)
+    given = list(_guarded(given, "clones")) if isinstance(given, Iterator) and not as_file(given) else given
+    if files := as_files(given):
+        return read_together(read, files, progress).records
+    return _records(given, "clones", read, check, progress)
 
 
 def probes_of(given: Sequences, progress: Progress) -> list[Record]:
@@ -40,10 +62,12 @@ def in_use_and_retired(given: Sequences, progress: Progress) -> tuple[list[Recor
     return [probe for probe in probes if not probe.retired_reason], retired
 
 
-def both(clones: Sequences, probes: Sequences, progress: Progress) -> tuple[list[Record], list[Record]]:
+def both(
+    clones: Sequences, probes: Sequences, progress: Progress, reads: AssemblyOptions | None = None
+) -> tuple[list[Record], list[Record]]:
     """Both are read before either is refused, so that one try shows every problem."""
     records, problems = [], []
-    for read, given in ((clones_of, clones), (probes_of, probes)):
+    for read, given in ((partial(clones_of, reads=reads), clones), (partial(probes_of), probes)):
         try:
             with refusals():
                 records.append(read(given, progress))
@@ -90,8 +114,14 @@ def _raw(given: Any, noun: str) -> Iterator[Record]:
         sequence = entry.seq if isinstance(entry, SeqRecord) else entry
         if not isinstance(sequence, str | Seq | MutableSeq):
             raise Error(f"{place}: expected a sequence, not {type(sequence).__name__}.")
+        label = "" if name in (None, _NO_ID) else str(name)
         try:
-            yield Record(place, "" if name in (None, _NO_ID) else str(name), str(sequence))
+            if noun == "clones" and isinstance(entry, SeqRecord) and "phred_quality" in entry.letter_annotations:
+                # A trace's `name` is its file's, which has the primer that its sample's id may lack.
+                from_file = "abif_raw" in entry.annotations and name == entry.id and entry.name
+                yield from_biopython(place, from_file or label, entry)
+            else:
+                yield Record(place, label, str(sequence))
         except UndefinedSequenceError:
             raise Error(f"{place} ({name}): this record has a length, but no bases.") from None
 

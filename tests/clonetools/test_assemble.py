@@ -1,0 +1,76 @@
+"""Sanger reads through the Python interface."""
+
+import pytest
+from Bio import SeqIO
+
+import clonetools
+from tests.sequences.assembly.simulated import ab1, amplicon, dna, failed, in_vector, named, pair
+
+pytestmark = pytest.mark.filterwarnings("ignore::clonetools.InputWarning")
+
+INSERTS = {f"c{n}": amplicon(dna(1400, n)) for n in range(4)}
+READS = named(**{name: pair(in_vector(insert)) for name, insert in INSERTS.items()}, c9=(failed(1), failed(2)))
+PRIMERS = ("27F", "1492R")
+# The first two bind one clone each, and the last only the vector.
+PROBES = {"p0": INSERTS["c0"][1300:1312], "p1": INSERTS["c1"][100:112], "vector": in_vector("")[20:32]}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("delivery")
+    for name, read in READS.items():
+        (folder / f"{name}.ab1").write_bytes(ab1(read))
+    return folder
+
+
+def test_reads_come_as_a_folder_a_list_of_files_or_biopythons_records(folder):
+    paths = sorted(folder.iterdir())
+    for reads in (folder, str(folder), paths, folder.glob("*.ab1"), [SeqIO.read(path, "abi") for path in paths]):
+        assert clonetools.assemble(reads, primers=PRIMERS).sequences == INSERTS
+
+
+def test_the_result_says_what_became_of_the_reads_even_if_all_failed(folder):
+    with pytest.warns(clonetools.InputWarning, match="2 reads failed"):
+        [clone] = clonetools.assemble([folder / "c9_F.ab1", folder / "c9_R.ab1"]).clones
+    assert (clone.name, clone.outcome, [read.outcome for read in clone.reads]) == ("c9", "failed", ["failed"] * 2)
+
+
+def test_finished_sequences_pass_through():
+    assembly = clonetools.assemble(INSERTS)
+    assert (assembly.sequences, {clone.outcome for clone in assembly.clones}) == (INSERTS, {"finished"})
+
+
+def test_bad_arguments_are_refused(folder, tmp_path):
+    for arguments, words in [
+        ({"reads": folder, "primers": ["27F", "1493R"]}, "1493R"),
+        ({"reads": folder, "pairing": {"c5_F": "c5"}}, "c5_F"),
+        ({"reads": [folder, tmp_path / "lost.ab1"]}, "lost.ab1"),
+        ({"reads": tmp_path}, "empty"),
+    ]:
+        with pytest.raises(clonetools.Error, match=words):
+            clonetools.assemble(**arguments)
+
+
+def test_the_matrix_is_of_clones_cut_to_their_inserts(folder):
+    cut = clonetools.matrix(folder, PROBES, primers=PRIMERS)
+    assert (cut.clones, cut.binds.sum(axis=0).tolist()) == (list(INSERTS), [1, 1, 0])
+    assert clonetools.matrix(folder, PROBES).binds.sum(axis=0).tolist() == [1, 1, 4]
+    assert clonetools.matrix(folder, PROBES, separate_reads=True).clones == list(READS)[:8]
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda clones, **options: clonetools.select(clones, PROBES, size=2, **options),
+        lambda clones, **options: clonetools.sizes(clones, PROBES, at_least=1, sizes=[2], **options),
+        lambda clones, **options: clonetools.score(clones, PROBES, at_least=1, **options),
+        lambda clones, **options: clonetools.design(clones, count=1, at_least=1, time_limit=0.2, **options),
+    ],
+    ids=["select", "sizes", "score", "design"],
+)
+def test_every_function_that_takes_clones_takes_the_options_for_reads(folder, call):
+    with pytest.warns(clonetools.InputWarning) as caught:
+        call(folder, separate_reads=True, primers=("NS1", "NS8"))
+    said = " ".join(str(warning.message) for warning in caught)
+    assert "10 reads gave 8 clones" in said
+    assert "NS1 and NS8 were found in no clone" in said
