@@ -58,14 +58,16 @@ def sizes(parser: ArgumentParser) -> None:
 
 def call(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "signals", metavar="SIGNALS", nargs="+", help="clones × probes, a long table, or a GenePix file for each probe"
+        "signals", metavar="SIGNALS", nargs="+", help="clones × probes, a long table, or a file for each probe"
     )
     parser.add_argument("controls", metavar="CONTROLS", help="the controls' matrix of 1, 0 and ?")
+    parser.add_argument("--spots", metavar="MAP", help="a table or .gal that says which clone is at each position")
     parser.add_argument("--reference", metavar="PROBE", help="a probe that binds every clone, to divide by")
-    parser.add_argument("--channel", metavar="WAVELENGTH", help="which of GenePix's channels, such as 635")
+    parser.add_argument("--channel", metavar="WAVELENGTH", help="which channel shows the probes, such as 635")
     parser.add_argument("--confidence", type=float, metavar="P", help="a less certain call is N (default: 0.95)")
     _add_json(parser)
-    _add_choices(parser, "SIGNALS", "")
+    _add_choices(parser, "SIGNALS", "", _OF_A_MATRIX)
+    _add_choices(parser, "the spot map", "spot_")
     _add_choices(parser, "CONTROLS", "control_", _OF_A_MATRIX)
 
 

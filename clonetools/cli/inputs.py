@@ -19,6 +19,7 @@ _PREFIXES = {
     "keep": "keep_",
     "controls": "control_",
     "known": "known_",
+    "spots": "spot_",
 }
 # The flags that say how to print the result.
 _OUTPUT = {"handler", "doubtful", "json", "plot", "table"}

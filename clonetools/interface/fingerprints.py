@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from clonetools.contrib.fingerprints import calling, clustering
-from clonetools.contrib.fingerprints.readers import read_signals
+from clonetools.contrib.fingerprints.readers import read_signals, read_spot_map
 from clonetools.contrib.fingerprints.tables import Fingerprints
 from clonetools.interface.arguments import real, text
-from clonetools.interface.files import File, Openable, read_files
+from clonetools.interface.files import File, Openable, read_file, read_files
 from clonetools.interface.messages import refusals
 from clonetools.interface.pairs import Matrix, Table, matrix_of, table_file
 from labkit.progress import Progress, silent
@@ -16,24 +16,53 @@ def call(
     signals: Table | Sequence[Openable | File],
     controls: Table | Matrix,
     *,
+    spots: Table | None = None,
     reference: str | None = None,
     channel: str | None = None,
     confidence: float = calling.DEFAULT_CONFIDENCE,
     progress: Progress = silent,
 ) -> calling.Calls:
-    """Call each sample's fingerprint, by the thresholds that the controls set.
+    """Call the fingerprints of an array's unknown clones, by the thresholds that its controls set.
 
-    `signals` is a table of clones × probes, a long table, or GenePix results: a list of files, or an archive.
-    `controls` is the controls' matrix of 1, 0 and ?. Signals are divided by those of the `reference` probe. `channel`
-    picks one of GenePix's two. A call is N below the `confidence`.
+    Args:
+        signals: A table of clones by probes, a table with a row for each spot, or GenePix results. Give several files
+            as a list or as an archive.
+        controls: The controls' matrix of 1, 0 and ?, such as a run's Fingerprints download.
+        spots: A spot map, which says which clone is at each position: a table or a GenePix .gal. The signals then
+            need only the position.
+        reference: A probe that binds every clone. Each spot's signals are divided by its signal.
+        channel: The channel that shows the probes, such as "635", if the files have several.
+        confidence: How likely a call must be, from 0.5 to 0.9999. A less likely one is N.
+        progress: Called with the name of a stage and the fraction of it that is done.
+
+    Returns:
+        The `fingerprints`, as a string of 1, 0 and N for each clone in the order of `probes`; the `suspect_controls`
+        and `flagged_probes`, each with the reason; and a `verdict` and `warnings`.
+
+    Raises:
+        Error: If a file cannot be read, or the signals do not fit the controls or the map.
+
+    Example:
+        calls = clonetools.call(["P01.csv", "P02.csv"], "controls.csv", spots="membrane.gal")
+        print(calls.verdict, calls.fingerprints["clone-17"])
     """
     with refusals():
         calling.check_confidence(confidence := real("confidence", confidence))
-        expected = _fingerprints(controls, "controls", progress)
-        tables = signals if isinstance(signals, list | tuple) else [signals]
-        files = [table_file(table, "signals", missing="") for table in tables]
-        reading = read_files(read_signals, files, progress, channel=str(channel or ""), controls=expected.clones)
         reference = None if reference is None else text("reference", reference)
+        expected = _fingerprints(controls, "controls", progress)
+        spot_map = None
+        if spots is not None:
+            spot_map = read_file(read_spot_map, table_file(spots, "spots", missing=""), progress).spots
+        tables = signals if isinstance(signals, list | tuple) else [signals]
+        reading = read_files(
+            read_signals,
+            [table_file(table, "signals", missing="") for table in tables],
+            progress,
+            channel=str(channel or ""),
+            controls=expected,
+            reference=reference or "",
+            spot_map=spot_map,
+        )
         return calling.call(reading.signals, expected, reference, confidence, progress)
 
 
@@ -60,11 +89,11 @@ def cluster(
     """
     with refusals():
         if isinstance(fingerprints, calling.Calls):
-            samples = Fingerprints(fingerprints.probes, fingerprints.fingerprints)
+            unknowns = Fingerprints(fingerprints.probes, fingerprints.fingerprints)
         else:
-            samples = _fingerprints(fingerprints, "fingerprints", progress)
+            unknowns = _fingerprints(fingerprints, "fingerprints", progress)
         named = None if known is None else _fingerprints(known, "known clones", progress)
-        return clustering.cluster(samples, named, progress)
+        return clustering.cluster(unknowns, named, progress)
 
 
 def _fingerprints(given: Table | Matrix, name: str, progress: Progress) -> Fingerprints:

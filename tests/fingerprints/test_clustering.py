@@ -89,7 +89,7 @@ def test_a_clone_that_fits_two_clusters_joins_the_larger_and_is_marked():
         (["c1", "c2", "c3", "c4"], "111", ["c3", "c4"]),
         (["c0"], "00N", []),
     ]
-    assert result.verdict == "5 samples in 2 clusters, the fewest possible. 2 samples would fit another cluster too."
+    assert result.verdict == "5 clones in 2 clusters, the fewest possible. 2 clones would fit another cluster too."
     assert "only Ns" in result.warnings[0]
     assert ("c3", "cluster-1", "yes", "1", "1", "1") in member_rows(result)
     assert list(count_table(result, "soil"))[1:] == ["cluster-1\t3\tUnassigned\n", "cluster-2\t1\tUnassigned\n"]

@@ -82,7 +82,7 @@ def test_the_page_takes_only_the_largest_clusters_and_needs_none(pages, manager,
     assert analysis.largest_clusters(2) == analysis.stored_clusters().clusters[:2]
     controls = replace(array.signals, clones=array.signals.clones[:16], values=array.signals.values[:16])
     page = pages.get(page_url(array.analyse(manager, as_table(controls))))
-    assert ("There are no samples to call" in page.text, page.context["clusters"]) == (True, [])
+    assert ("There are no unknown clones to call" in page.text, page.context["clusters"]) == (True, [])
 
 
 def test_names_stay_text(pages, manager, array):

@@ -7,9 +7,11 @@ import pytest
 from openpyxl import Workbook
 
 from clonetools.contrib.fingerprints.readers import read_signals
+from clonetools.contrib.fingerprints.tables import Fingerprints
 from sequences.readers import Choices, Limits, ReadError
 
 WIDE = {"a": [10.5, 2000], "b": [-3, None], "c": [0, 65535]}
+CONTROLS = Fingerprints(["p1", "p2"], {"ctl": "10"})
 
 
 def read(*contents, names=("signals.csv",), **options):
@@ -139,11 +141,11 @@ def test_genepix_files_are_one_probe_each_and_are_matched_by_name():
     second = genepix(("c", "3", 1050, 0), ("a", "1", 250, -100), ("b", "2", 350, 0))
     reading = read(first, gzip.compress(second), names=["p1.gpr.txt", "scans/p2.gpr.gz"], channel="635")
     assert reading.signals.probes == ["p1", "p2"]
-    assert values(reading) == {"a": [100, None], "b": [None, 300], "c": [-20, 1000]}
+    assert values(reading) == {"a": [100, None], "b": [10, 300], "c": [-20, 1000]}
     with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
         archive.writestr("p1.gpr", first)
         archive.writestr("p2.gpr", second)
-    assert values(read(packed.getvalue(), channel="F532")) == {"a": [250, None], "b": [None, 650], "c": [10, 2050]}
+    assert values(read(packed.getvalue(), channel="F532")) == {"a": [250, None], "b": [70, 650], "c": [10, 2050]}
 
 
 def test_the_channel_is_asked_for_only_if_there_are_several():
@@ -166,7 +168,7 @@ def test_a_stray_byte_in_a_genepix_name_does_not_stop_the_file():
 def test_the_controls_tell_which_genepix_column_names_the_clones():
     file = genepix(("soil", "a", 150, 0), ("mud", "b", 150, 0))
     assert read(file, channel="635").signals.clones == ["soil", "mud"]
-    assert read(file, channel="635", controls=["A"]).signals.clones == ["a", "b"]
+    assert read(file, channel="635", controls=Fingerprints([], {"A": ""})).signals.clones == ["a", "b"]
 
 
 @pytest.mark.parametrize("name", ["Total", "Mean:", "AVERAGE", "Std dev"])
@@ -174,3 +176,57 @@ def test_a_summary_below_the_signals_is_no_sample(name):
     reading = read(f"clone,p1,p2\nmean-1,10,2000\nSD2,30,40\n{name},40,2040\n")
     assert values(reading) == {"mean-1": [10, 2000], "SD2": [30, 40]}
     assert f"line 4 ({name}): skipped as a summary" in " ".join(reading.report.warnings)
+
+
+def test_a_spot_that_genepix_did_not_find_keeps_its_signal_unless_it_has_none():
+    reading = read(genepix(("a", "1", 60, -50), ("b", "2", 0, -50), ("c", "3", 60, -75)), channel="635")
+    assert values(reading) == {"a": [10], "b": [None], "c": [None]}
+    assert "Kept the signals of 1 spot that GenePix flagged −50" in " ".join(reading.report.notices)
+
+
+def test_name_and_id_are_judged_on_the_whole_file():
+    spots = [(f"soil {at % 2}", f"s{at}", 150, 0) for at in range(300)]
+    file = genepix(*spots, ("soil 1", "ctl", 150, 0))
+    assert read(file, channel="635", controls=CONTROLS).signals.clones[-2:] == ["s299", "ctl"]
+
+
+@pytest.mark.parametrize("placeholder", ["", "empty", "unknown", "soil clone"])
+def test_a_spot_that_has_only_an_id_is_kept_under_it(placeholder):
+    file = genepix(("ctl", "1", 150, 0), (placeholder, "2", 250, 0), (placeholder, "3", 350, 0), ("x", "4", 450, 0))
+    assert values(read(file, channel="635", controls=CONTROLS)) == {"ctl": [100], "2": [200], "3": [300], "x": [400]}
+
+
+def test_replicates_stay_together_where_every_spot_has_an_id_of_its_own():
+    file = genepix(("ctl", "1", 150, 0), ("ctl", "2", 150, 0), ("x", "3", 250, 0), ("x", "4", 350, 0))
+    assert values(read(file, channel="635", controls=CONTROLS)) == {"ctl": [100], "x": [250]}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "probe,ctl\np1,5\np2,6\n",
+        "clone,variable,value\nctl,p1,5\nctl,p2,6\n",
+        "clone,name,value\nctl,p1,5\nctl,p2,6\n",
+        "id,name,value\nctl,p1,5\nctl,p2,6\n",
+        ",Var1,Var2,value\n1,ctl,p1,5\n2,ctl,p2,6\n",
+        "Isolat,Attribute,Value\nctl,p1,5\nctl,p2,6\n",
+        "Name,Probe,Volume,Background,Volume + Background\nctl,p1,5,30,35\nctl,p2,6,40,46\n",
+        "Name,Probe,Total,Signal,Bkg\nctl,p1,35,5,30\nctl,p2,46,6,40\n",
+        "Name,Probe,Adj. Volume,Background\nctl,p1,5,30\nctl,p2,6,40\n",
+        "Name,Probe,Volume,Background,Adj. Volume\nctl,p1,35,30,5\nctl,p2,46,40,6\n",
+    ],
+)
+def test_columns_are_known_by_what_they_hold(text):
+    reading = read(text, controls=CONTROLS)
+    assert (reading.signals.probes, values(reading)) == (["p1", "p2"], {"ctl": [5, 6]})
+
+
+def test_a_probes_file_under_unknown_titles_asks_for_its_columns():
+    error = refusal("Label,Size,Brightness\nctl,4,5\n", names=["p1.csv"], controls=CONTROLS)
+    assert (error.report.asks, "which of its columns is the signal" in str(error)) == ("columns", True)
+
+
+def test_a_file_is_the_scan_of_the_probe_that_its_name_holds():
+    files = ["Name,Mean\nctl,5\n"] * 4
+    names = ["2024-05-02 p1_redo.csv", "p2.csv", "p2 old.csv", "p11.csv"]
+    assert read(*files, names=names, controls=CONTROLS).signals.probes == ["p1", "p2", "p2 old", "p11"]

@@ -1,4 +1,4 @@
-"""The picture of one probe: its controls, its samples and its band of N. Imports no Django."""
+"""The picture of one probe: its controls, its unknown clones and its band of N. Imports no Django."""
 
 import io
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from clonetools.contrib.fingerprints.calling import ProbeResult
 from clonetools.contrib.fingerprints.tables import Floats
 from labkit.plots import BLUE, ORANGE, cached_plot, chart
 
-_BAND, _SAMPLES, _LEFT_OUT = "#E4E7EB", "#59636E", "#B3261E"
+_BAND, _UNKNOWNS, _LEFT_OUT = "#E4E7EB", "#59636E", "#B3261E"
 # Each lane's height, label and colour, by the digit that its controls should have.
 _LANES = {"1": (2.4, "Binding\ncontrols", BLUE), "0": (1.6, "Non-binding\ncontrols", ORANGE)}
 
@@ -43,13 +43,13 @@ def probe_chart(probe: ProbeResult, expected: str, left_out: Sequence[bool], tit
             axes.scatter(controls[own & ~out], height + jitter[own & ~out], 16, colour, alpha=0.8, linewidths=0)
             axes.scatter(controls[own & out], height + jitter[own & out], 34, _LEFT_OUT, marker="x")
         if picture.samples:
-            axes.stairs(np.array(picture.samples) / max(picture.samples), edges, fill=True, color=_SAMPLES)
+            axes.stairs(np.array(picture.samples) / max(picture.samples), edges, fill=True, color=_UNKNOWNS)
         if not len(shown):
             axes.set_xticks([])
         elif picture.knee and len(ticks := _ticks(picture.knee, start, end)) > 1:
             axes.set_xticks(placed(ticks), [f"{tick:,.10g}" for tick in ticks])
         axes.set_yticks(
-            [0.5, *(lane[0] for lane in _LANES.values())], ["Samples", *(lane[1] for lane in _LANES.values())]
+            [0.5, *(lane[0] for lane in _LANES.values())], ["Unknown\nclones", *(lane[1] for lane in _LANES.values())]
         )
         axes.tick_params(axis="y", length=0)
         axes.set(xlim=(start, end), ylim=(0, 2.8))

@@ -46,7 +46,7 @@ def wide_header(table: Table, is_value: Callable[[str], bool]) -> Header | None:
 def guess_wide_header(table: Table, is_value: Callable[[str], bool]) -> Header | None:
     """Do the first half of `wide_header`: find the columns, but do not yet check that their titles can name probes."""
     table.show(offered=_ROLES)
-    if (start := _first_data_row(table, is_value)) is None:
+    if (start := first_data_row(table, is_value)) is None:
         return None
     if (chosen := chosen_start(table)) is not None:
         start = chosen
@@ -114,7 +114,7 @@ def name_probes(table: Table, header: Header) -> Header:
     return replace(header, probes={at: name for name, at in columns.items()})
 
 
-def _first_data_row(table: Table, is_value: Callable[[str], bool]) -> int | None:
+def first_data_row(table: Table, is_value: Callable[[str], bool]) -> int | None:
     """Return where the clones start in the table's head, below any titles and header. None if no cell is a value."""
     head = [cells[:SAMPLE_COLUMNS] for _, cells in table.head]
     rows = [(at, cells) for at, cells in enumerate(head) if not is_comment(cells)]

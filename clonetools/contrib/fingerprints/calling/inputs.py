@@ -1,5 +1,6 @@
 """Matches an array's signals to its controls and probes, by name, and divides by the reference probe."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,14 +57,13 @@ def prepare_input(signals: Signals, controls: Fingerprints, reference: str | Non
     ):
         if not ours:
             raise RequestError("controls", f"There are no {noun}s to call with.")
-        if max(found) < 0:
-            turned = max(places(names, signals.probes)) >= 0
+        # An array whose reference probe was scanned first is only unfinished.
+        if max(found) < 0 and not (noun == "probe" and reference and not unused):
             raise RequestError(
                 "signals",
                 f"None of the {noun}s is in the signals. They are matched by name: "
                 f"expected {listing(ours, 3)}, but found {listing(theirs, 3) or 'nothing'}."
-                + " The controls are the table's columns. Turn it round, so that each clone has a row."
-                * turned,
+                + _advice(noun, names, signals),
             )
     unknowns = sorted(set(range(len(values))) - set(rows))
     missing_controls = [name for name, row in zip(names, rows, strict=True) if row < 0]
@@ -92,6 +92,17 @@ def prepare_input(signals: Signals, controls: Fingerprints, reference: str | Non
         missing_probes=missing_probes,
         warnings=warnings,
     )
+
+
+def _advice(lacking: str, controls: list[str], signals: Signals) -> str:
+    """Return the likeliest cure for signals that lack every control, or every probe."""
+    if max(places(controls, signals.probes)) >= 0:
+        return " The controls are the table's columns. Turn it round, so that each clone has a row."
+    if lacking == "probe":
+        return " Name each file or column after its probe, or choose the columns of the probe and the signal."
+    if all(re.fullmatch(r"(?i)(spot|[A-P])?[ _-]?\d+", name) for name in signals.clones):
+        return " If those are positions, give a spot map that says which clone is at each."
+    return ""
 
 
 def _all_zero(values: Floats, expected: Digits) -> Bits:

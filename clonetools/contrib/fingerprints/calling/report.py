@@ -52,11 +52,11 @@ def describe(array: CallingInput, outcome: CallingOutput, confidence: float, ref
     if 0 < (working := len(probes) - len(flagged)) < ENOUGH_PROBES:
         warnings.append(f"With calls from only {count(working, 'probe')}, a bad control or spot can go unnoticed.")
     if failed_samples:
-        warnings.append(f"These samples show no fingerprint, so all their calls are N: {listing(failed_samples)}.")
+        warnings.append(f"These clones show no fingerprint, so all their calls are N: {listing(failed_samples)}.")
     dark = ~(calls == 1).any(axis=1) & ((calls == 0).sum(axis=1) >= 10)
     if dark.any():
         names = listing(array.unknowns[at] for at in np.flatnonzero(dark))
-        warnings.append(f"These samples bind no probe, which an empty spot would not either: {names}.")
+        warnings.append(f"These clones bind no probe, which an empty spot would not either: {names}.")
     return Calls(
         confidence=confidence,
         reference=reference,
@@ -96,8 +96,8 @@ def _verdict(array: CallingInput, suspects: list[str], flagged: list[str], unkno
     if not reliable:
         verdict = f"Do not rely on this array. {verdict}"
     if not array.unknowns:
-        return f"{verdict} There are no samples to call."
-    return f"{verdict} Of the calls for {count(len(array.unknowns), 'sample')}, {unknown_share:.1%} are N."
+        return f"{verdict} There are no unknown clones to call."
+    return f"{verdict} Of the calls for {count(len(array.unknowns), 'unknown clone')}, {unknown_share:.1%} are N."
 
 
 def _controls(array: CallingInput, outcome: CallingOutput) -> list[ControlResult]:
@@ -173,13 +173,13 @@ def _probe(array: CallingInput, outcome: CallingOutput, at: int) -> ProbeResult:
     )
 
 
-def _histogram(controls: Floats, samples: Floats) -> tuple[list[int], Floats]:
+def _histogram(controls: Floats, unknowns: Floats) -> tuple[list[int], Floats]:
     """Return the counts and bin edges of the unknown clones' levels, over a range that holds the controls too."""
-    samples = samples[np.isfinite(samples)]
-    if not len(samples):
-        return [], samples
-    # A few wild samples must not squeeze the picture.
-    span = np.r_[controls[np.isfinite(controls)], np.quantile(samples, [0.001, 0.999], method="nearest")]
+    unknowns = unknowns[np.isfinite(unknowns)]
+    if not len(unknowns):
+        return [], unknowns
+    # A few wild unknowns must not squeeze the picture.
+    span = np.r_[controls[np.isfinite(controls)], np.quantile(unknowns, [0.001, 0.999], method="nearest")]
     pad = max(0.01, np.abs(span).max() / 1000)
-    counts, edges = np.histogram(np.clip(samples, span.min(), span.max()), _BINS, (span.min() - pad, span.max() + pad))
+    counts, edges = np.histogram(np.clip(unknowns, span.min(), span.max()), _BINS, (span.min() - pad, span.max() + pad))
     return counts.tolist(), edges

@@ -44,7 +44,7 @@ def cluster(fingerprints: Fingerprints, known: Fingerprints | None = None, progr
     ]
     if blank := [names[row] for row in np.flatnonzero(unknown == len(probes))]:
         warnings.append(
-            f"These samples have only Ns, so they fit any cluster: {listing(blank)}. "
+            f"These clones have only Ns, so they fit any cluster: {listing(blank)}. "
             "They are listed in the largest, and left out of the counts for R and QIIME."
         )
     return Clusters(probes, clusters, bound, _verdict(clusters, bound), warnings, blank)
@@ -68,8 +68,8 @@ def _lined_up(known: Fingerprints, probes: Sequence[str]) -> tuple[Digits, list[
 
 def _verdict(clusters: list[Cluster], bound: int) -> str:
     clones = sum(len(one.clones) for one in clusters)
-    verdict = f"{count(clones, 'sample')} in {count(len(clusters), 'cluster')}"
+    verdict = f"{count(clones, 'clone')} in {count(len(clusters), 'cluster')}"
     verdict += ", the fewest possible." if len(clusters) == bound else f"; no grouping has fewer than {bound:,}."
     if ambiguous := sum(len(one.ambiguous) for one in clusters):
-        verdict += f" {count(ambiguous, 'sample')} would fit another cluster too."
+        verdict += f" {count(ambiguous, 'clone')} would fit another cluster too."
     return verdict

@@ -1,38 +1,50 @@
-"""GenePix results: a file for each probe, with one channel or several."""
+"""Reads GenePix results: a file for each probe, with one channel or several."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Sequence
+from dataclasses import replace
 
-from clonetools.contrib.fingerprints.readers.long import read_spots
-from clonetools.contrib.fingerprints.readers.spots import Spots
-from sequences.readers import Table, UnreadableError, find_header
+from clonetools.contrib.fingerprints.readers.collector import SignalCollector
+from clonetools.contrib.fingerprints.readers.columns import LABEL_TITLES, OTHER_NAME, gives_position
+from clonetools.contrib.fingerprints.readers.conditions import ConditionColumns, plain_channel
+from clonetools.contrib.fingerprints.readers.long import FLAGGED, NOT_FOUND, read_rows
+from sequences.readers import Header, Table, UnreadableError, find_header
 from sequences.readers.tables import cell_at
 from sequences.readers.tables.column_aliases import simplify_title
 
 _SIGNAL = re.compile(r"F(\d{1,4})[ ._](?:Median|Mean)(.*)", re.IGNORECASE)
-_CHANNEL = re.compile(r"F?(\d+) ?(?:nm)?", re.IGNORECASE)
 
 
-def titles_row(table: Table) -> int | None:
-    """The count of lines in the file's own preamble is not trusted."""
+def find_titles_row(table: Table) -> int | None:
+    """Return the index of the row of titles, or None if these are not GenePix results.
+
+    The file's preamble gives its own length, but real files get that wrong.
+    """
     return next((at for at, row in enumerate(table.head) if _channels(row.cells) and len(row.cells) > 3), None)
 
 
-def read_genepix(table: Table, row: int, spots: Spots, channel: str, controls: Collection[str]) -> None:
-    titles = table.head[row].cells
+def is_array_list(table: Table) -> bool:
+    """Return whether the table is a .gal, which lists the spots and has no signals."""
+    preamble = " ".join(cell for row in table.head[:10] for cell in row.cells)
+    return table.name.lower().endswith(".gal") or "Type=GenePix ArrayList" in preamble
+
+
+def read_genepix(table: Table, row: int, collector: SignalCollector) -> None:
+    titles, channel = table.head[row].cells, collector.channel
     channels = _channels(titles)
-    spots.channels += [one for one in channels if one not in spots.channels]
+    collector.offer_channels(channels)
     chosen = table.choices.columns.get("signal")
     own = _SIGNAL.fullmatch(cell_at(titles, chosen - 1) if isinstance(chosen, int) else chosen or "")
-    wanted = own[1] if own else found[1] if (found := _CHANNEL.fullmatch(channel.strip())) else channel
+    wanted = own[1] if own else plain_channel(channel)
     if own and channel and own[1] not in channel:
         raise UnreadableError(
             table.name, f"the chosen column of signals is not of the channel {channel[:40]}.", "channel"
         )
     if not wanted and len(channels) == 1:
         wanted = channels[0]
-    known = {
-        "name": _name_titles(table, row, controls),
+    known: dict[str, Sequence[str]] = {
+        **LABEL_TITLES,
+        "name": ["name", "id"],
         "signal": [f"f{wanted}median", f"f{wanted}mean"],
         # A column such as “F635 Median - B635” is without its background already.
         "background": [] if own and own[2] else [f"b{wanted}", f"b{wanted}median", f"b{wanted}mean"],
@@ -42,25 +54,32 @@ def read_genepix(table: Table, row: int, spots: Spots, channel: str, controls: C
         table.show("list", known, row + 1, titles)
         start = f"it has no channel {channel[:40]}." if channel else "it has several channels."
         # Each of the other files would only ask the same.
-        if table.report.asks == "channel" and channels == spots.channels:
+        if table.report.asks == "channel" and channels == collector.channels:
             return
         raise UnreadableError(table.name, f"{start} Choose the probe's: {' or '.join(channels)}.", asks="channel")
-    if not (header := find_header(table, known, ["name", "signal"])):
+    header = find_header(table, known, ["signal"])
+    if not (header and ("name" in header.columns or gives_position(header.columns))):
         raise UnreadableError(table.name, "choose the columns of the clone's name and the signal.", asks="columns")
-    table.report.notice(f"Took the clones' names from the column {header.title(header.columns['name'])}.")
-    read_spots(table, header, spots, lambda flag: flag.lstrip("'").startswith(("-", "−")), genepix=True)
+    header = with_id_column(table, header)
+    conditions = ConditionColumns(table, header, collector, guess=False)
+    read_rows(table, header, collector, conditions, _meaning_of_flag, no_number="Error")
+
+
+def with_id_column(table: Table, header: Header) -> Header:
+    """Read ID beside Name, unless the user chose the column of names. Either may hold the clones."""
+    titles = [simplify_title(title) for title in header.titles]
+    if "name" in table.choices.columns or cell_at(titles, header.columns.get("name", -1)) != "name":
+        return header
+    if "id" not in titles or titles.index("id") in header.columns.values():
+        return header
+    return replace(header, columns=header.columns | {OTHER_NAME: titles.index("id")})
+
+
+def _meaning_of_flag(cell: str) -> str:
+    """GenePix flags a bad spot −100, an absent one −75, and one too dark to find −50."""
+    flag = cell.lstrip("'").replace("−", "-")
+    return NOT_FOUND if re.fullmatch(r"-50([.,]0*)?", flag) else FLAGGED if flag.startswith("-") else ""
 
 
 def _channels(titles: list[str]) -> list[str]:
     return list(dict.fromkeys(found[1] for title in titles if (found := _SIGNAL.fullmatch(title))))
-
-
-def _name_titles(table: Table, row: int, controls: Collection[str]) -> list[str]:
-    """Name, unless the first spots show that the clones are under ID."""
-    titles, wanted = [simplify_title(title) for title in table.head[row].cells], {name.casefold() for name in controls}
-
-    def merit(title: str) -> tuple[int, bool]:
-        names = {cell_at(cells, titles.index(title)).casefold() for _, cells in table.head[row + 1 :]}
-        return len(names & wanted), len(names) > 1
-
-    return sorted((title for title in ("name", "id") if title in titles), key=merit, reverse=True)

@@ -1,104 +1,225 @@
-"""A table with a row for each spot."""
+"""Reads a table that has a row for each spot and probe, or for each spot of one probe."""
 
 import re
 from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
+from clonetools.contrib.fingerprints.readers.collector import UNLABELLED, SignalCollector
+from clonetools.contrib.fingerprints.readers.columns import LABEL_TITLES, PROBE_TITLES, gives_position, head_cells
+from clonetools.contrib.fingerprints.readers.conditions import ConditionColumns
 from clonetools.contrib.fingerprints.readers.numbers import Numbers, is_number
-from clonetools.contrib.fingerprints.readers.spots import Spots
-from clonetools.contrib.fingerprints.readers.wide import PROBE_TITLES
 from labkit.wording import count
-from sequences.readers import Header, Table, UnreadableError, body, find_header
-from sequences.readers.tables.column_aliases import NAMES
-from sequences.readers.tables.headers import titled_start
+from sequences.readers import Header, Table, UnreadableError, data_rows, find_header
+from sequences.readers.tables import cell_at
+from sequences.readers.tables.column_aliases import simplify_title
+from sequences.readers.tables.headers import preview_header, titled_start
 
 _SIGNAL = "signal intensity signalintensity rawsignal rawintensity foreground fg fluorescence intensitat".split()
-TITLES = {
-    "name": [*NAMES, "target", "spot"],
+# These are already less their background.
+_NET = [
+    f"{word}{noun}" for word in ("net", "adj", "adjusted", "corrected") for noun in ("signal", "intensity", "volume")
+]
+# These could also be a summary beside a table of clones by probes.
+_VAGUE_SIGNAL = (
+    "signalmedian mediansignal signalmean meansignal medianintensity meanintensity value values median mean volume "
+    "intden rawintden integrateddensity density counts"
+).split()
+_BACKGROUND = "background bg bkg bkgd localbackground backgroundsignal backgroundintensity hintergrund".split()
+TITLES: dict[str, Sequence[str]] = {
+    "name": LABEL_TITLES["name"],
     "probe": PROBE_TITLES,
-    # Without a column of probes, the later ones are more likely a summary beside a table of clones by probes.
-    "signal": [*_SIGNAL, *"mediansignal meansignal medianintensity meanintensity value median mean volume".split()],
-    "background": "background bg bkg bkgd localbackground backgroundsignal backgroundintensity hintergrund".split(),
+    "signal": [*_SIGNAL, *_NET, *_VAGUE_SIGNAL],
+    "background": [*_BACKGROUND, *"backgroundmedian medianbackground backgroundmean meanbackground".split()],
     "flag": "flag flags flagged bad".split(),
+    **LABEL_TITLES,
 }
 # GenePix marks a good spot with 100.
 _UNFLAGGED = re.compile(r"(?i)|\+?(0+|100)([.,]0*)?|-|ok|good|pass(ed)?|f|false|falsch|faux|n|no|none|nein|n/?a|nan")
+# What a flag can mean, apart from a good spot.
+FLAGGED, NOT_FOUND = "flagged", "not found"
 
 
-def is_long(table: Table) -> bool:
+def is_long(table: Table, collector: SignalCollector) -> bool:
+    """Return whether the table has one column of signals, and not one for each probe."""
     chosen = table.choices.columns
     if "signal" in chosen or chosen.get("probe"):
         return chosen.get("signal") != 0
-    return bool(titled_start(table, TITLES, ["probe", "signal"]) or titled_start(table, {"signal": _SIGNAL}, []))
+    if titled_start(table, TITLES, ["probe", "signal"]) or titled_start(table, {"signal": _SIGNAL}, []):
+        return True
+    start = titled_start(table, TITLES, ["signal"])
+    if not (start and collector.known_probes):
+        return False
+    # A table of clones by probes names them in one row. Here they may stand in a column, or in the file's name.
+    rows = [cells for _, cells in table.head[: start + 1]]
+    titled_by_probes = any(sum(cell.casefold() in collector.known_probes for cell in cells) > 1 for cells in rows)
+    return not titled_by_probes and collector.known_probes.isdisjoint(map(str.casefold, rows[start - 1]))
 
 
-def read_long(table: Table, spots: Spots) -> None:
-    if not (header := find_header(table, TITLES, ["name", "signal"])):
-        raise UnreadableError(table.name, "choose the columns of the clone's name, probe and signal.", asks="columns")
+def read_long(table: Table, collector: SignalCollector) -> None:
+    header = find_header(table, TITLES, ["signal"])
     # Titles that mean nothing here still stand above the first number.
     if (
-        not header.titles
+        header
+        and not header.titles
         and table.choices.header_row is None
         and not any(map(is_number, filter(None, table.head[0].cells)))
     ):
         table.choices = replace(table.choices, header_row=table.head[0].number)
         header = find_header(table, TITLES) or header
-    read_spots(table, header, spots, lambda cell: not _UNFLAGGED.fullmatch(cell))
+    if header:
+        header = _without_second_subtraction(table, _with_columns_found_by_content(table, header, collector))
+        preview_header(table, header, TITLES)
+    if not (header and ("name" in header.columns or gives_position(header.columns))):
+        cause = "choose the columns of the clone's name or position, the probe and the signal."
+        raise UnreadableError(table.name, cause, asks="columns")
+    conditions = ConditionColumns(table, header, collector)
+    read_rows(table, header, collector, conditions, lambda cell: "" if _UNFLAGGED.fullmatch(cell) else FLAGGED)
 
 
-def read_spots(
-    table: Table, header: Header, spots: Spots, is_flag: Callable[[str], bool], genepix: bool = False
+def _with_columns_found_by_content(table: Table, header: Header, collector: SignalCollector) -> Header:
+    """Find the columns of the probes and the clones by what they hold, as in the output of pandas' melt."""
+    columns, chosen = dict(header.columns), table.choices.columns
+
+    def holding(names: Collection[str], candidates: Collection[int], least_share: float) -> int | None:
+        for at in candidates:
+            cells = {cell.casefold() for cell in head_cells(table, header, at)}
+            # Clones and probes may be named by numbers, but so are rows.
+            if sum(cell in names and not cell.isdecimal() for cell in cells) > least_share * len(cells):
+                return at
+        return None
+
+    def unused() -> list[int]:
+        return [at for at in range(len(header.titles)) if at not in columns.values()]
+
+    if "probe" not in columns and "probe" not in chosen:
+        # tidyr's pivot_longer titles its column of probes “name”.
+        named = [columns["name"]] if "name" in columns and "name" not in chosen else []
+        at = holding(collector.known_probes | {"reference"}, [*unused(), *named], 0.5)
+        if at is None:
+            at = next((at for at in unused() if simplify_title(header.titles[at]) == "variable"), None)
+        if at is not None:
+            columns = {role: column for role, column in columns.items() if column != at} | {"probe": at}
+    if "name" not in columns and "name" not in chosen:
+        at = holding(collector.known_controls, unused(), 0)
+        if at is None and not gives_position(columns):
+            titled = (at for at in unused() if simplify_title(header.titles[at]) in TITLES["name"])
+            at = next(titled, 0 if 0 in unused() and ("probe" in columns or not header.titles[0]) else None)
+        if at is not None:
+            columns["name"] = at
+    return replace(header, columns=columns)
+
+
+def _without_second_subtraction(table: Table, header: Header) -> Header:
+    """Ignore the background if the signal is already less it: by its title, or as another column is their sum."""
+    columns = header.columns
+    if "background" not in columns or "background" in table.choices.columns:
+        return header
+    numbers = np.array(
+        [
+            [_rough_number(cell_at(cells, at)) for at in range(len(header.titles))]
+            for _, cells in table.head[header.start :]
+        ]
+    ).reshape(-1, len(header.titles))
+    signal, background = numbers[:, columns["signal"]], numbers[:, columns["background"]]
+    telling = np.isfinite(signal) & (np.abs(background) > 1)
+    # Each of the three numbers may have been rounded.
+    errors = np.abs(numbers - (signal + background)[:, None])[telling]
+    summed = telling.any() and (errors <= np.minimum(1.5, np.abs(background[telling, None]) / 2)).all(axis=0)
+    others = [at for at in np.flatnonzero(summed) if at not in columns.values()]
+    if not (others or simplify_title(header.titles[columns["signal"]]) in _NET):
+        return header
+    table.report.notice(f"{header.title(columns['signal'])} is already less its background, so none was subtracted.")
+    return replace(header, columns={role: at for role, at in columns.items() if role != "background"})
+
+
+def _rough_number(cell: str) -> float:
+    """Read a number without knowing how the table writes them. That is enough to compare its columns."""
+    try:
+        return float(re.sub(r"[,.' ](?=\d{3}(\D|$))", "", cell).replace(",", ".") if "," in cell else cell)
+    except ValueError:
+        return np.nan
+
+
+def read_rows(
+    table: Table,
+    header: Header,
+    collector: SignalCollector,
+    conditions: ConditionColumns,
+    meaning_of_flag: Callable[[str], str],
+    no_number: str = "",
 ) -> None:
-    """Without a column of probes, the table is one probe's."""
-    columns, report, is_flag = header.columns, table.report, lru_cache(maxsize=100)(is_flag)
+    """Collect the table's signals. Without a column of probes, it is one probe's. `no_number` marks an empty cell."""
+    columns, report, meaning_of_flag = header.columns, table.report, lru_cache(maxsize=100)(meaning_of_flag)
     measures = [(role, columns[role]) for role in ("signal", "background") if role in columns]
-    only = None if "probe" in columns else _own_probe(table, spots)
-    clones, probes, numbers, flags = array("i"), array("i"), Numbers(table), 0
-    for row in body(table, header):
+    probe_at, flag_at = columns.get("probe"), columns.get("flag")
+    spot_of, numbers, has_conditions = collector.spots.reader(table, header), Numbers(table), bool(conditions)
+    spots, probe_numbers, not_found = array("i"), array("i"), array("i")
+    # Each probe's number in this table, by its cell and by its name.
+    by_cell: dict[str, int] = {}
+    probes: dict[str, int] = {} if probe_at is not None else {_probe_of_file(table, collector): 0}
+    for row in data_rows(table, header):
         cells = row.cells
         try:
-            name = cells[columns["name"]]
-            # GenePix passes on whatever bytes its list of spots had.
-            if genepix and not name.isprintable():
-                name = re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", name).strip()
-            if not name and only is not None:
-                report.cleaned("Skipped spots with no name")
-            elif (clone := spots.clone(table, name)) is not None:
-                probes.append(spots.probe(table, cells[columns["probe"]]) if only is None else only)
-                clones.append(clone)
-                flags += (flagged := "flag" in columns and is_flag(cells[columns["flag"]]))
-                for role, at in measures:
-                    if not numbers.add("" if flagged or (genepix and cells[at] == "Error") else cells[at]):
-                        report.problem(
-                            f"{table.place(row)} ({name[:80]}), column {at + 1}",
-                            f"“{cells[at][:40]}” is not a {role}. Write a number, or leave the cell empty.",
-                        )
+            if (spot := spot_of(cells)) < 0:
+                if spot == UNLABELLED and probe_at is not None:
+                    raise ValueError("this row has no clone's name or position.")
+                report.cleaned("Skipped spots that hold no clone")
+                continue
+            if probe_at is not None and cells[probe_at] not in by_cell:
+                by_cell[cells[probe_at]] = probes.setdefault(collector.probe(table, cells[probe_at]), len(probes))
         except ValueError as error:
-            report.problem(table.place(row), str(error))
+            # Some programs end the table with a line of text.
+            if cells[columns["signal"]] or probe_at is not None:
+                report.problem(table.place(row), str(error))
+            continue
+        if has_conditions and not conditions.accept(cells):
+            continue
+        if flag := flag_at is not None and meaning_of_flag(cells[flag_at]):
+            collector.tally[flag] += 1
+            if flag == NOT_FOUND:
+                not_found.append(len(spots))
+        spots.append(spot)
+        if probe_at is not None:
+            probe_numbers.append(by_cell[cells[probe_at]])
+        for role, at in measures:
+            if not numbers.add("" if flag == FLAGGED or cells[at] == no_number else cells[at]):
+                name = collector.spots.labels[spot].name[:80]
+                report.problem(
+                    f"{table.place(row)}{f' ({name})' * bool(name)}, column {at + 1}",
+                    f"“{cells[at][:40]}” is not a {role}. Write a number, or leave the cell empty.",
+                )
+    conditions.finish()
+
     signals, *rest = numbers.finish().reshape(-1, len(measures)).T
-    spots.flagged += flags
-    if not rest or np.isnan(rest[0]).all():
-        spots.add(clones, probes, signals)
-        return
-    report.notice(f"Subtracted {header.title(columns['background'])} from {header.title(columns['signal'])}.")
-    if lacking := int((np.isfinite(signals) & np.isnan(rest[0])).sum()):
-        report.warn(f"{table.name}: left out {count(lacking, 'spot')} with a signal but no background.")
-    spots.add(clones, probes, signals, rest[0])
+    # Where GenePix did not even measure a spot that it did not find, it writes 0.
+    unmeasured = np.array(not_found, int)[~(signals[not_found] > 0)]
+    signals[unmeasured] = np.nan
+    collector.tally.update({FLAGGED: len(unmeasured), NOT_FOUND: -len(unmeasured)})
+    background = np.zeros(len(signals))
+    if rest and not np.isnan(rest[0]).all():
+        background = rest[0]
+        report.notice(f"Subtracted {header.title(columns['background'])} from {header.title(columns['signal'])}.")
+        if lacking := int((np.isfinite(signals) & np.isnan(background)).sum()):
+            report.warn(f"{table.name}: left out {count(lacking, 'spot')} with a signal but no background.")
+    of_probe = np.asarray(probe_numbers) if probe_at is not None else np.zeros(len(spots), int)
+    order = np.argsort(of_probe, kind="stable").astype(np.int32)
+    groups = np.split(order, np.searchsorted(of_probe[order], range(1, len(probes))))
+    for probe, rows in zip(probes, groups, strict=False):
+        own = np.asarray(spots)[rows], signals[rows], background[rows], conditions.of_rows(rows)
+        collector.add(table, probe, *own, named_by_file=probe_at is None)
 
 
-def _own_probe(table: Table, spots: Spots) -> int:
-    """Named like its file, or like its sheet if there are several."""
-    name = table.sheet if len(table.sheets) > 1 else re.sub(r"(?i)\.gpr$", "", table.stem)
-    before = len(spots.probes)
+def name_of_file(table: Table) -> str:
+    """Return the name of the table's file, or of its sheet if there are several."""
+    return table.sheet if len(table.sheets) > 1 else re.sub(r"(?i)\.gpr$", "", table.stem)
+
+
+def _probe_of_file(table: Table, collector: SignalCollector) -> str:
     try:
-        probe = spots.probe(table, name)
+        return collector.probe(table, name_of_file(table))
     except ValueError as error:
         raise UnreadableError(table.name, f"its name must be its probe's, but {error}") from error
-    if probe < before:
-        table.report.warn(f"{table.name}: the probe {name} has been read before, so these spots count as replicates.")
-    table.report.notice("Each file or sheet holds one probe, and gives it its name.")
-    return probe

@@ -59,7 +59,7 @@ def _read(job: Analysis, controls: Fingerprints, progress: Progress) -> tuple[Si
         with ExitStack() as stack:
             opened = [(stack.enter_context(file.upload.open()), file.name) for file in files]
             choices = Choices.from_json(job.choices)
-            read = read_signals(opened, progress, choices=choices, channel=job.channel, controls=controls.clones)
+            read = read_signals(opened, progress, choices=choices, channel=job.channel, controls=controls)
     except SignalsError as error:
         return None, SignalsReport.of(error.report, error.channels, None, controls), str(error)
     report = read.report
