@@ -201,3 +201,42 @@ def test_the_thresholds_are_set_again_without_a_control_that_only_the_unknown_cl
     calls = array.call()
     assert list(calls.suspect_controls) == ["c0"]
     assert {probe.binding + probe.non_binding for probe in calls.probe_results} == {7}
+
+
+def first_probes(array, number):
+    return replace(array.signals, probes=array.signals.probes[:number], values=array.signals.values[:, :number])
+
+
+@pytest.mark.parametrize("scanned", [1, 3, 7])
+def test_an_unfinished_array_is_said_to_be_and_accuses_no_control_on_few_probes(scanned):
+    array = simulated()
+    values = array.signals.values
+    values[0], values[1] = np.nan, values[-1]
+    calls = call(first_probes(array, scanned), array.controls)
+    assert calls.verdict.startswith(f"This array is unfinished: {scanned} of its 30 probes")
+    assert (calls.unfinished, calls.reliable, calls.suspect_controls) == (True, False, {})
+    assert {(row.fault, row.reason[:14]) for row in calls.control_results} == {("", "Not judged yet")}
+    assert [probe.flag for probe in calls.probe_results] == [""] * scanned + ["missing"] * (30 - scanned)
+    wrong, unknown = array.shares(calls)
+    assert wrong < 0.002 and unknown < 1 - 0.8 * scanned / 30
+
+
+def test_an_unfinished_array_with_enough_probes_does_accuse():
+    array = simulated()
+    array.signals.values[0] = 20
+    calls = call(first_probes(array, 12), array.controls)
+    assert list(calls.suspect_controls) == ["c0"]
+    assert calls.verdict.startswith("This array is unfinished: 12 of its 30 probes have been scanned. 1 of 24 controls")
+
+
+def test_a_failed_first_scan_is_known_at_once():
+    array = simulated()
+    array.signals.values[:, 0] = np.random.default_rng(0).normal(400, 80, 84)
+    verdict = call(first_probes(array, 1), array.controls).verdict
+    assert "1 of 1 scanned probe gives no calls: p0." in verdict and "Do not rely" not in verdict
+
+
+def test_an_array_may_begin_with_its_reference_probe():
+    array = simulated(reference="all")
+    only = replace(array.signals, probes=["all"], values=array.signals.values[:, -1:])
+    assert call(only, array.controls, "all").verdict.startswith("This array is unfinished: 0 of its 30 probes")

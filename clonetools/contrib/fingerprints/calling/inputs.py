@@ -27,6 +27,11 @@ class CallingInput:
     missing_probes: list[str]
     warnings: list[str]
 
+    @property
+    def scanned(self) -> Bits:
+        """Which probes have any signal."""
+        return np.asarray(np.isfinite(self.signals).any(axis=0))
+
 
 def prepare_input(signals: Signals, controls: Fingerprints, reference: str | None) -> CallingInput:
     """Match the signals to the controls and probes by name. Raises `RequestError` if they do not fit together."""

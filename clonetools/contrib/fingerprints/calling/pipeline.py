@@ -5,6 +5,7 @@ import numpy as np
 from clonetools.contrib.fingerprints.calling.bands import find_bands, make_calls
 from clonetools.contrib.fingerprints.calling.fitting import fit_controls, refine_with_unknowns
 from clonetools.contrib.fingerprints.calling.inputs import prepare_input
+from clonetools.contrib.fingerprints.calling.model import ENOUGH_PROBES
 from clonetools.contrib.fingerprints.calling.report import CallingOutput, describe
 from clonetools.contrib.fingerprints.calling.result import Calls
 from clonetools.contrib.fingerprints.calling.scales import choose_scale
@@ -41,7 +42,14 @@ def call(
     array = prepare_input(signals, controls, reference)
     size, expected = len(array.controls), array.expected
     own = array.signals[:size]
-    trusted = find_trusted_controls(choose_scale(own, expected).apply(own), expected, array.faint[:size])
+    own_levels = choose_scale(own, expected).apply(own)
+    trusted = find_trusted_controls(own_levels, expected, array.faint[:size])
+    # While probes are still to come, a verdict on a control can wait until enough of them work.
+    judged = bool(
+        array.scanned.all() or fit_controls(own_levels[trusted], expected[trusted]).model.working.sum() >= ENOUGH_PROBES
+    )
+    if not judged:
+        trusted = np.isfinite(own).any(axis=1) & ~array.faint[:size]
 
     progress("Setting the thresholds", 0)
     while True:
@@ -51,7 +59,7 @@ def call(
         model = refine_with_unknowns(fit, levels[size:], array.faint[size:])
         # The unknown clones may bring out a failed spot that a few controls could not.
         overlooked = trusted & model.failed(levels[:size], model.brightness(levels[:size])[0], array.faint[:size])
-        if not overlooked.any():
+        if not (judged and overlooked.any()):
             break
         trusted &= ~overlooked
     bands = find_bands(model, confidence)
@@ -68,5 +76,5 @@ def call(
         calls[rows] = make_calls(model, bands, levels[rows], brightness, errors)
     calls[failed] = UNKNOWN
     return describe(
-        array, CallingOutput(scale, fit, bands, trusted, levels, calls, failed), confidence, reference or None
+        array, CallingOutput(scale, fit, bands, trusted, judged, levels, calls, failed), confidence, reference or None
     )

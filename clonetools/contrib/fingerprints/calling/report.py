@@ -16,6 +16,7 @@ from labkit.wording import count, listing
 from sequences.matching import Bits
 
 MISSING, TOO_FEW, INVERTED, NOT_SEPARATING = "missing", "too few controls", "inverted", "not separating"
+_NOT_JUDGED = "Not judged yet: too few probes have been scanned."
 _BINS = 60
 
 
@@ -27,6 +28,8 @@ class CallingOutput:
     fit: ControlFit
     bands: Bands
     trusted: Bits
+    # False if the array is unfinished, and too few probes work so far to accuse a control.
+    judged: bool
     # These three have a row for each control, then for each unknown clone.
     evened: Floats
     calls: Digits
@@ -42,14 +45,13 @@ def describe(array: CallingInput, outcome: CallingOutput, confidence: float, ref
     flagged = {row.name: row.reason for row in probes if row.flag}
     failed_samples = [array.unknowns[at] for at in np.flatnonzero(failed)]
     unknown_share = float((calls == UNKNOWN).mean()) if calls.size else 0.0
-    reliable = 3 * len(suspects) <= size - len(array.missing_controls) and 2 * len(flagged) <= len(probes)
 
     warnings = list(array.warnings)
     if thin := [row.name for row in probes if not row.flag and min(row.binding, row.non_binding) == FEWEST_ON_A_SIDE]:
         warnings.append(
             f"With only {FEWEST_ON_A_SIDE} controls on a side, these thresholds are less sure: {listing(thin)}."
         )
-    if 0 < (working := len(probes) - len(flagged)) < ENOUGH_PROBES:
+    if outcome.judged and 0 < (working := len(probes) - len(flagged)) < ENOUGH_PROBES:
         warnings.append(f"With calls from only {count(working, 'probe')}, a bad control or spot can go unnoticed.")
     if failed_samples:
         warnings.append(f"These clones show no fingerprint, so all their calls are N: {listing(failed_samples)}.")
@@ -70,39 +72,66 @@ def describe(array: CallingInput, outcome: CallingOutput, confidence: float, ref
         unknown_share=unknown_share,
         probe_results=probes,
         control_results=controls,
-        verdict=_verdict(array, list(suspects), list(flagged), unknown_share, reliable),
-        reliable=reliable,
+        verdict=_verdict(array, outcome, probes, list(suspects)),
+        reliable=not _too_many_failed(array, len(suspects), len(flagged), len(probes)),
         warnings=warnings,
+        unfinished=not array.scanned.all(),
     )
 
 
-def _verdict(array: CallingInput, suspects: list[str], flagged: list[str], unknown_share: float, reliable: bool) -> str:
-    controls, probes = len(array.controls) - len(array.missing_controls), len(array.probes)
-    if len(flagged) == probes:
+def _too_many_failed(array: CallingInput, suspects: int, flagged: int, probes: int) -> bool:
+    """Return whether over a third of the controls misbehaved, or over half of the probes give no calls."""
+    return 3 * suspects > len(array.controls) - len(array.missing_controls) or 2 * flagged > probes
+
+
+def _verdict(array: CallingInput, outcome: CallingOutput, probes: list[ProbeResult], suspects: list[str]) -> str:
+    """Sum up the array. Probes that have not been scanned make it unfinished, and do not count as failures."""
+    controls, scanned = len(array.controls) - len(array.missing_controls), int(array.scanned.sum())
+    failed = [row.name for row in probes if row.flag not in ("", MISSING)]
+    unfinished = scanned < len(probes)
+    if len(failed) == len(probes):
         return (
             "Nothing could be called: no probe has controls on both sides that it tells apart. "
             "Check that these signals belong to these controls, and that the wells are named rightly."
         )
+    sentences = []
+    if (outcome.judged or scanned >= ENOUGH_PROBES) and _too_many_failed(array, len(suspects), len(failed), scanned):
+        sentences.append("Do not rely on this array.")
+    if unfinished:
+        has = "has" if scanned == 1 else "have"
+        sentences.append(
+            f"This array is unfinished: {scanned} of its {count(len(probes), 'probe')} {has} been scanned."
+        )
     if suspects:
         was = "was" if len(suspects) == 1 else "were"
-        verdict = f"{len(suspects)} of {controls} controls misbehaved and {was} left out: {listing(suspects, 5)}."
+        sentences.append(
+            f"{len(suspects)} of {controls} controls misbehaved and {was} left out: {listing(suspects, 5)}."
+        )
+    elif outcome.judged:
+        some = " that have signals" * bool(array.missing_controls)
+        sentences.append(f"All {controls} controls{some} behaved as expected.")
+    noun = "scanned probe" if unfinished else "probe"
+    if failed:
+        gives = "gives" if len(failed) == 1 else "give"
+        sentences.append(f"{len(failed)} of {count(scanned, noun)} {gives} no calls: {listing(failed, 5)}.")
+    elif scanned:
+        sentences.append(f"Every {noun} separates its controls.")
+    calls = outcome.calls[len(array.controls) :, array.scanned]
+    if not outcome.judged:
+        sentences.append("It is too early to judge the controls.")
+    elif calls.size:
+        clones, so_far = count(len(array.unknowns), "unknown clone"), " so far" * unfinished
+        sentences.append(f"Of the calls{so_far} for {clones}, {(calls == UNKNOWN).mean():.1%} are N.")
     else:
-        verdict = f"All {controls} controls{' that have signals' * bool(array.missing_controls)} behaved as expected."
-    if flagged:
-        gives = "gives" if len(flagged) == 1 else "give"
-        verdict += f" {len(flagged)} of {probes} probes {gives} no calls: {listing(flagged, 5)}."
-    else:
-        verdict += " Every probe separates its controls."
-    if not reliable:
-        verdict = f"Do not rely on this array. {verdict}"
-    if not array.unknowns:
-        return f"{verdict} There are no unknown clones to call."
-    return f"{verdict} Of the calls for {count(len(array.unknowns), 'unknown clone')}, {unknown_share:.1%} are N."
+        sentences.append("There are no unknown clones to call.")
+    return " ".join(sentences)
 
 
 def _controls(array: CallingInput, outcome: CallingOutput) -> list[ControlResult]:
     expected, calls = array.expected, outcome.calls[: len(array.controls)]
-    faults = explain_faults(array.controls, expected, calls, outcome.trusted, outcome.failed)
+    faults: dict[int, tuple[str, str, str | None]] = dict.fromkeys(range(len(expected)), ("", _NOT_JUDGED, None))
+    if outcome.judged:
+        faults = explain_faults(array.controls, expected, calls, outcome.trusted, outcome.failed)
     faults |= {
         array.controls.index(name): (MISSING, "It is not in the signals.", None) for name in array.missing_controls
     }

@@ -55,7 +55,8 @@ class ControlResult:
     # The probes on which both are known, and those of them on which they differ.
     compared: int
     differing: list[str]
-    # Empty, or why it was left out: “failed spot”, “another clone”, “swapped” or “missing”; and in words.
+    # Empty, or why it was left out: “failed spot”, “another clone”, “swapped” or “missing”.
+    # The reason says that in words, or that too few probes have been scanned to judge the control.
     fault: str
     reason: str
     swapped_with: str | None
@@ -81,9 +82,11 @@ class Calls:
     probe_results: list[ProbeResult]
     control_results: list[ControlResult]
     verdict: str
-    # False if so many controls or probes failed that the array should not be relied on.
+    # False if so many controls or probes failed, or are still missing, that the calls should not be relied on.
     reliable: bool
     warnings: list[str]
+    # True if some probes have no signals yet.
+    unfinished: bool = False
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Calls":

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from clonetools.contrib.fingerprints.calling.model import ENOUGH_PROBES
 from clonetools.contrib.fingerprints.calling.robust_stats import mean, median
 from clonetools.contrib.fingerprints.tables import Digits, Floats
 
@@ -47,7 +48,7 @@ def choose_scale(signals: Floats, expected: Digits) -> Scale:
     def likelihood(scale: Scale) -> float:
         levels = scale.apply(signals)
         rest = levels - np.where(sides[1], median(levels, sides[1], 0), median(levels, sides[0], 0))
-        if signals.shape[1] >= 8:
+        if np.isfinite(signals).any(axis=0).sum() >= ENOUGH_PROBES:
             rest -= median(rest, telling, 1)[:, None]
         spreads = (mean(np.abs(rest), telling, 0) + mean(np.abs(rest), telling) / 4) + 1e-9
         return float(mean(scale.log_slope(sizes) - np.log(spreads), telling))
