@@ -29,7 +29,8 @@ def _choice(run: Run) -> Iterator[str]:
     else:
         yield (
             f"With {software}, {controls} were chosen from {result_of(first)['candidates']:,} candidates in the "
-            f"library “{run.library}”, so that for each of {probes} about half bind and half do not (Fu et al., 2007)."
+            f"library “{run.library}”, with the aim of dividing them as evenly as possible between binding and "
+            f"non-binding for each of {probes} (Fu et al., 2007)."
         )
         if first.include:
             yield f"The laboratory had named {len(set(first.include)):,} of them in advance."
@@ -62,10 +63,13 @@ def _binding(run: Run) -> Iterator[str]:
 
 
 def _outcome(run: Run, result: dict[str, Any]) -> Iterator[str]:
+    fewest, most = min(result["degrees"].values()), max(result["degrees"].values())
+    binding = f"{most:,}" if fewest == most else f"between {fewest:,} and {most:,}"
+    yield f"Of the {run.size:,} controls, {binding} were expected to bind each probe."
     if least := result["sure_c_min"]:
         yield f"Every probe has at least {least} binding and {count(least, 'non-binding control')}."
     else:
-        lacking = sum(not (binding and result["non_binding"][name]) for name, binding in result["degrees"].items())
+        lacking = sum(not (degree and result["non_binding"][name]) for name, degree in result["degrees"].items())
         yield f"For {count(lacking, 'probe')}, there is no binding control or no sure non-binding one."
     if not run.recorded:
         if result["sure_bound"] == least:
