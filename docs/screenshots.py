@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from selection.plates import destination
+from selection.plates import Layout
 from tests.browser import click, logged_in
 from tests.harness import Service
 from tests.samples import data, instance_of
@@ -28,8 +28,9 @@ def main(service: Service) -> None:
         click(page, "Import")
         click(page, "Open fungi-500")
 
-        places = [(name, *destination(slot, 96)) for slot, name in enumerate(instance_of(*FILES).clones)]
-        positions = "clone,plate,well\n" + "".join(f"{name},Fungi {plate},{well}\n" for name, plate, well in places)
+        clones = instance_of(*FILES).clones
+        places = zip(clones, Layout("Fungi").wells_by_slot(len(clones)), strict=True)
+        positions = "clone,plate,well\n" + "".join(f"{name},{plate},{well}\n" for name, [(plate, well)] in places)
         service.ended(service.upload("libraries/1/positions/", positions), "imports")
         service.ended({"id": service.upload("probe-sets/", FILES[1], "fungi-40")["last_import"]}, "imports")
         service.post("experiments/", name="Forest soil", library=1, probe_set=1, array_id="A-017", date="2026-05-04")

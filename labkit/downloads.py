@@ -21,6 +21,8 @@ class Download:
     content: Iterable[str] | Iterable[bytes]
     # A browser shows it, in place of saving it.
     inline: bool = False
+    # Added to the file's name, for a caution that its format has no place for.
+    name_suffix: str = ""
 
     def response(self, name: str) -> FileResponse:
         """The content is made whole first, and may be a generator over `QuerySet.iterator`.
@@ -35,7 +37,10 @@ class Download:
             file = spooled(part.encode() if isinstance(part, str) else part for part in self.content)
         stem = re.sub(r"[^\w.-]+", "-", name).strip("-.")[:100] or "clonetools"
         return FileResponse(
-            file, as_attachment=not self.inline, filename=f"{stem}.{self.extension}", content_type=self.content_type
+            file,
+            as_attachment=not self.inline,
+            filename=f"{stem}{self.name_suffix}.{self.extension}",
+            content_type=self.content_type,
         )
 
 

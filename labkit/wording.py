@@ -14,6 +14,11 @@ def listing(names: Iterable[str], most: int = 10) -> str:
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
 
 
+def sentence(text: str) -> str:
+    """Return the text with a full stop, unless it has one. For text that ends in something that a user typed."""
+    return text if text.endswith((".", "!", "?", "…")) else f"{text}."
+
+
 def first_line(error: Exception) -> str:
     return str(error).partition("\n")[0]
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 from labkit.wording import listing
@@ -46,9 +46,10 @@ def array_of(experiment: Experiment) -> AdoptedArray | None:
 
 
 def spots(run: Run, layout: Layout) -> list[Spot]:
-    """In the order of filling."""
-    places = layout.places(run.size)
-    return [Spot(clone, name, *places[slot]) for clone, name, slot in run.controls.values_list("clone", "name", "slot")]
+    """Return a spot for each well that this layout fills. A control in replicate wells has several."""
+    wells = layout.wells_by_slot(run.size)
+    controls = run.controls.values_list("clone", "name", "slot")
+    return [Spot(clone, name, *place) for clone, name, slot in controls for place in wells[slot]]
 
 
 def layout_of(run: Run) -> Layout | None:
@@ -93,10 +94,14 @@ class RunLineage:
         if layout := next((known[each] for each in self.ancestry(pk) if each in known), None):
             return layout
         if standing and (pk or self._pk) not in standing and standing[0] in known:
-            return replace(known[standing[0]], wells=())
+            return known[standing[0]].filled_in_order()
         return None
 
-    def before(self, layout: Layout, renamed: bool = False) -> PreviousArray | None:
+    def adopted_without_layout(self) -> bool:
+        """Return whether this run, or one whose wells it keeps, went on the array with no layout recorded."""
+        return not self.layout() and any(pk in self._standing for pk in self.ancestry())
+
+    def previous_array(self, layout: Layout, renamed: bool = False) -> PreviousArray | None:
         """The array as adopted before this run; failing that, the run that its replacements began with.
 
         `layout` stands in for one that was not recorded. If `renamed`, its plate is this run's, under another name.
@@ -104,11 +109,11 @@ class RunLineage:
         if not (pk := self._former) or not (held := self._controls[pk]):
             return None
         fits = len(held) == len(layout.wells)
-        former = self.layout(pk) or (layout if fits else replace(layout, wells=()))
+        former = self.layout(pk) or (layout if fits else layout.filled_in_order())
         if renamed and former.destination == (self.layout() or layout).destination:
-            former = former.but(destination=layout.destination)
-        places = former.places(len(held))
-        found = {place: Spot(*control, *place) for place, control in zip(places, held.items(), strict=True)}
+            former = former.with_choices(destination=layout.destination)
+        wells = zip(held.items(), former.wells_by_slot(len(held)), strict=True)
+        found = {place: Spot(*control, *place) for control, places in wells for place in places}
         return PreviousArray(pk, pk in self._standing, found)
 
     def failures(self) -> dict[int, int]:

@@ -36,7 +36,7 @@ def adopt(user: User, run: Run, reason: str = "", seen: int | None = None, **giv
         )
     layout = layout_of(run)
     if given:
-        layout = (layout or Layout()).but(**given)
+        layout = (layout or Layout()).with_choices(**given)
     if run.date and not experiment.date:
         experiment.date = run.date
         editing.save(user, experiment, ["date"], f"As recorded with run {run.pk}.")
@@ -66,7 +66,7 @@ def lay_out(
     if not given:
         raise RequestError("destination", "Give the plate's name, its wells, the first well or the fill order.")
     former = adoption.layout
-    layout = (former or layout_of(adoption.run) or Layout()).but(**given)
+    layout = (former or layout_of(adoption.run) or Layout()).with_choices(**given)
     if layout == former:
         return adoption
     if (records := adoption.layouts.all()) and seen not in (None, len(records)):

@@ -1,5 +1,6 @@
 """Controls that were not chosen for this experiment: a list of clones, or those of another array."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import IO, Any, cast
@@ -15,7 +16,7 @@ from selection import solver
 from selection.actions.runs import require_inputs
 from selection.arrays import RunLineage, named_failures
 from selection.models import Experiment, Run
-from selection.plates import LAYOUT_CHOICES, Layout, natural, smallest_plate
+from selection.plates import FILL_CHOICES, LAYOUT_CHOICES, Layout, natural_key, smallest_plate
 from selection.solver.request import check_near, check_time_limit
 from sequences.readers import Choices, ReadError, Record, read_controls
 from sequences.readers.report import printable
@@ -81,7 +82,7 @@ def _reused(run: Run, source: Run, given: dict[str, Any]) -> _Recorded:
         notices.append(f"These failed on the array that they come from, and were replaced there: {failed}.")
     if not layout:
         notices.append(f"No layout is recorded for run {source.pk}, so only the order of its controls was kept.")
-    return [clone.name for clone in clones], (layout or Layout()).but(**given) if given else layout, notices
+    return [clone.name for clone in clones], (layout or Layout()).with_choices(**given) if given else layout, notices
 
 
 def _listed(run: Run, file: File, choices: Choices | None, given: dict[str, Any]) -> _Recorded:
@@ -96,16 +97,19 @@ def _listed(run: Run, file: File, choices: Choices | None, given: dict[str, Any]
     freezer = {name: (plate, well) for name, plate, well in clones.values_list("name", "plate", "well")}
     if unknown := [f"{each.name} ({each.place})" for each in records if each.name not in freezer]:
         raise RequestError("file", f"Not in the library “{run.library}”: {listing(unknown, 30)}.")
-    if len(records) < 2:
+    if len(freezer) < 2:
         raise RequestError("file", "An array needs at least 2 controls, and this list has 1.")
     if all(each.well and (each.plate, each.well) == freezer[each.name] for each in records):
         notices.append("These wells are also the clones' places in the freezer. Check that they are the array's.")
     if records[0].well:
-        records = sorted(records, key=lambda each: (natural(each.plate), each.plate, each.well))
+        records = sorted(records, key=lambda each: (natural_key(each.plate), each.plate, each.well))
     layout = _layout(records, given)
     if layout and "plate" not in given and layout.plate == 96:
         notices.append("The plate's format was not given, and was taken to be 96 wells.")
-    return [each.name for each in records], layout, notices
+    well_counts = Counter(each.name for each in records)
+    if repeated := [f"{name} ({wells})" for name, wells in well_counts.items() if wells > 1]:
+        notices.append(f"Each control is scored once, though these are in more than one well: {listing(repeated)}.")
+    return list(well_counts), layout, notices
 
 
 def _layout(records: Sequence[Record], given: dict[str, Any]) -> Layout | None:
@@ -117,8 +121,17 @@ def _layout(records: Sequence[Record], given: dict[str, Any]) -> Layout | None:
     if not records[0].well:
         if len(plates) > 1:
             raise RequestError("file", f"The controls are on several plates ({listing(plates)}), so each needs a well.")
-        return Layout(name).but(**given) if given or plates[0] else None
-    if clash := given.keys() & {"first_well", "fill"}:
+        return Layout(name).with_choices(**given) if given or plates[0] else None
+    if clash := given.keys() & set(FILL_CHOICES):
         raise RequestError(min(clash), "The list gives each control its well, so leave this out.")
-    wells = tuple((each.plate or name, each.well) for each in records)
-    return Layout(name, smallest_plate(well for _, well in wells), wells=wells).but(**given)
+    slots: dict[str, int] = {}
+    first_wells, other_wells = [], []
+    for each in records:
+        place = (each.plate or name, each.well)
+        if each.name in slots:
+            other_wells.append((slots[each.name], place))
+        else:
+            slots[each.name] = len(slots)
+            first_wells.append(place)
+    plate = smallest_plate(each.well for each in records)
+    return Layout(name, plate, wells=tuple(first_wells), replicate_wells=tuple(other_wells)).with_choices(**given)

@@ -11,9 +11,9 @@ from labkit.text import LONGEST_NAME, LONGEST_NOTE
 from selection.actions.runs import HAS_POSITION
 from selection.admin.forms import ActionForm, algorithm_field
 from selection.arrays import RunLineage
-from selection.exports.picks import Pick
+from selection.exports.picks import PickList
 from selection.models import Experiment, Run
-from selection.plates import FILLS, LAYOUT_CHOICES, PLATES, Layout
+from selection.plates import FILL_CHOICES, FILLS, LAYOUT_CHOICES, MOST_REPLICATES, PLATES, Layout
 from selection.solver.request import DEFAULT_ALGORITHM
 from sequences.admin.forms import FileForm
 from sequences.readers import OPTIONS, Choices
@@ -29,12 +29,16 @@ class LayoutForm(ActionForm):
     )
     first_well = forms.CharField(required=False, widget=forms.TextInput({"size": 4}))
     fill = forms.ChoiceField(label="Filled", choices=list(FILLS.items()), required=False)
+    replicates = forms.IntegerField(
+        label="Wells for each control", min_value=1, max_value=MOST_REPLICATES, required=False
+    )
 
     def __init__(self, *given: Any, layout: Layout | None = None, **options: Any) -> None:
         super().__init__(*given, **options)
         self.initial = {key: getattr(layout, key) for key in LAYOUT_CHOICES if layout} | dict(self.initial)
         if layout and layout.wells:
-            del self.fields["first_well"], self.fields["fill"]
+            for name in FILL_CHOICES:
+                del self.fields[name]
 
     @property
     def layout_fields(self) -> list[forms.BoundField]:
@@ -81,18 +85,15 @@ class ReplaceForm(ActionForm):
     require_position = forms.BooleanField(label="Choose only clones that have a freezer position", required=False)
     algorithm = algorithm_field()
 
-    def __init__(self, data: Any, run: Run, picks: list[Pick], asked: dict[str, Any]) -> None:
-        again = [pick.name for pick in picks if pick.failed_in]
-        failed = [*asked.pop("failed"), *again, *(pick.name for pick in picks if pick.unavailable)]
+    def __init__(self, data: Any, run: Run, picks: PickList, asked: dict[str, Any]) -> None:
+        failed = [*asked.pop("failed"), *picks.failed, *picks.unavailable]
         super().__init__(data, initial={"failed": failed, "algorithm": run.algorithm, **asked})
-        self.fields["failed"].choices = [(pick.name, pick.name) for pick in picks]  # type: ignore[attr-defined]
-        self.failed_before = again
-        self.initial["require_position"] = run.require_position or all(
-            pick.placed for pick in picks if pick.name not in failed
-        )
+        self.fields["failed"].choices = [(name, name) for name in picks.names]  # type: ignore[attr-defined]
+        self.failed_before = picks.failed
+        self.initial["require_position"] = run.require_position or set(picks.without_position) <= set(failed)
         if not run.library.clones.filter(HAS_POSITION).exists():
             del self.fields["require_position"]
-        if RunLineage(run).removed().keys().isdisjoint(pick.clone_id for pick in picks):
+        if RunLineage(run).removed().keys().isdisjoint(pick.clone_id for pick in picks.picks):
             del self.fields["keep_failed"]
         if run.recorded or run.algorithm == DEFAULT_ALGORITHM:
             del self.fields["algorithm"]

@@ -134,7 +134,7 @@ class RunAdmin(QuestionAdmin):
         run.experiment.require_open()
         picks = pick_list(run, ExportOptions())
         asked = {"failed": request.GET.getlist("failed"), "reason": request.GET.get("reason")}
-        form = ReplaceForm(request.POST or None, run, picks.picks, asked)
+        form = ReplaceForm(request.POST or None, run, picks, asked)
         if new := form.attempt(actions.replace, user_of(request), run):
             return redirect(page_url(new))
         return self.page(
@@ -168,7 +168,7 @@ def _tried_layout(request: HttpRequest, run: Run) -> dict[str, Any]:
     """The choices in the address, if they fit a plate."""
 
     def check(**chosen: Any) -> Layout:
-        return (layout_of(run) or Layout()).but(**chosen)
+        return (layout_of(run) or Layout()).with_choices(**chosen)
 
     if not (form := LayoutForm(request.GET)).attempt(check):
         raise form.refusal()

@@ -11,7 +11,7 @@ from labkit.text import LONGEST_NOTE
 from selection import exports
 from selection.exports.picks import LEAST_VOLUME, MOST_VOLUME, ExportOptions
 from selection.models import Experiment, Run
-from selection.plates import FILLS, PLATES
+from selection.plates import FILLS, MOST_REPLICATES, PLATES
 from selection.solver import ALGORITHMS
 from selection.solver.request import MAX_REPEATS, MAX_SEED, MAX_TIME_LIMIT
 from sequences.api.choices import ChoicesSerializer
@@ -87,6 +87,9 @@ class LayoutSerializer(serializers.Serializer[Any]):
     plate = serializers.ChoiceField(list(PLATES), required=False, help_text="Wells on the destination plate.")
     first_well = serializers.CharField(required=False, help_text="Where the first control goes.")
     fill = serializers.ChoiceField(list(FILLS), required=False, help_text="The order in which wells are filled.")
+    replicates = serializers.IntegerField(
+        required=False, min_value=1, max_value=MOST_REPLICATES, help_text="How many wells each control fills."
+    )
 
     def validate_first_well(self, text: str) -> str:
         try:

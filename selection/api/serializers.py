@@ -11,6 +11,7 @@ from labkit.api.schema import json_field_for, schema_of
 from labkit.api.serializers import JOB_FIELDS, RecordSerializer
 from selection import history
 from selection.models import Adoption, Control, Experiment, Run, SizePlan, Withdrawal
+from selection.plates import FILL_CHOICES
 from selection.results import FreeChoice, InsertRule, result_of, results_of
 from selection.solver import Result
 from selection.solver import SizePlan as SizeAnswer
@@ -79,20 +80,27 @@ class SizePlanSerializer(RecordSerializer):
         return result_of(plan) if plan.succeeded else None
 
 
-class ControlSerializer(RecordSerializer):
-    """`plate` and `well` are in the freezer, and the destination's on the array."""
+class DestinationSerializer(serializers.Serializer[Any]):
+    plate = serializers.CharField(source="destination_plate")
+    well = serializers.CharField(source="destination_well")
+    changed = serializers.BooleanField()
 
+
+class ControlSerializer(RecordSerializer):
+    """`plate` and `well` are in the freezer. `destination_plate` and `destination_well` are its first on the array."""
+
+    destinations = DestinationSerializer(many=True, help_text="All of its wells on the array.")
     destination_plate = serializers.CharField(source="pick.destination_plate")
     destination_well = serializers.CharField(source="pick.destination_well")
     layout_recorded = serializers.BooleanField(help_text="If not, the destination is only a pick list's default.")
-    changed = serializers.BooleanField(source="pick.changed", help_text="Against the array as adopted before.")
+    changed = serializers.BooleanField(help_text="Against the array as adopted before.")
     doubtful = serializers.ListField(child=serializers.CharField(), help_text="The probes whose 0 is not sure.")
 
     class Meta:
         model = Control
         fields = [
             *("clone", "slot", "name", "description", "sequence", "plate", "well", "fingerprint", "doubtful"),
-            *("destination_plate", "destination_well", "layout_recorded", "changed"),
+            *("destination_plate", "destination_well", "destinations", "layout_recorded", "changed"),
         ]
 
 
@@ -105,7 +113,7 @@ class WithdrawalSerializer(RecordSerializer):
 
 
 class AdoptionSerializer(RecordSerializer):
-    """The layout's four keys are null if it was not recorded. The last two are also null for wells given one by one."""
+    """The layout's five keys are null if it was not recorded, and the last three for wells given one by one."""
 
     adopted_by = UsernameField(read_only=True)
     layout_recorded = serializers.SerializerMethodField()
@@ -113,13 +121,14 @@ class AdoptionSerializer(RecordSerializer):
     plate = serializers.IntegerField(source="layout.plate", allow_null=True)
     first_well = serializers.CharField(source="layout.first_well", allow_null=True)
     fill = serializers.CharField(source="layout.fill", allow_null=True)
+    replicates = serializers.IntegerField(source="layout.replicates", allow_null=True)
     withdrawal = WithdrawalSerializer(allow_null=True)
 
     class Meta:
         model = Adoption
         fields = [
             *("id", "experiment", "run", "adopted_by", "adopted_at", "reason", "is_current", "array_id", "date"),
-            *("layout_recorded", "destination", "plate", "first_well", "fill", "withdrawal"),
+            *("layout_recorded", "destination", "plate", "first_well", "fill", "replicates", "withdrawal"),
         ]
 
     def get_layout_recorded(self, adoption: Adoption) -> bool:
@@ -127,4 +136,4 @@ class AdoptionSerializer(RecordSerializer):
 
     def to_representation(self, adoption: Adoption) -> dict[str, Any]:
         shown = super().to_representation(adoption)
-        return shown | {"first_well": None, "fill": None} if adoption.layout and adoption.layout.wells else shown
+        return shown | dict.fromkeys(FILL_CHOICES) if adoption.layout and adoption.layout.wells else shown

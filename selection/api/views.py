@@ -1,4 +1,5 @@
 from dataclasses import asdict
+from itertools import groupby
 from typing import Any
 
 from django.http import StreamingHttpResponse
@@ -25,9 +26,12 @@ def _controls(view: BaseViewSet, run: Run | None) -> Response:
     page: Any = view.paginate_queryset(run.controls.all() if run else [])
     if run:
         listed, doubtful = pick_list(run, ExportOptions()), result_of(run)["doubtful"]
-        picks = {pick.clone_id: pick for pick in listed.picks}
+        picks = {clone: list(wells) for clone, wells in groupby(listed.picks, lambda pick: pick.clone_id)}
         for control in page:
-            control.pick, control.doubtful = picks[control.clone_id], doubtful.get(control.name, [])
+            control.destinations = picks[control.clone_id]
+            control.pick = control.destinations[0]
+            control.changed = any(pick.changed for pick in control.destinations)
+            control.doubtful = doubtful.get(control.name, [])
             control.layout_recorded = listed.recorded is not None
     return view.get_paginated_response(serializers.ControlSerializer(page, many=True).data)
 

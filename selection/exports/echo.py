@@ -31,11 +31,12 @@ def _unpadded(well: str) -> str:
 
 def pick_list(run: Run, options: picks.ExportOptions) -> Download:
     """The format has no place for a remark, so controls are left out only on request, and no name is altered."""
-    controls = picks.pick_list(run, options).listed
+    wanted = picks.pick_list(run, options)
+    controls = wanted.listed
     missing = {
         pick.name: "unavailable" if pick.unavailable else "no known position"
         for pick in controls
-        if pick.unavailable or not pick.placed
+        if pick.unavailable or not pick.has_position
     }
     if missing and not options.skip_missing:
         names = ", ".join(f"{name} ({why})" for name, why in missing.items())
@@ -56,4 +57,5 @@ def pick_list(run: Run, options: picks.ExportOptions) -> Download:
         for p in controls
     ]
     csv.writer(text := io.StringIO()).writerows([_COLUMNS, *rows])
-    return Download("csv", "text/csv; charset=utf-8", [text.getvalue()])
+    suffix = "-assumed-wells" if wanted.wells_assumed else ""
+    return Download("csv", "text/csv; charset=utf-8", [text.getvalue()], name_suffix=suffix)

@@ -14,8 +14,10 @@ from sequences.readers import Record
 
 def _rows(run: Run, options: ExportOptions) -> Rows:
     yield "Clone", "Source Plate", "Source Well", "Destination Plate", "Destination Well", "Note"
-    for pick in pick_list(run, options).listed:
-        yield pick.name, pick.source_plate, pick.source_well, pick.destination_plate, pick.destination_well, pick.note
+    picks = pick_list(run, options)
+    for pick in picks.listed:
+        source, destination = (pick.source_plate, pick.source_well), (pick.destination_plate, pick.destination_well)
+        yield pick.name, *source, *destination, picks.note(pick)
 
 
 def _listed(run: Run, options: ExportOptions) -> set[str]:

@@ -7,7 +7,7 @@ from django.db.models import Q
 
 from selection.exports.picks import Pick, PickList
 from selection.models import Run
-from selection.plates import PLATES, ROWS, natural
+from selection.plates import PLATES, ROWS, natural_key
 from sequences.models import Clone
 
 # Beyond this, maps only bury the list.
@@ -28,7 +28,7 @@ def array_maps(picks: PickList) -> list[ArrayMap]:
     numbers = range(1, columns + 1)
     return [
         ArrayMap(plate, numbers, [(row, [held.get((plate, f"{row}{n:02}")) for n in numbers]) for row in ROWS[:rows]])
-        for plate in sorted({plate for plate, _ in held}, key=natural)
+        for plate in sorted({plate for plate, _ in held}, key=natural_key)
     ]
 
 
@@ -43,7 +43,11 @@ class SourceMap:
 
 def source_maps(run: Run, picks: list[Pick]) -> list[SourceMap]:
     """A freezer plate is drawn with 384 wells if any of its clones lies beyond H12."""
-    plates = {name: list(held) for name, held in groupby((p for p in picks if p.placed), lambda p: p.source_plate)}
+    # One pick for each tube. If any of a control's wells has changed, it is that one.
+    picks = [max(wells, key=lambda pick: pick.changed) for _, wells in groupby(picks, lambda pick: pick.clone_id)]
+    plates = {
+        name: list(held) for name, held in groupby((p for p in picks if p.has_position), lambda p: p.source_plate)
+    }
     if len(plates) > MOST_SOURCE_PLATES:
         return []
     clones = Clone.everything.filter(library=run.library_id, plate__in=plates)

@@ -68,7 +68,10 @@ class LayoutRecord(models.Model):
     plate = models.PositiveSmallIntegerField()
     first_well = models.CharField(max_length=3)
     fill = models.CharField(max_length=7)
+    replicates = models.PositiveSmallIntegerField(default=1)
+    # [[plate, well]] and [[slot, [plate, well]]], as in `Layout`.
     wells = models.JSONField(default=list)
+    replicate_wells = models.JSONField(default=list)
     given_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     given_at = models.DateTimeField(db_default=Now())
     # Why it was given after the adoption.
@@ -91,4 +94,5 @@ class LayoutRecord(models.Model):
     @property
     def layout(self) -> Layout:
         wells = tuple((plate, well) for plate, well in self.wells)
-        return Layout(self.destination, self.plate, self.first_well, self.fill, wells)
+        others = tuple((slot, (plate, well)) for slot, (plate, well) in self.replicate_wells)
+        return Layout(self.destination, self.plate, self.first_well, self.fill, self.replicates, wells, others)

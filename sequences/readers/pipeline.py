@@ -224,7 +224,7 @@ def _weak_sequence_warning(sequence: str, kind: RecordKind) -> str:
 
 class _CheckedRecords:
     def __init__(self, context: ReadContext) -> None:
-        self.records: dict[str, Record] = {}
+        self.records: dict[str | tuple[str, str, str], Record] = {}
         self._kind, self._report = context.kind, context.report
         self._by_sequence: dict[str, Record] = {}
         self._by_well: dict[tuple[str, str], Record] = {}
@@ -232,7 +232,9 @@ class _CheckedRecords:
         self._spellings: dict[str, str] = {}
 
     def add(self, record: Record) -> None:
-        if earlier := self.records.get(record.name):
+        # An array may hold one control in several wells.
+        key = (record.name, record.plate, record.well) if self._kind is CONTROLS else record.name
+        if earlier := self.records.get(key):
             if earlier.sequence != record.sequence:
                 hint = " In FASTA, a name ends at its first space." * (earlier.description != record.description)
                 raise ValueError(f"this name is used for another sequence at {earlier.place}.{hint}")
@@ -253,7 +255,7 @@ class _CheckedRecords:
             self._report.cleaned("Has only one of plate and well, so it has no position")
         if record.plate and record.plate not in self._plates:
             self._check_plate(record)
-        self.records[record.name] = record
+        self.records[key] = record
         if record.sequence:
             self._check_sequence(record)
 

@@ -30,8 +30,8 @@ def replaced(user, run, slot, **options):
 
 
 def test_a_layout_runs_on_to_further_plates():
-    assert Layout("P", 96, "H11").places(3) == [("P 1", "H11"), ("P 1", "H12"), ("P 2", "A01")]
-    assert Layout("P", 384, fill="columns").places(18)[15:] == [("P", "P01"), ("P", "A02"), ("P", "B02")]
+    assert Layout("P", 96, "H11").wells_by_slot(3) == [[("P 1", "H11")], [("P 1", "H12")], [("P 2", "A01")]]
+    assert Layout("P", 384, fill="columns").wells_by_slot(18)[15:] == [[("P", "P01")], [("P", "A02")], [("P", "B02")]]
 
 
 def test_every_list_uses_the_layout_as_adopted(api, run, adoption):

@@ -6,7 +6,8 @@ import openpyxl
 import pytest
 from Bio import SeqIO
 
-from selection.plates import destination
+from selection import actions
+from selection.plates import well_order
 from sequences.models import Clone
 from tests import lab
 
@@ -68,7 +69,7 @@ def test_the_lists_warn_of_what_has_happened_to_a_control_since(get, manager):
     lab.edit(manager, Clone.objects.get(name="007"), sequence="ACGT", unavailable_reason="dry")
     assert (
         rows(get("export/?as=csv"))[1][-1]
-        == "Its sequence has been edited since, so it may bind other probes. Now unavailable: dry"
+        == "Its sequence has been edited since, so it may bind other probes. Now unavailable: dry."
     )
     assert "007 (unavailable)" in get("export/?as=echo").json()["detail"]
     assert [row[1] for row in rows(get("export/?as=echo&skip_missing=true"))[1:]] == ["B3", "A1"]
@@ -121,8 +122,8 @@ def test_a_bad_choice_gets_400(get, query):
 
 
 def test_destination_wells():
-    assert [destination(slot, 96) for slot in (0, 12, 95, 96)] == [(1, "A01"), (1, "B01"), (1, "H12"), (2, "A01")]
-    assert [destination(slot, 384) for slot in (23, 383)] == [(1, "A24"), (1, "P24")]
+    assert [well_order(96, "rows")[at] for at in (0, 12, 95)] == ["A01", "B01", "H12"]
+    assert [well_order(384, "rows")[at] for at in (23, 383)] == ["A24", "P24"]
 
 
 @pytest.mark.parametrize("plate", ["#2", "-80 box 1", "+4C rack", "-20", 'it\'s, "old"'])
@@ -143,3 +144,39 @@ def test_a_finished_runs_charts_are_drawn_once(get, monkeypatch):
     first = [lab.body(get(path)) for path in paths]
     monkeypatch.setattr("selection.plots.chart", None)
     assert [lab.body(get(path)) for path in paths] == first
+
+
+def notes(api, run, query=""):
+    text = lab.body(api.get(f"/api/v1/runs/{run.pk}/export/?{query}")).decode("utf-8-sig")
+    return {row["Clone"]: row["Note"] for row in csv.DictReader(text.splitlines())}
+
+
+@pytest.mark.parametrize("reason", ["no growth", "no growth."])
+def test_each_note_is_a_sentence_of_its_own(api, run, manager, reason):
+    failed = run.controls.first().name
+    actions.replace(manager, run, [failed], unavailable_reason=reason)
+    assert "Now unavailable: no growth. Reported as failed on this array" in notes(api, run)[failed]
+
+
+def test_lists_say_that_wells_are_assumed_until_the_layout_is_given(api, pages, run, manager):
+    def says_so(run):
+        echo = api.get(f"/api/v1/runs/{run.pk}/export/?as=echo&skip_missing=true")["Content-Disposition"]
+        page = pages.get(f"/admin/selection/run/{run.pk}/change/").text
+        rows = {"only a default" in note for note in notes(api, run).values()}
+        return {*rows, "assumed-wells" in echo, "an Echo list has no place to say so" in page}
+
+    lab.edit(manager, run.controls.last().clone, plate="Box", well="A01")
+    assert says_so(run) == {False}
+    adoption = actions.adopt(manager, run)
+    replacement = lab.finished(actions.replace(manager, run, [run.controls.first().name]))
+    assert says_so(run) == says_so(replacement) == {True}
+    assert "only as chosen for this list" in notes(api, run, "plate=384").popitem()[1]
+    actions.lay_out(manager, adoption, plate=96)
+    assert says_so(run) == says_so(replacement) == {False}
+
+
+def test_the_methods_give_the_true_numbers_of_binding_controls(api, manager, experiment):
+    lopsided = lab.run(manager, experiment, size=4, include=["c1", "c3", "c5", "c6"])
+    report = lab.body(api.get(f"/api/v1/runs/{lopsided.pk}/export/?as=report")).decode()
+    assert "Of the 4 controls, between 0 and 4 were expected to bind each probe." in report
+    assert "half" not in report.partition("<h2>Methods")[2]
