@@ -32,8 +32,7 @@ _SPACE = "\0"
 NamedRows = list[tuple[str, str]]
 
 _PHYLIP_HEADER = re.compile(r"\s*([1-9][0-9]{0,8})\s+([1-9][0-9]{0,8})(\s+[ISis])?\s*")
-# Biopython refuses dots. No text holds a NUL.
-_DOT = "\0"
+_STRICT_NAME = 10
 
 _STOCKHOLM_HEADER = "# STOCKHOLM"
 
@@ -140,7 +139,7 @@ def starts_phylip(text: TextFile, at: int, context: ReadContext) -> bool:
 
 
 def read_phylip(text: TextFile, first: int, context: ReadContext) -> Iterator[Record]:
-    header, *lines = (line.replace(".", _DOT) for _, line in alignment_lines(text, first, context))
+    header, *lines = (line for _, line in alignment_lines(text, first, context))
     height, width = map(int, header.split()[:2])
     _check_width(width, text, context)
     readings: list[NamedRows] = []
@@ -157,31 +156,25 @@ def read_phylip(text: TextFile, first: int, context: ReadContext) -> Iterator[Re
         )
         raise UnreadableError(text.place(first), cause)
     for number, (name, bases) in enumerate(readings[0], 1):
-        yield Record(sequence_place(text, number), name.replace(_DOT, "."), bases.replace(_DOT, "."))
+        yield Record(sequence_place(text, number), name, bases)
 
 
 def _try_phylip_form(lines: list[str], height: int, width: int, interleaved: bool, strict: bool) -> NamedRows | None:
-    """A strict name is ten characters, and any other ends at a space. None if the lines do not fit."""
-    from Bio.AlignIO.PhylipIO import PhylipIterator, SequentialPhylipIterator  # Slow to import.
+    """Read the lines as one of PHYLIP's four forms, or return None if they do not give `height` rows of `width`.
 
-    parser = (PhylipIterator if interleaved else SequentialPhylipIterator)(
-        _LineStream(chain([f"{height} {width}"], lines))
-    )
-    if not strict:
-        parser._split_id = _split_at_a_space
-    try:
-        rows = [(row.id, str(row.seq)) for row in next(parser)]
-    except ValueError:
-        return None
-    # Biopython passes over whatever follows the last sequence.
-    used = sum(len(name.replace(" ", "")) + len(bases) for name, bases in rows)
-    fits = all(name and len(bases) == width for name, bases in rows)
-    return rows if fits and used == sum(len(line) - line.count(" ") for line in lines) else None
-
-
-def _split_at_a_space(line: str) -> tuple[str, str]:
-    name, _, bases = line.strip().partition(" ")
-    return name, bases.replace(" ", "")
+    A strict name is ten characters, and any other ends at a space. Biopython reads only three of the forms.
+    """
+    rows: list[tuple[str, list[str]]] = []
+    missing = 0
+    for at, line in enumerate(lines):
+        if at < height if interleaved else missing <= 0:
+            name, line = (line[:_STRICT_NAME], line[_STRICT_NAME:]) if strict else line.strip().partition(" ")[::2]
+            rows.append((name.strip(), []))
+            missing = width
+        rows[at % height if interleaved else -1][1].append(bases := line.replace(" ", ""))
+        missing -= len(bases)
+    joined = [(name, "".join(pieces)) for name, pieces in rows]
+    return joined if len(joined) == height and all(name and len(bases) == width for name, bases in joined) else None
 
 
 def starts_stockholm(text: TextFile, at: int, context: ReadContext) -> bool:

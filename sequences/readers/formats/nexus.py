@@ -18,6 +18,7 @@ from sequences.readers.types import ReadContext, Record
 
 MatrixOptions = Mapping[str, Any]
 
+_KNOWN_BLOCK = re.compile(r"(?i)\bbegin\s+(?:\[[^\[\]]*\]\s*)*(?=(?:taxa|data|characters|trees|sets|codons)\b)")
 _ROW = re.compile(r"""\s*(?:'((?:[^']|'')*)'|"([^"]*)"|(\S+))(.*)""")
 _MIXTURE = re.compile(r"[({]([ACGTU,/]+)[)}]", re.IGNORECASE)
 # MrBayes lists a type for each gene.
@@ -46,23 +47,21 @@ def read(text: TextFile, first: int, context: ReadContext) -> Iterator[Record]:
 
 
 def _matrices(content: str) -> list[tuple[MatrixOptions, str]]:
-    """Each matrix, with the dimensions and the format that hold for it."""
+    """Return each matrix's text, with the dimensions and the format that hold for it."""
     from Bio.Nexus.Nexus import Commandline, Nexus, NexusError  # Slow to import.
 
     found: list[tuple[MatrixOptions, str]] = []
     taxa: dict[str, Any] = {}
-
-    class Blocks(Nexus):
-        def _parse_nexus_block(self, title: str, commands: list[str]) -> None:
+    try:
+        # Biopython interprets the blocks that it knows, and hands over the others as they are. So all are renamed.
+        for block in Nexus(io.StringIO(_KNOWN_BLOCK.sub(r"\g<0>raw_", content))).unknown_blocks:
+            title = block.title.removeprefix("raw_")
             options = taxa if title == "taxa" else dict(taxa)
-            for command in commands if title in ("taxa", "data", "characters") else ():
+            for command in block.commandlines[0] if title in ("taxa", "data", "characters") else ():
                 if command[:6].lower() == "matrix":
                     found.append((options, command[6:]))
                 elif command.lower().startswith(("dimensions", "format")):
                     options |= Commandline(command, title).options
-
-    try:
-        Blocks(io.StringIO(content))
     except NexusError as error:
         raise ValueError(error) from error
     if len(found) < len(re.findall(r"(?im)^ *matrix *$", content)):
