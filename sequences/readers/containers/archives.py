@@ -15,7 +15,7 @@ from typing import IO, Any
 from isal import igzip, isal_zlib
 
 from sequences.readers import unsupported
-from sequences.readers.report import Report, UnreadableError
+from sequences.readers.report import OverLimitError, Report, UnreadableError
 from sequences.readers.types import SourceFile
 
 # The stubs of isal take its error class for an instance.
@@ -38,6 +38,8 @@ _BGZF = re.compile(rb"\x1f\x8b\x08\x04.{6}\x06\x00BC\x02\x00(..)", re.DOTALL)
 
 # zipfile reads its list of files whole, and tarfile a file's name and attributes, however large they claim to be.
 _LARGEST_ZIP_LIST, _LARGEST_TAR_HEADER = 2**26, 2**22
+# Beyond one for each file that has content.
+_MOST_EMPTY_ENTRIES = 10_000
 
 
 @contextmanager
@@ -159,7 +161,10 @@ def workbook_format(archive: zipfile.ZipFile, source: SourceFile) -> str:
 
 def zip_members(archive: zipfile.ZipFile, source: SourceFile, report: Report) -> Iterator[ArchiveMember]:
     warned = False
-    for done, member in enumerate(members := archive.infolist()):
+    members = archive.infolist()
+    with_content = sum(member.file_size > 0 for member in members)
+    _check_empty_entries(source, len(members) - with_content, with_content)
+    for done, member in enumerate(members):
         source.advance(done / len(members))
         path = _zip_path(member)
         if path is None and not warned:
@@ -216,6 +221,7 @@ def tar_members(source: SourceFile) -> Iterator[ArchiveMember]:
 
     size, stream = source.size(), _LimitedStream(source, _LARGEST_TAR_HEADER)
     archive: Any = None
+    empty = with_content = 0
 
     def blocks(member: tarfile.TarInfo, name: str) -> Iterator[bytes]:
         if not member.isfile():
@@ -236,8 +242,22 @@ def tar_members(source: SourceFile) -> Iterator[ArchiveMember]:
         # It would keep every header.
         archive.members.clear()
         source.advance(member.offset / size)
+        if member.isfile() and member.size:
+            with_content += 1
+        else:
+            _check_empty_entries(source, empty := empty + 1, with_content)
         if not member.isdir():
             yield ArchiveMember(member.name.removeprefix("./"), partial(blocks, member), not member.issparse())
+
+
+def _check_empty_entries(source: SourceFile, empty: int, with_content: int) -> None:
+    """Refuse an archive of mostly folders and empty files, which take time to read and count towards no other limit."""
+    if empty > _MOST_EMPTY_ENTRIES + with_content:
+        cause = (
+            f"this archive has more than {_MOST_EMPTY_ENTRIES:,} folders or empty files. "
+            "Pack only the files that are to be read."
+        )
+        raise OverLimitError(source.name, cause)
 
 
 def _check_tar_end(source: SourceFile, offset: int) -> None:

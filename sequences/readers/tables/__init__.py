@@ -33,6 +33,11 @@ _CONVERTED = re.compile(
 
 
 HEAD_ROWS = 200
+# The head is gone through many times, so that of a very wide table has fewer rows.
+_HEAD_CELLS, _FEWEST_HEAD_ROWS = 100_000, 20
+# The most that Excel has. It can pad each line of a CSV file with separators up to there.
+LAST_COLUMN = 16_384
+_MOST_EMPTY_COLUMNS = 1_000
 _SHOWN_ROWS, _SHOWN_COLUMNS, _SHOWN_CHARACTERS = 10, 200, 60
 
 
@@ -127,11 +132,12 @@ class Table:
         self.quoted = quoted
         # `siblings` opens the workbook's other visible sheets anew.
         self.sheet, self.sheets, self.siblings = sheet, sheets, siblings
-        self._rest = iter(rows)
-        self.head = list(islice(self._rest, HEAD_ROWS))
-        self._preview: dict[str, Any] = {}
         # If the table was turned round, the file's row that each of its columns came from.
         self._source_rows: Sequence[int] = ()
+        self._rest = map(self._checked, rows)
+        # The first rows, by which the table is understood.
+        self.head = _read_head(self._rest)
+        self._preview: dict[str, Any] = {}
 
     def place(self, row: Row, column: int | None = None) -> str:
         """Say where a row is in the file, or one of its cells if `column` is given, counting from 0."""
@@ -141,6 +147,15 @@ class Table:
             return ", ".join([self.name, *parts, f"column {row.number}"])
         return f"{self.name}, {line} {row.number}" + ("" if column is None else f", column {column + 1}")
 
+    def _checked(self, row: Row) -> Row:
+        """Drop a long run of empty cells from a row's end, and refuse a row that is wider than any table can be."""
+        if len(row.cells) > _MOST_EMPTY_COLUMNS and not row.cells[-1]:
+            del row.cells[max(used_width(row.cells), _MOST_EMPTY_COLUMNS) :]
+        # A matrix that is turned round has a column for each clone.
+        if len(row.cells) > (most := self.limits.clones + LAST_COLUMN):
+            raise UnreadableError(self.place(row), f"this row has more than {most:,} cells, which is too many to read.")
+        return row
+
     def turned(self, columns: Iterable[Row], source_rows: Sequence[int]) -> "Table":
         """Return a table whose rows are these columns of this one. The first is its header, and its names come first.
 
@@ -148,7 +163,7 @@ class Table:
         """
         table = copy(self)
         table._rest = iter(columns)
-        table.head = list(islice(table._rest, HEAD_ROWS))
+        table.head = _read_head(table._rest)
         table.choices = Choices(columns={"name": 1}, header_row=table.head[0].number, clones_in="rows")
         table._source_rows, table._preview = source_rows, dict(self._preview)
         return table
@@ -187,6 +202,16 @@ class Table:
             ],
             "roles": list(offered),
         }
+
+
+def _read_head(rows: Iterator[Row]) -> list[Row]:
+    head, cell_count = [], 0
+    for row in islice(rows, HEAD_ROWS):
+        head.append(row)
+        cell_count += len(row.cells)
+        if cell_count > _HEAD_CELLS and len(head) >= _FEWEST_HEAD_ROWS:
+            break
+    return head
 
 
 def refuse_unsaved(table: Table, rows: Iterable[Row]) -> None:

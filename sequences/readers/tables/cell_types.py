@@ -7,8 +7,14 @@ from sequences.readers.tables import cell_at, count_filled
 from sequences.readers.tables.headers import is_comment
 from sequences.readers.types import ReadContext
 
+_BASE = re.compile(r"[ACGTUNacgtun]|[^\x00-\x7f]")
+
 
 def is_sequence(cell: str, context: ReadContext, shortest: int = 4) -> bool:
+    """Return whether a cell is a valid sequence of at least `shortest` bases, most of them A, C, G, T or N."""
+    # This settles most cells of a large table, far sooner than cleaning them would.
+    if not _BASE.search(cell):
+        return False
     sequence = _cleaned(cell, context) if _evenly_spaced(cell) else ""
     # “Taxa” is no sequence with an unknown base.
     if len(sequence) < 10 and re.search("[Xx?]", cell):

@@ -102,7 +102,11 @@ def _simplify(title: str) -> str:
 
 def simplify_title(title: str) -> str:
     """“Sequence (5'→3')” becomes “sequence”."""
-    return _simplify(title[:200])
+    title = title[:200]
+    # Most cells are one plain word. With a 3 and a 5, it could hold a direction.
+    if title.isascii() and title.isalnum() and not ("3" in title and "5" in title):
+        return title.lower()
+    return _simplify(title)
 
 
 def is_probes_title(title: str) -> bool:

@@ -26,6 +26,8 @@ from sequences.readers.tables.headers import Header
 from sequences.readers.types import ReadContext, Record
 from sequences.readers.wells import includes_plate, is_well, parse_position
 
+# Each column of a list is tried for each role, which takes too long beyond this.
+_MOST_COLUMNS = 10_000
 _NEXT_PLATE = "another plate seems to start here. Add a column titled “plate”, or give each plate its own sheet."
 
 _POSITION = ("plate", "well", "row", "column")
@@ -33,6 +35,8 @@ _POSITION = ("plate", "well", "row", "column")
 
 def score_table(table: Table, context: ReadContext) -> tuple[int, ...] | None:
     """How convincing these rows are as a table of this kind."""
+    if _width(table) > _MOST_COLUMNS:
+        return None
     if plate_grids.has_grids(table, context):
         return (9,)
     try:
@@ -55,6 +59,12 @@ def score_table(table: Table, context: ReadContext) -> tuple[int, ...] | None:
 
 def read(table: Table, context: ReadContext) -> Iterator[Record]:
     kind, report = context.kind, context.report
+    if (width := _width(table)) > _MOST_COLUMNS:
+        cause = (
+            f"this table has {width:,} columns, and a table of {kind.noun}s can have {_MOST_COLUMNS:,}. "
+            f"Give each {kind.noun} a row of its own, and delete the columns that are not needed."
+        )
+        raise NoTableError(table.name, cause)
     if plate_grids.has_grids(table, context):
         yield from plate_grids.read(table, context)
         return
@@ -110,6 +120,10 @@ def read(table: Table, context: ReadContext) -> Iterator[Record]:
         if backwards and not re.match(r"[53]\W", record.sequence):
             record = replace(record, sequence=f"3'-{record.sequence}-5'")
         yield record
+
+
+def _width(table: Table) -> int:
+    return max((len(cells) for _, cells in table.head), default=0)
 
 
 def _missing_column_problem(table: Table, header: Header, context: ReadContext) -> str:

@@ -20,6 +20,8 @@ _CLONE_NAME = re.compile(r"(?i)(clone|klon|colony|isolate|strain|sample|control|
 # In a smaller table, more probes than clones is nothing unusual.
 _FEWEST_COLUMNS_TO_SUSPECT = 12
 _NAMES_SAMPLED = 200
+# A table is held whole to be turned round.
+_MOST_CELLS = 40_000_000
 
 
 def has_clones_in_columns(table: Table, header: Header) -> bool:
@@ -51,9 +53,14 @@ def turn_round(table: Table, header: Header) -> Table:
     if not header.titles:
         cause = "the columns have no titles, so the clones have no names. Add a first row with each clone's name."
         raise UnreadableError(table.name, cause, asks="header_row")
-    rows = list(islice(data_rows(table, header), table.limits.probes + 1))
+    most = min(table.limits.probes, _MOST_CELLS // len(header.titles))
+    rows = list(islice(data_rows(table, header), most + 1))
     if len(rows) > table.limits.probes:
-        raise UnreadableError(table.name, table.limits.excess("probes", "probe"), asks="clones_in")
+        cause = f"{table.limits.excess('probes', 'probe')} Each row is read as a probe."
+        raise UnreadableError(table.name, cause, asks="clones_in")
+    if len(rows) > most:
+        cause = f"with more than {_MOST_CELLS:,} cells, it is too large to turn round. Give each clone a row."
+        raise UnreadableError(table.name, cause)
     name_at = header.columns["name"]
     titles = Row(name_at + 1, ["clone", *(row.cells[name_at] for row in rows)])
     clones = (Row(at + 1, [name, *(row.cells[at] for row in rows)]) for at, name in header.probes.items())

@@ -22,6 +22,8 @@ from sequences.readers.tables.headers import titled_columns
 from sequences.readers.types import ReadContext, Record
 from sequences.readers.wells import ROWS
 
+# Room for 40 plates of 384 wells side by side.
+_MOST_COLUMNS = 1_100
 _NUMBERS = [str(number) for number in range(1, 25)]
 
 _EMPTY_WELL = re.compile(r"(?i)[-–—./x0]+|\(?((empty|blank)( well)?|none|n/?a|ntc|water|h2o)\)?")
@@ -65,7 +67,7 @@ def _edge_label(cell: str) -> str:
 
 def _grids_under(cells: list[str], below: list[str]) -> list[PlateGrid]:
     """The grids whose top edge this row is."""
-    labels, grids = [_edge_label(cell) for cell in cells], list[PlateGrid]()
+    labels, grids = [cell and _edge_label(cell) for cell in cells[:_MOST_COLUMNS]], list[PlateGrid]()
     for at, label in enumerate(labels):
         if not at or (label != "A" and label not in _NUMBERS) or (grids and at in grids[-1].span):
             continue

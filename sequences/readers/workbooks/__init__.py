@@ -14,7 +14,7 @@ from sequences.readers.report import NoTableError, UnreadableError
 from sequences.readers.tables import FULL, Cell, Row, Table, cell_at, is_unsaved, lost_value_message, used_width
 from sequences.readers.types import ReadContext, SourceFile
 
-LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
+LAST_ROW = 1_048_576
 _FULL_CELL = 32_767
 
 # For each row in which merged cells start, their columns from 0, and their last rows.

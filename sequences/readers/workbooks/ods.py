@@ -14,9 +14,9 @@ from odfdo import Element
 
 from sequences.readers import unsupported
 from sequences.readers.report import UnreadableError
-from sequences.readers.tables import MANGLED, UNSAVED, Cell, Row
+from sequences.readers.tables import LAST_COLUMN, MANGLED, UNSAVED, Cell, Row
 from sequences.readers.types import ReadContext, SourceFile
-from sequences.readers.workbooks import LAST_COLUMN, LAST_ROW, Merges, Sheet, text_cell
+from sequences.readers.workbooks import LAST_ROW, Merges, Sheet, text_cell
 from sequences.readers.workbooks.number_formats import number_cell
 
 _TABLE, _STYLE, _TEXT = (f"{{urn:oasis:names:tc:opendocument:xmlns:{n}:1.0}}" for n in ("table", "style", "text"))

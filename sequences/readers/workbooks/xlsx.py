@@ -10,17 +10,15 @@ from itertools import repeat
 from typing import Any
 
 import openpyxl
+from openpyxl.cell.read_only import EMPTY_CELL
 from openpyxl.utils import range_boundaries
 
-from sequences.readers.report import UnreadableError
 from sequences.readers.tables import MANGLED, UNSAVED, Cell, Row
 from sequences.readers.types import ReadContext, SourceFile
 from sequences.readers.workbooks import LAST_ROW, Merges, Sheet, text_cell
 from sequences.readers.workbooks.number_formats import formatted_text, number_cell
+from sequences.readers.workbooks.xlsx_limits import MOST_EMPTY_CELLS, check_parts, too_many_empty_cells
 
-# openpyxl streams sheets and strings, but holds other XML whole, at many times its size.
-_LARGEST_PART = 2**25
-_STREAMED = re.compile(r"xl/(worksheets/[^/]+|sharedStrings\.xml|calcChain\.xml|media/.*)")
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 _MERGE = re.compile(rb"""mergeCell ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})["']""")
 _UNCALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
@@ -28,9 +26,7 @@ _UNCALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 
 def sheets(source: SourceFile, context: ReadContext, stack: ExitStack) -> list[Sheet]:
     archive = zipfile.ZipFile(source.stream)
-    for member in archive.infolist():
-        if member.file_size > _LARGEST_PART and not _STREAMED.fullmatch(member.filename):
-            raise UnreadableError(source.name, f"its part {member.filename} is too large. Save the sheet as CSV.")
+    check_parts(archive, source)
     load = partial(openpyxl.load_workbook, source.stream, read_only=True, keep_links=False)
     # A program that cannot calculate saves 0 for each formula, and asks Excel to put that right.
     uncalculated = bool(_UNCALCULATED.search(archive.read("xl/workbook.xml")))
@@ -44,13 +40,16 @@ def sheets(source: SourceFile, context: ReadContext, stack: ExitStack) -> list[S
 def _rows(
     sheet: Any, with_formulas: Callable[[], Any], uncalculated: bool, source: SourceFile, merges: Merges
 ) -> Iterator[Row]:
-    declared = sheet.max_row or LAST_ROW
+    declared, empty = sheet.max_row or LAST_ROW, 0
     # openpyxl gives either the formulas or their values, so a sheet that has any is read twice.
     written = _cells(with_formulas()[sheet.title]) if _scan(sheet, merges) else repeat(())
     for number, row, twin in zip(range(1, LAST_ROW + 1), _cells(sheet), written, strict=False):
         if number % 1000 == 0:
             source.advance(min(1, number / declared))
-        cells = [_cell_text(cell) for cell in row]
+        cells = ["" if cell is EMPTY_CELL else _cell_text(cell) for cell in row]
+        # openpyxl pads a row up to its last cell, however far out that is.
+        if (empty := empty + cells.count("")) > MOST_EMPTY_CELLS:
+            raise too_many_empty_cells(source)
         for at, cell in enumerate(twin):
             # A formula whose value is empty text has a type all the same.
             if (

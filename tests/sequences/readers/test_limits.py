@@ -1,12 +1,16 @@
 import gzip
+import io
+import tarfile
+import zipfile
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sequences.readers import Limits, ReadError, read_clones, read_positions, read_probes
+from sequences.readers import Limits, ReadError, read_clones, read_matrix, read_positions, read_probes
+from sequences.readers.workbooks import xlsx, xlsx_limits
 from tests.samples import INPUTS, IUPAC, read
-from tests.sequences.readers.writing import FASTA, workbook, zipped
+from tests.sequences.readers.writing import FASTA, TWO, clones, refusal, workbook, zipped
 
 MANY = "".join(f">c{number}\nACGTACGTAC\n" for number in range(20_000))
 
@@ -37,6 +41,69 @@ def test_each_limit_is_settable_and_named(monkeypatch, reader, content, limit, v
 
 def test_a_file_at_the_limits_is_read():
     assert len(read(read_clones, FASTA, limits=Limits(clones=2, clone_bases=10)).records) == 2
+
+
+def workbook_with(xml, part="xl/worksheets/sheet1.xml", before="</sheetData>"):
+    """A workbook of two clones, with more XML in one of its parts."""
+    with zipfile.ZipFile(io.BytesIO(workbook([["name", "sequence"], *TWO.items()]))) as book:
+        parts = {name: book.read(name).decode() for name in book.namelist()}
+    assert before in parts[part]
+    return zipped(parts | {part: parts[part].replace(before, xml + before)})
+
+
+@pytest.mark.parametrize(
+    ("make", "words"),
+    [
+        (lambda: workbook_with("<row>" + "<c/>" * 300_000 + "</row>"), "16,384 cells"),
+        (lambda: workbook_with("<row>" + "<c/><row></row><!--</row>-->" * 100_000 + "</row>"), "16,384 cells"),
+        (lambda: workbook_with(f"<row><c><v>{'1' * 4_000_000}</v></c></row>"), "row of this workbook is too large"),
+        (lambda: workbook_with(f"<row>{'<c/>' * 100}</row>" * 3000), "empty cells"),
+        (lambda: workbook_with("".join(f'<row><c r="XFD{n}"/></row>' for n in range(4, 30))), "empty cells"),
+        (lambda: workbook_with("<xf/>" * 300_000, "xl/styles.xml", "</cellXfs>"), "too many styles"),
+    ],
+)
+def test_a_workbook_that_would_fill_the_memory_is_refused(monkeypatch, make, words):
+    monkeypatch.setattr(xlsx, "MOST_EMPTY_CELLS", 200_000)
+    for name, value in {"MOST_EMPTY_CELLS": 200_000, "_MOST_OTHER_ELEMENTS": 1000, "_LARGEST_ROW": 2**21}.items():
+        monkeypatch.setattr(xlsx_limits, name, value)
+    assert words in str(refusal(read_clones, make()))
+
+
+def test_a_workbook_with_many_formatted_cells_is_read():
+    assert clones(workbook_with(f"""<row>{'<c s="0"/>' * 110}</row>""" * 1000)) == TWO
+
+
+@pytest.mark.parametrize(
+    ("reader", "words"),
+    [(read_clones, "16,001 columns"), (read_positions, "16,001 columns"), (read_matrix, "MAX_PROBES")],
+)
+def test_a_very_wide_table_is_refused(reader, words):
+    content = "clone" + "".join(f",x{number}" for number in range(16_000)) + ("\na" + ",1" * 16_000) * 30
+    assert words in str(refusal(reader, content))
+
+
+def test_a_row_wider_than_any_table_is_refused_at_once():
+    with pytest.raises(ReadError, match="line 1: this row has more than"):
+        read(read_matrix, "1," * 20_000 + "1\n", limits=Limits(clones=10))
+
+
+def test_a_table_that_excel_has_padded_to_its_last_column_is_read():
+    rows = [["name", "sequence"], *TWO.items()]
+    assert clones("".join(",".join(row) + "," * 16_382 + "\n" for row in rows)) == TWO
+
+
+def folders_in(form, count):
+    if form == "zip":
+        return zipped({**{f"{number}/": "" for number in range(count)}, "a.fasta": FASTA})
+    folder, file = tarfile.TarInfo("folder"), tarfile.TarInfo("a.fasta")
+    folder.type, file.size = tarfile.DIRTYPE, len(FASTA)
+    return folder.tobuf() * count + file.tobuf() + FASTA.encode().ljust(2048, b"\0")
+
+
+@pytest.mark.parametrize("form", ["zip", "tar"])
+def test_an_archive_of_mostly_folders_is_refused(form):
+    assert clones(folders_in(form, 100)) == TWO
+    assert "more than 10,000 folders" in str(refusal(read_clones, folders_in(form, 10_002)))
 
 
 @st.composite
