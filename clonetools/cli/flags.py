@@ -20,11 +20,27 @@ TABLE_CHOICES = {
 _OF_ANY_TABLE = ("columns", "header_row", "sheet", "separator")
 _OF_CLONES = (*_OF_ANY_TABLE, "wells_by", "plate_size", "dots")
 _OF_A_MATRIX = (*_OF_ANY_TABLE, "clones_in")
-_CLONES = "FASTA, GenBank, an alignment, a table, or an archive of them; - for standard input"
+_CLONES = "Sanger reads, FASTA, GenBank, an alignment, a table, or an archive or folder of them; - for standard input"
 
 
 def spelling(prefix: str, choice: str) -> str:
     return f"--{prefix}{choice}".replace("_", "-")
+
+
+def assemble(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "reads", metavar="READS", nargs="+", help="AB1, FASTQ, PHD, or FASTA with QUAL: files, folders or archives"
+    )
+    _add_reads(parser)
+    parser.add_argument(
+        "--pairing",
+        nargs=2,
+        action="append",
+        metavar=("READ", "CLONE"),
+        help="this read is of that clone, whatever its name says; can be repeated",
+    )
+    _add_json(parser)
+    _add_choices(parser, "a table of reads", "")
 
 
 def matrix(parser: ArgumentParser) -> None:
@@ -97,6 +113,7 @@ def design(parser: ArgumentParser) -> None:
         parser.add_argument(f"--{side}-tm", type=float, metavar="CELSIUS", help=f"the {word} melting temperature")
     parser.add_argument("--max-run", type=int, metavar="N", help="the longest run of one base")
     _add_inserts(parser)
+    _add_reads(parser)
     _add_seed(parser, "probes")
     _add_time_limit(parser)
     _add_json(parser)
@@ -131,6 +148,7 @@ def _add_sequences(parser: ArgumentParser, required: bool = True) -> None:
     parser.add_argument("clones", metavar="CLONES", help=_CLONES).required = required
     parser.add_argument("probes", metavar="PROBES", help="a table, FASTA, or a list of sequences").required = required
     _add_inserts(parser)
+    _add_reads(parser)
     if required:
         _add_choices(parser, "CLONES", "", _OF_CLONES)
     else:
@@ -155,6 +173,16 @@ def _add_inserts(parser: ArgumentParser) -> None:
         "--insert-length", type=int, metavar="N", help="the bases of a whole insert (default: inferred from CLONES)"
     )
     parser.add_argument("--complete", action="store_true", help="every sequence is a whole insert, however short")
+
+
+def _add_reads(parser: ArgumentParser) -> None:
+    parser.add_argument("--separate-reads", action="store_true", help="make a clone of each Sanger read")
+    parser.add_argument(
+        "--primers",
+        nargs=2,
+        metavar=("FORWARD", "REVERSE"),
+        help="the PCR primers, which bound the insert: sequences, or names such as 27F 1492R, NS1 NS8 or ITS1F ITS4",
+    )
 
 
 def _add_choices(parser: ArgumentParser, file: str, prefix: str, choices: tuple[str, ...] = _OF_ANY_TABLE) -> None:

@@ -12,6 +12,7 @@ from clonetools.interface.arguments import several
 # What the flags of each file's choices start with. A command's main file has the plain ones.
 _PREFIXES = {
     "clones": "",
+    "reads": "",
     "matrix": "",
     "signals": "",
     "fingerprints": "",

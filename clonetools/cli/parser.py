@@ -58,6 +58,7 @@ def build_parser() -> ArgumentParser:
     command("update-postgres", "service", "Download PostgreSQL's newest minor release, for the embedded database.")
     command("manage", "manage", "Run a Django management command.")  # `main` hands it its words unparsed.
 
+    flags.assemble(command("assemble", "reads", "Merge Sanger reads into clones, and print them as FASTA."))
     flags.matrix(command("matrix", "matrix", "Print which clones bind which probes, as CSV."))
     flags.select(command("select", "controls", "Choose control clones."))
     flags.sizes(command("sizes", "controls", "Find out how many controls an array needs."))

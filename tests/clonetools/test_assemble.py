@@ -1,9 +1,13 @@
-"""Sanger reads through the Python interface."""
+"""Sanger reads through the Python interface and the command."""
+
+import io
+import json
 
 import pytest
 from Bio import SeqIO
 
 import clonetools
+from clonetools.cli import main
 from tests.sequences.assembly.simulated import ab1, amplicon, dna, failed, in_vector, named, pair
 
 pytestmark = pytest.mark.filterwarnings("ignore::clonetools.InputWarning")
@@ -74,3 +78,33 @@ def test_every_function_that_takes_clones_takes_the_options_for_reads(folder, ca
     said = " ".join(str(warning.message) for warning in caught)
     assert "10 reads gave 8 clones" in said
     assert "NS1 and NS8 were found in no clone" in said
+
+
+def test_the_command_prints_a_record_for_each_clone(folder, capsys):
+    assert not main(["assemble", *map(str, sorted(folder.iterdir())), "--primers", *PRIMERS])
+    output, messages = capsys.readouterr()
+    assert {record.id: str(record.seq) for record in SeqIO.parse(io.StringIO(output), "fasta")} == INSERTS
+    assert "warning: 2 reads failed" in messages
+
+
+def test_the_commands_json_says_what_became_of_each_read(folder, capsys):
+    assert not main(["assemble", str(folder), "--json", "--pairing", "c0_R", "other", "--pairing", "c1_R", ""])
+    result = json.loads(capsys.readouterr().out)
+    outcomes = {clone["name"]: (clone["outcome"], len(clone["reads"])) for clone in result["clones"]}
+    assert outcomes == dict.fromkeys(("c0", "other", "c1"), ("partial", 1)) | {
+        "c2": ("merged", 2),
+        "c3": ("merged", 2),
+        "c9": ("failed", 2),
+    }
+    assert [read["name"] for read in result["left_out"]] == ["c1_R"]
+
+
+def test_the_command_fails_if_there_is_no_clone_to_print(folder, capsys):
+    assert main(["assemble", str(folder / "c9_F.ab1")])
+    assert "only 0 good bases" in capsys.readouterr().err
+
+
+def test_other_commands_take_the_flags(folder, capsys, tmp_path):
+    (probes := tmp_path / "probes.txt").write_text(PROBES["vector"])
+    assert not main(["matrix", str(folder), str(probes), "--separate-reads", "--primers", *PRIMERS])
+    assert capsys.readouterr().out.split()[1:] == [f"{name},0" for name in list(READS)[:8]]

@@ -130,18 +130,13 @@ def test_a_warning_points_at_the_callers_line():
     assert [(warning.category, warning.filename) for warning in caught] == [(clonetools.InputNote, __file__)]
 
 
-@pytest.mark.parametrize("name", sorted(set(FUNCTIONS) - {"assemble"}))
+@pytest.mark.parametrize("name", FUNCTIONS)
 def test_each_flag_is_an_argument(name):
     [commands] = build_parser()._subparsers._group_actions
     flags = {action.dest for action in commands.choices[name]._actions}
     choices = tuple(field.name for field in dataclasses.fields(clonetools.File))
     flags = {flag for flag in flags if not flag.endswith(choices)} - {"help", "json", "plot", "table", "doubtful"}
-    assert flags == set(inspect.signature(getattr(clonetools, name)).parameters) - {
-        "progress",
-        "stop",
-        "separate_reads",
-        "primers",
-    }
+    assert flags == set(inspect.signature(getattr(clonetools, name)).parameters) - {"progress", "stop"}
 
 
 def test_it_imports_no_django_and_a_command_only_what_it_needs():
