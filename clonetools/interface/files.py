@@ -122,16 +122,17 @@ def reported(read: Callable[[], Read], file: File | None = None) -> Read:
     try:
         reading = read()
     except ReadError as error:
-        hint = _how_to_choose(file, error.report.asks)
+        hint = _how_to_choose(file, *error.report.open_choices)
         raise Error("\n".join([str(error), *hint])) from None
     warn(reading.report.notices, InputNote)
     warn([*reading.report.warnings, *_how_to_choose(file, reading.report.warning_asks)])
     return reading
 
 
-def _how_to_choose(file: File | None, choice: str) -> list[str]:
-    """Return the line that names a choice as the caller would write it, if there is a choice to make."""
-    return [f"You can say how to read this file with {file._spelling(choice)}."] if file and choice else []
+def _how_to_choose(file: File | None, *choices: str) -> list[str]:
+    """Return the line that names these choices as the caller would write them, if there is any to make."""
+    spellings = [file._spelling(choice) for choice in choices if choice] if file else []
+    return [f"You can say how to read this file with {' or '.join(spellings)}."] if spellings else []
 
 
 def in_memory(text: str, name: str) -> IO[bytes]:

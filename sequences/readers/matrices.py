@@ -197,6 +197,21 @@ def _drop_other_columns(table: Table, header: Header, coding: _Coding, noun: str
     return replace(header, probes=probes)
 
 
+def _other_columns_advice(table: Table, header: Header, coding: _Coding) -> str:
+    """For a matrix with problems, say which choice of columns would avoid them, or return "" if none would."""
+    if table.is_turned:
+        return ""
+    rows = [cells for _, cells in table.head[header.start :]]
+    bad = [at for at in header.probes if 2 * sum(coding.is_value(cell_at(row, at)) for row in rows) <= len(rows)]
+    if len(bad) == 1 and len(header.probes) > 1:
+        return f"If {header.title(bad[0])} is not a probe, choose it as the column of the name or the description."
+    columns = [{cell_at(row, at) for row in rows} for at in range(min(len(header.titles), SAMPLE_COLUMNS))]
+    distinct = [at for at, cells in enumerate(columns) if len(cells) == len(rows) and at not in header.probes]
+    if distinct and header.columns["name"] not in distinct:
+        return f"If the names are in {header.title(distinct[0])}, choose that column."
+    return ""
+
+
 def _is_yes_or_no(cell: str) -> bool:
     return parse_yes_no(cell) is not None or cell.lower().startswith(("pos", "neg", "present", "absent"))
 
@@ -218,6 +233,7 @@ class _MatrixBuilder:
         columns = self._probe_columns(table, header)
         # Most rows of text can be looked up as they stand, which is several times faster.
         usual = {} if table.sheet else {word: d for word, d in coding.digits.items() if word not in _OTHER_DOUBTFUL}
+        report.advise_if_refused(table.name, lambda: _other_columns_advice(table, header, coding), asks="columns")
         for row in data_rows(table, header):
             place, cells = table.place(row), [row.cells[at] for at in columns]
             self._row_count += 1

@@ -1,6 +1,7 @@
 """What was wrong with a file, and what was done about the rest."""
 
 from collections import Counter
+from collections.abc import Callable
 from typing import Any
 
 from labkit.wording import count
@@ -15,31 +16,57 @@ class Report:
         self.problem_count = 0
         # Whether a problem ended the reading, so that other files may not have been seen.
         self.cut_short = False
-        # The field of `Choices` that could settle a problem, if any could.
-        self.asks = ""
+        # The fields of `Choices` that could settle a problem, in the order in which they came up.
+        self.open_choices: list[str] = []
         # The field of `Choices` that would overrule a guess that a warning is about.
         self.warning_asks = ""
         # Each table's first rows and how they were understood, ready for JSON.
         self.tables: list[dict[str, Any]] = []
         self._warnings: list[str] = []
         self._warning_count = 0
+        self._advice: list[tuple[str, Callable[[], str], str]] = []
         self._notices: Counter[str] = Counter()
         self._cleaned: Counter[str] = Counter()
 
     def problem(self, place: str, cause: str, first: bool = False, asks: str = "") -> None:
         """Something that stops the import. Reading goes on, to find the other problems."""
         self.problem_count += 1
-        self.asks = self.asks or asks
+        self._ask(asks)
         if first or len(self.problems) < MOST_LISTED:
             self.problems.insert(0 if first else MOST_LISTED, printable(f"{place}: {cause}"))
             del self.problems[MOST_LISTED:]
+
+    def advise_if_refused(self, place: str, advice: Callable[[], str], asks: str) -> None:
+        """Keep advice about a choice, for the first problem within `place`. `advice` returns "" if it has none.
+
+        Some problems only show once all records are read, so it is worked out when the file is refused.
+        """
+        if len(self._advice) < _MOST_TABLES:
+            self._advice.append((printable(place), advice, asks))
+
+    def _add_advice(self) -> None:
+        for place, advice, asks in self._advice:
+            within = [at for at, problem in enumerate(self.problems) if problem.startswith(f"{place}, ")]
+            if within and asks not in self.open_choices and (sentence := advice()):
+                self.problems[within[0]] += f" {printable(sentence)}"
+                self._ask(asks)
+        self._advice.clear()
+
+    def _ask(self, choice: str) -> None:
+        if choice and choice not in self.open_choices:
+            self.open_choices.append(choice)
+
+    @property
+    def asks(self) -> str:
+        """The first field of `Choices` that could settle a problem, or "" if none could."""
+        return self.open_choices[0] if self.open_choices else ""
 
     def skip_unreadable_files(self) -> None:
         """Turn the problems so far into warnings, unless one of them ended the reading."""
         if not self.cut_short:
             for problem in _with_count_of_rest(self.problems, self.problem_count, "more problem"):
                 self.warn(f"Skipped {problem}")
-            self.problems, self.problem_count, self.asks = [], 0, ""
+            self.problems, self.problem_count, self.open_choices = [], 0, []
 
     def add_table(self, preview: dict[str, Any]) -> None:
         """The last place is kept for the table with the first problem."""
@@ -69,6 +96,8 @@ class Report:
         return _with_count_of_rest(list(self._notices)[:MOST_LISTED], len(self._notices), "more notice") + cleaned
 
     def refusal(self) -> str:
+        """Return the problems, one to a line, with any advice on the choices that could settle them."""
+        self._add_advice()
         return "\n".join(_with_count_of_rest(self.problems, self.problem_count, "more problem"))
 
 

@@ -139,10 +139,14 @@ class Table:
         self.head = _read_head(self._rest)
         self._preview: dict[str, Any] = {}
 
+    @property
+    def is_turned(self) -> bool:
+        return bool(self._source_rows)
+
     def place(self, row: Row, column: int | None = None) -> str:
         """Say where a row is in the file, or one of its cells if `column` is given, counting from 0."""
         line = "row" if self.sheet else "line"
-        if self._source_rows:
+        if self.is_turned:
             parts = [] if column is None else [f"{line} {self._source_rows[column]}"]
             return ", ".join([self.name, *parts, f"column {row.number}"])
         return f"{self.name}, {line} {row.number}" + ("" if column is None else f", column {column + 1}")

@@ -6,7 +6,15 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from sequences.readers.cleaning import WELL, parse_yes_no
-from sequences.readers.tables import Table, cell_at, column_aliases, count_filled, headers, used_width
+from sequences.readers.tables import (
+    Table,
+    cell_at,
+    column_aliases,
+    count_filled,
+    headers,
+    lost_value_message,
+    used_width,
+)
 from sequences.readers.tables.cell_types import could_be_sequence, holds_bases, is_comment_row, is_sequence
 from sequences.readers.tables.headers import Header, titled_columns
 from sequences.readers.types import ReadContext
@@ -19,6 +27,7 @@ _SAMPLE_ROWS = 60
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d( ?%|[eE][-+]\d+)?")
 _COUNT = re.compile(r"(?i)[\d.,]+ ?(reads?|copies|seqs?|hits?|bp|nt)|(size|count|n) ?= ?\d+;?")
 _MISSING = ("", "NA", "N/A", "NaN", "-")
+_COUNTER = re.compile(r"(?i)n[or]\.?|#")
 _ENDS_LIKE_A_NAME = re.compile(r"(?i:code|name|(?<![a-z])id)$|[a-z]I[Dd]$|^[A-Z]+ID$|^(?i:tube|n[or]\.?|#)$")
 
 
@@ -73,6 +82,33 @@ def find_layout(table: Table, context: ReadContext) -> ListLayout | None:
     if key not in header.columns and not table.choices.columns and (has_bases or not columns):
         return None
     return ListLayout(header, headers.duplicate_title_problem(table, header) or doubt, warning)
+
+
+def other_columns_advice(table: Table, header: Header, context: ReadContext) -> str:
+    """For a table with problems, say which other choice of columns would avoid them, or return "" if none would."""
+    rows = [cells for _, cells in table.head[header.start :] if not headers.is_comment(cells)]
+    unused = [at for at in range(max(map(len, rows), default=0)) if at not in header.columns.values()]
+
+    def fits(role: str, column: int) -> bool:
+        cells = [cell_at(row, column) for row in rows]
+        if role == "name":
+            return all(cells) and len(set(cells)) == len(cells) and not any(lost_value_message(c, role) for c in cells)
+        if role == "complete":
+            return all(parse_yes_no(cell) is not None for cell in cells)
+        good = sum(is_sequence(cell, context) if role == "sequence" else is_well(cell) for cell in cells)
+        return 2 * good > (len(cells) if column in unused or role == "sequence" else count_filled(cells))
+
+    for role in ("sequence", "name", "well", "complete"):
+        if role not in header.columns or fits(role, header.columns[role]):
+            continue
+        if role != "complete" and (others := [at for at in unused[:_SAMPLE_ROWS] if fits(role, at)]):
+            # Counts and row numbers differ from row to row too, so words come first.
+            other = min(others, key=lambda at: bool(_NUMBER.fullmatch(cell_at(rows[0], at))))
+            return f"If the {role}s are in {header.title(other)}, choose that column."
+        is_optional = role == "complete" or (role == "well" and not context.kind.needs_wells)
+        if is_optional and any(cell_at(row, header.columns[role]) for row in rows):
+            return f"To read the table without {header.title(header.columns[role])}, choose no column for “{role}”."
+    return ""
 
 
 def _header_titles(table: Table, start: int, guessed: dict[str, int], context: ReadContext) -> list[str]:
@@ -234,6 +270,7 @@ def _find_name_column(header: Header, body: Sequence[list[str]], context: ReadCo
         if column_aliases.MEASURES.search(column_aliases.simplify_title(title)) or all(map(_COUNT.fullmatch, known)):
             continue
         numbers = all(map(_NUMBER.fullmatch, known)) and not _ENDS_LIKE_A_NAME.search(title)
+        numbers = numbers or (bool(_COUNTER.fullmatch(title)) and values[0] in ("0", "1") and counts_up(values))
         # Nobody pads a count with zeros.
         numbers = numbers and not any(re.fullmatch(r"0\d+", value) for value in known)
         if not numbers or (column < last or counts_up(values) or not (title or context.kind.needs_names)):

@@ -21,7 +21,7 @@ from sequences.readers.tables import (
     refuse_unsaved,
 )
 from sequences.readers.tables.cell_types import holds_bases, is_comment_row, is_sequence
-from sequences.readers.tables.column_roles import find_layout
+from sequences.readers.tables.column_roles import find_layout, other_columns_advice
 from sequences.readers.tables.headers import Header
 from sequences.readers.types import ReadContext, Record
 from sequences.readers.wells import includes_plate, is_well, parse_position
@@ -82,11 +82,17 @@ def read(table: Table, context: ReadContext) -> Iterator[Record]:
     ):
         raise UnreadableError(table.name, doubt, asks="columns")
     if layout.warning:
-        report.warn(f"{table.name}: {layout.warning}")
+        report.warn(f"{table.name}: {layout.warning}", asks="columns")
     report.notice(f"{table.name}: {_describe_columns(table, header)}")
     _skip_titles(table, header, context)
     _warn_of_other_sequences(table, header, context)
     delimiters.warn_of_split_name(table, header)
+    report.advise_if_refused(table.name, lambda: other_columns_advice(table, header, context), asks="columns")
+    yield from _read_rows(table, header, context)
+
+
+def _read_rows(table: Table, header: Header, context: ReadContext) -> Iterator[Record]:
+    report = context.report
     plate, sequence = _implied_plate(table, header, context), header.columns.get("sequence", -1)
     backwards = column_aliases.runs_backwards(cell_at(header.titles, sequence))
     for row in headers.data_rows(table, header, lambda cells: is_comment_row(cells, sequence, context)):
@@ -184,7 +190,7 @@ def _warn_of_other_sequences(table: Table, header: Header, context: ReadContext)
         if at not in header.columns.values() and len(cell) >= 8 and is_sequence(cell, context, shortest=8)
     }
     for at in sorted(others):
-        table.report.warn(f"{table.name}: {header.title(at)} also holds sequences, which are not read.")
+        table.report.warn(f"{table.name}: {header.title(at)} also holds sequences, which are not read.", asks="columns")
 
 
 def _split_at_typed_space(cells: list[str], context: ReadContext) -> list[str]:

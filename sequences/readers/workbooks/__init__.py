@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from labkit.text import visible
 from labkit.wording import listing
-from sequences.readers.report import NoTableError, UnreadableError
+from sequences.readers.report import NoTableError, OverLimitError, UnreadableError
 from sequences.readers.tables import FULL, Cell, Row, Table, cell_at, is_unsaved, lost_value_message, used_width
 from sequences.readers.types import ReadContext, SourceFile
 
@@ -101,6 +101,7 @@ def _read_wanted_sheets(
         cause = f"there is no sheet “{chosen}”. The sheets are: {listing(names, 20)}."
         raise UnreadableError(source.name, cause, asks="sheet")
     tables, absent = 0, NoTableError(source.name, "this workbook has no visible sheet. Choose one.", asks="sheet")
+    report, visible_count = context.report, sum(not sheet.hidden for sheet in wanted)
     for sheet in wanted:
         if sheet.hidden and not chosen:
             context.report.warn(f"{source.name}, sheet “{sheet.name}”: skipped, because it is hidden.")
@@ -116,12 +117,19 @@ def _read_wanted_sheets(
             context.report.notice(f"{found.name}: skipped, because it has no {context.kind.noun}s.")
             absent = NoTableError(found.name if chosen else source.name, error.cause)
         except UnreadableError as error:
-            if error.asks not in ("columns", "header_row") or len(wanted) == 1:
+            if isinstance(error, OverLimitError) or visible_count < 2:
                 raise
-            context.report.problem(
-                error.place, f"{error.cause} To leave this sheet out, choose another.", asks=error.asks
-            )
+            report.problem(error.place, error.cause, asks=error.asks)
             tables += 1
+            # A question that is not about this sheet's layout would only come again for each further sheet.
+            if error.asks not in ("", "columns", "header_row"):
+                break
+    if tables > 1:
+        advice = "Every sheet is read. If only one is meant, choose that sheet."
+        report.advise_if_refused(source.name, lambda: advice, asks="sheet")
+    if not tables and visible_count and (unread := [s.name for s in sheets if s not in wanted or s.hidden]):
+        cause = f"{absent.cause} If the table is on another sheet ({listing(unread)}), choose that one."
+        raise NoTableError(absent.place, cause, asks="sheet")
     if not tables:
         raise absent
 

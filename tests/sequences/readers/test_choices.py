@@ -3,7 +3,7 @@ import json
 import pytest
 
 from labkit.exceptions import RequestError
-from sequences.readers import Choices, parse_columns, read_clones, read_probes
+from sequences.readers import Choices, parse_columns, read_clones, read_matrix, read_positions, read_probes
 from tests.sequences.readers.writing import TWO, chosen, clones, probes, refusal, workbook
 
 PAIRS = "Our primers\nPair,Forward,Reverse\nx,ACGTAC,GGCCTT\ny,ACGTAA,GGCCTA\n"
@@ -107,3 +107,46 @@ def test_two_separators_that_both_give_a_table_are_asked_about():
     table = "x,ACGTA,1;GGCCA;u\ny,ACGTC,2;GGCCT;v\n"
     assert refusal(read_probes, table).report.asks == "separator"
     assert probes(table, separator="comma") == {"x": "ACGTA", "y": "ACGTC"}
+
+
+TWO_SHEETS = {"New": [["name", "sequence"], *TWO.items()], "Old": [["name", "sequence"], ["a", "TTTTGGGGCC"]]}
+
+
+@pytest.mark.parametrize(
+    ("reader", "content", "advice", "cure"),
+    [
+        (read_clones, "sample,Tube,sequence\nsoil,a,ACGTAC\nsoil,b,GGCCTT\n", "“Tube”", {"columns": {"name": 2}}),
+        (read_clones, "name,Tube,sequence\n,a,ACGTAC\n#REF!,b,GGCCTT\n", "“Tube”", {"columns": {"name": 2}}),
+        (read_clones, "name,seq,Insert\na,1,ACGTAC\nb,2,GGCCTT\n", "“Insert”", {"columns": {"sequence": 3}}),
+        (read_clones, "name,well,sequence\na,deep,ACGTAC\nb,dry,GGCCTT\n", "without “well”", {"columns": {"well": 0}}),
+        (read_positions, "clone,plate,well,Slot2\na,P,x,A1\nb,P,y,A2\n", "“Slot2”", {"columns": {"well": 4}}),
+        (read_matrix, "clone,Depth,p1,p2\na,35,1,0\nb,12,0,1\n", "“Depth”", {"columns": {"description": 2}}),
+        (read_matrix, "sample,Tube,p1,p2\nsoil,a,1,0\nsoil,b,0,1\n", "“Tube”", {"columns": {"name": 2}}),
+        (read_clones, workbook(TWO_SHEETS), "choose that sheet", {"sheet": "New"}),
+    ],
+    ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
+)
+def test_a_refusal_names_the_choice_that_would_read_the_file(reader, content, advice, cure):
+    error = refusal(reader, content)
+    assert (advice in str(error), error.report.open_choices) == (True, list(cure))
+    assert chosen(reader, content, **cure).report.problems == []
+
+
+def test_a_refusal_names_the_sheets_that_were_not_read():
+    error = refusal(read_clones, workbook({"Notes": [["Done in May"]]} | TWO_SHEETS), sheet="Notes")
+    assert ("(New, Old)" in str(error), error.report.asks) == (True, "sheet")
+
+
+@pytest.mark.parametrize(
+    ("reader", "content"),
+    [
+        (read_clones, "name,Site,sequence\na,x,ACGTAC\nb,y,GGC!TT\nc,z,TTGGCC\n"),
+        (read_matrix, "clone,p1,p2\na,1,0\nb,2,1\nc,0,0\n"),
+    ],
+)
+def test_a_typo_is_not_blamed_on_the_choices(reader, content):
+    assert refusal(reader, content).report.open_choices == []
+
+
+def test_row_numbers_are_not_a_list_s_names():
+    assert clones("No.,Colony,sequence\n1,a,ACGTACGTAA\n2,b,GGCCTTAAGC\n") == TWO
