@@ -10,7 +10,7 @@ from clonetools.contrib.fingerprints.spots.naming import NamedSpots
 from clonetools.contrib.fingerprints.spots.types import Measurements, Position
 from clonetools.contrib.fingerprints.tables import UNKNOWN, Digits, Fingerprints, Floats, places
 from labkit.wording import count, listing
-from selection.plates import natural
+from selection.plates import natural_key
 
 # Takes a position's area, row and column on the map, and gives them in the signals.
 Move = Callable[[str, int, int], tuple[str, int, int]]
@@ -103,7 +103,7 @@ def _moves(positions: Collection[Position]) -> Iterator[tuple[str, Move]]:
         return
     rows, columns = zip(*cells, strict=True)
     row_ends, column_ends, numbered = min(rows) + max(rows), min(columns) + max(columns), not any(rows)
-    areas = sorted({position.area for position in positions}, key=natural)
+    areas = sorted({position.area for position in positions}, key=natural_key)
 
     def turn(exchange: bool, flip_rows: bool, flip_columns: bool, blocks: Mapping[str, str]) -> Move:
         def move(area: str, row: int, column: int) -> tuple[str, int, int]:
