@@ -3,21 +3,32 @@
 venv=$root/.venv
 
 # The pins have wheels for these versions alone, and not for their free-threaded builds.
-fits() {
+is_supported() {
     "$1" -c 'import sys, sysconfig
 sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 14) or bool(sysconfig.get_config_var("Py_GIL_DISABLED")))' 2>/dev/null
 }
 
 make_venv() {
-    lack="CloneTools needs Python 3.11, 3.12, 3.13 or 3.14, and found none. Newer ones lack wheels for what it uses."
+    problem="CloneTools needs Python 3.11, 3.12, 3.13 or 3.14, and found none. Newer ones lack wheels for what it uses."
     for python in python3 python3.14 python3.13 python3.12 python3.11 python; do
-        if fits "$python"; then
+        if is_supported "$python"; then
             "$python" -m venv --clear "$venv" && return
-            lack="$python could not make $venv. On Debian and Ubuntu, install python3-venv."
+            problem="$python could not make $venv. On Debian and Ubuntu, install python3-venv."
         fi
     done
-    echo "$lack"
+    echo "$problem"
     return 1
+}
+
+install_pins() {
+    # Python compiles the few modules in use as it imports them, unless it may not store the result.
+    pip_option=--no-compile uv_option=--no-compile-bytecode
+    [ -z "${PYTHONDONTWRITEBYTECODE:-}" ] || pip_option=--compile uv_option=--compile-bytecode
+    if command -v uv >/dev/null; then
+        uv pip install --quiet "$uv_option" --python "$venv/bin/python" -r "$root/$1" -e "$root" && return
+        echo "uv could not install it, perhaps because uv does not read pip's settings. Trying pip."
+    fi
+    "$venv/bin/python" -m pip install --quiet "$pip_option" --disable-pip-version-check -r "$root/$1" -e "$root"
 }
 
 prepare() {
@@ -25,11 +36,11 @@ prepare() {
     # A virtual environment does not survive a move, so its place counts too.
     wanted=$( (echo "$root" && cat "$root/$1" "$root/requirements.txt" "$root/pyproject.toml") | cksum)
     if [ "$(cat "$stamp" 2>/dev/null)" != "$wanted" ] || [ ! -x "$venv/bin/python" ]; then
-        echo "Installing CloneTools into $venv. This takes a minute or two, once."
-        if ! fits "$venv/bin/python" || ! "$venv/bin/python" -m pip --version >/dev/null 2>&1; then
+        echo "Installing CloneTools into $venv. This takes about a minute, once."
+        if ! is_supported "$venv/bin/python" || ! "$venv/bin/python" -m pip --version >/dev/null 2>&1; then
             make_venv
         fi
-        if ! "$venv/bin/python" -m pip install --quiet --disable-pip-version-check -r "$root/$1" -e "$root"; then
+        if ! install_pins "$1"; then
             echo "The installation failed. It needs the package index, and a platform that has wheels: Linux with glibc,"
             echo "or macOS on Apple silicon. Alpine and Intel Macs have none. docs/operations.md has the versions."
             return 1

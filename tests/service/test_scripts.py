@@ -1,4 +1,4 @@
-"""Which Python `scripts/run` takes. Stand-ins claim the versions, and install nothing."""
+"""Which Python and installer `scripts/run` takes. Stand-ins claim the versions, and install nothing."""
 
 import shutil
 import subprocess
@@ -18,7 +18,7 @@ esac
 """
 
 
-def run(folder, pythons, pip_status=0):
+def run(folder, pythons, pip_status=0, uv_status=None):
     shutil.copytree(ROOT / "scripts", folder / "scripts")
     for name in ("requirements.txt", "pyproject.toml"):
         (folder / name).touch()
@@ -29,6 +29,9 @@ def run(folder, pythons, pip_status=0):
         (path := programs / name).parent.mkdir(parents=True, exist_ok=True)
         path.write_text(STAND_IN.format(real=sys.executable, minor=minor, pip_status=pip_status))
         path.chmod(0o755)
+    if uv_status is not None:
+        (programs / "uv").write_text(f"#!/bin/sh\nexit {uv_status}\n")
+        (programs / "uv").chmod(0o755)
     return subprocess.run([folder / "scripts/run"], env={"PATH": str(programs)}, capture_output=True, text=True)
 
 
@@ -49,3 +52,9 @@ def test_it_takes_a_python_that_has_wheels(tmp_path, pythons, taken):
 def test_it_says_what_works_when_it_cannot_install(tmp_path, minor, words):
     done = run(tmp_path, {"python3": minor}, pip_status=1)
     assert (done.returncode, done.stdout, words in done.stderr) == (1, "", True)
+
+
+@pytest.mark.parametrize(("uv", "pip", "status"), [(0, 1, 0), (1, 0, 0), (1, 1, 1)])
+def test_it_takes_uv_where_that_is_there_and_falls_back_on_pip(tmp_path, uv, pip, status):
+    done = run(tmp_path, {"python3": 12}, pip_status=pip, uv_status=uv)
+    assert (done.returncode, "Trying pip" in done.stderr) == (status, bool(uv))
