@@ -10,12 +10,14 @@ from labkit import connections
 
 
 class AdminConfig(SimpleAdminConfig):
-    """Does not discover admin modules, so that no library's tables show up among the lab's pages."""
+    """Django's admin with CloneTools' site, and without autodiscovery, which would add other packages' tables."""
 
     default_site = "clonetools.admin.site.Site"
 
 
 class ServiceConfig(AppConfig):
+    """The `clonetools` app, which registers every app's admin pages and creates the roles."""
+
     name = "clonetools"
 
     def ready(self) -> None:

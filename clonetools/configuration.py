@@ -13,19 +13,22 @@ import psycopg
 import tzlocal
 
 from clonetools import home
-from clonetools.postgres import Cluster
+from clonetools.postgres import EmbeddedPostgres
 from labkit.environment import SettingError
 
 _ENGINE = "django.db.backends.postgresql"
 _DJANGO_OPTIONS = {"assume_role", "isolation_level", "prepare_threshold", "server_side_binding"}
 
 
-def embedded() -> bool:
+def uses_embedded_database() -> bool:
     return not os.environ.get("DATABASE_URL")
 
 
 def database() -> dict[str, Any]:
-    found: dict[str, Any] = {"ENGINE": _ENGINE, **Cluster().django_settings()} if embedded() else _external()
+    """Return the default entry of Django's `DATABASES`."""
+    found: dict[str, Any] = (
+        {"ENGINE": _ENGINE, **EmbeddedPostgres().django_settings()} if uses_embedded_database() else _external()
+    )
     options = {"connect_timeout": 10, "keepalives_idle": 20, **found.get("OPTIONS", {})}
     # In each BEGIN too, since a pooler may give each transaction another session.
     options["isolation_level"] = psycopg.IsolationLevel.READ_COMMITTED
@@ -33,6 +36,7 @@ def database() -> dict[str, Any]:
 
 
 def _external() -> dict[str, Any]:
+    """Parse and check DATABASE_URL. No message quotes its password."""
     found: dict[str, Any]
     try:
         found = dict(dj_database_url.parse(os.environ["DATABASE_URL"]))
@@ -67,6 +71,7 @@ def secret_key() -> str:
 
 
 def public_url() -> SplitResult | None:
+    """Return CLONETOOLS_URL, the address that users see behind a proxy, or None if it is not set."""
     if not (text := os.environ.get("CLONETOOLS_URL")):
         return None
     with suppress(ValueError):
@@ -77,7 +82,7 @@ def public_url() -> SplitResult | None:
 
 
 def proxy() -> str:
-    """Waitress compares it, as text, with the address that a request comes from."""
+    """Return the trusted proxy's IP address in its standard spelling, since waitress compares addresses as text."""
     text = os.environ.get("CLONETOOLS_PROXY", "").strip() or "127.0.0.1"
     try:
         return text if text == "*" else str(ipaddress.ip_address(text.strip("[]")))
@@ -100,10 +105,12 @@ def allowed_hosts() -> list[str]:
 
 
 def bracketed(host: str) -> str:
+    """Put an IPv6 address in brackets, as URLs and Host headers have it."""
     return f"[{host}]" if ":" in host else host
 
 
 def time_zone() -> str:
+    """Return CLONETOOLS_TIME_ZONE, else the machine's time zone, else UTC."""
     if name := os.environ.get("CLONETOOLS_TIME_ZONE"):
         try:
             return ZoneInfo(name).key

@@ -14,7 +14,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from clonetools import __version__, configuration, home
 from clonetools.exceptions import ServiceError
-from clonetools.postgres import Cluster
+from clonetools.postgres import EmbeddedPostgres
 from labkit.connections import DATABASE_LOST
 from labkit.environment import SettingError
 from labkit.wording import first_line, listing
@@ -51,9 +51,12 @@ def _settings_module() -> str:
 def _uses_embedded() -> bool:
     """Return whether the database is the embedded one. With CloneTools' own settings, this creates no home."""
     if _settings_module() == _OWN_SETTINGS:
-        return configuration.embedded()
+        return configuration.uses_embedded_database()
     set_up_django()
-    return configuration.embedded() and settings.DATABASES["default"].get("HOST") == Cluster().django_settings()["HOST"]
+    return (
+        configuration.uses_embedded_database()
+        and settings.DATABASES["default"].get("HOST") == EmbeddedPostgres().django_settings()["HOST"]
+    )
 
 
 def require_existing(lack: str) -> None:
@@ -61,23 +64,23 @@ def require_existing(lack: str) -> None:
 
     `lack` is what the user therefore does not get, such as "nothing to back up".
     """
-    if _uses_embedded() and not Cluster.exists():
+    if _uses_embedded() and not EmbeddedPostgres.exists():
         raise ServiceError(
             f"There is no database in {home.location()}, and so {lack}. Check CLONETOOLS_HOME and DATABASE_URL."
         )
 
 
 @contextmanager
-def opened() -> Iterator[Cluster | None]:
+def opened() -> Iterator[EmbeddedPostgres | None]:
     """Set Django up. If the database is the embedded one, keep it running meanwhile, and yield it."""
     # SIGTERM then acts like Ctrl-C, so that drafts are removed and the database is stopped.
     if signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
     set_up_django()
-    cluster = Cluster() if _uses_embedded() else None
-    with cluster.in_use() if cluster else nullcontext():
+    postgres = EmbeddedPostgres() if _uses_embedded() else None
+    with postgres.in_use() if postgres else nullcontext():
         try:
-            yield cluster
+            yield postgres
         except (*DATABASE_LOST, db.NotSupportedError) as error:
             raise ServiceError(f"The database cannot be used: {first_line(error)}") from error
         finally:
@@ -86,11 +89,11 @@ def opened() -> Iterator[Cluster | None]:
 
 @contextmanager
 def migration_lock() -> Iterator[None]:
-    """Commands on several machines may start at once.
+    """Hold the lock under which migrations run, since commands on several machines may start at once.
 
-    It is a transaction's lock, on a connection of its own: behind a pooler a session is nobody's for long.
+    The lock belongs to a transaction on a separate connection. A session's lock would be lost behind a pooler.
     """
-    _refuse_unfit()
+    _require_writable_utf8()
     with closing(db.connections.create_connection(db.DEFAULT_DB_ALIAS)) as holder:
         holder.set_autocommit(False)
         holder.cursor().execute("SET LOCAL idle_in_transaction_session_timeout = 0")
@@ -99,7 +102,7 @@ def migration_lock() -> Iterator[None]:
         holder.rollback()
 
 
-def _refuse_unfit() -> None:
+def _require_writable_utf8() -> None:
     with db.connection.cursor() as cursor:
         cursor.execute("SELECT current_setting('server_encoding'), current_setting('transaction_read_only')")
         encoding, read_only = cursor.fetchone()
@@ -117,6 +120,7 @@ def applied_migrations() -> set[tuple[str, str]]:
 
 
 def refuse_newer(applied: set[tuple[str, str]], what: str) -> None:
+    """Raise `ServiceError` if `applied` has migrations that this release lacks. `what` names their source."""
     if unknown := applied - set(MigrationExecutor(db.connection).loader.disk_migrations):
         raise ServiceError(
             f"{what} is from a newer release than this one ({__version__}): it has the migrations "
@@ -152,6 +156,7 @@ def migrate(*arguments: str, verbosity: int = 0) -> None:
 
 
 def require_current(may_set_up: bool = True) -> None:
+    """Raise `ServiceError` unless the tables are this release's. With `may_set_up`, an empty database gets them."""
     with migration_lock():
         if not (may_set_up or applied_migrations()):
             raise ServiceError("The database is empty. Check DATABASE_URL, or start `clonetools serve` on it first.")

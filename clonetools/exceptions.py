@@ -1,9 +1,9 @@
 class ServiceError(Exception):
-    """Something that the person at the terminal can put right. The message says how."""
+    """An error that the person at the terminal can put right. The command prints it without a traceback."""
 
 
-def in_words(error: Exception) -> str:
-    """Without the number that the system gives its errors."""
+def error_message(error: Exception) -> str:
+    """Return an error's message for a user, without the “[Errno 2]” of a system error."""
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
     return str(error)

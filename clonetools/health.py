@@ -1,4 +1,4 @@
-"""Whether the service can do its work."""
+"""The health check, for `/healthz` and the warnings on each page."""
 
 from django import db
 from django.http import HttpRequest, JsonResponse
@@ -9,6 +9,7 @@ from labkit.models import Worker
 
 
 def problems(workers: int) -> list[str]:
+    """Return a sentence for each thing that keeps the service from working, given the number of live workers."""
     found = [] if workers else ["No worker is running, so imports and runs will wait until one starts."]
     return found if has_room() else [*found, "The server's disk is nearly full, so nothing new can be stored."]
 

@@ -1,4 +1,4 @@
-"""The folder for all state, its secrets and its locks."""
+"""The home folder (CLONETOOLS_HOME), which holds all state, and helpers for its secrets and locks."""
 
 import fcntl
 import os
@@ -15,11 +15,12 @@ from clonetools.exceptions import ServiceError
 
 
 def location() -> Path:
+    """Return the home's path, without creating it."""
     return Path(os.environ.get("CLONETOOLS_HOME") or platformdirs.user_data_dir("clonetools")).expanduser().absolute()
 
 
 def folder(name: str = "") -> Path:
-    """The home, or a folder in it. What is made here is private; what exists is left as it is."""
+    """Return the home, or a folder in it. A missing one is created, readable only by its owner."""
     home = location()
     for path in (home, home / name):
         if path.exists() and not path.is_dir():
@@ -29,7 +30,7 @@ def folder(name: str = "") -> Path:
 
 
 @contextmanager
-def whole_file(path: Path, replace: bool = True) -> Iterator[IO[bytes]]:
+def atomic_write(path: Path, replace: bool = True) -> Iterator[IO[bytes]]:
     """Write a private file that appears whole or not at all, even if the power fails."""
     try:
         descriptor, draft = tempfile.mkstemp(prefix=".clonetools-", suffix=".part", dir=path.parent)
@@ -41,13 +42,14 @@ def whole_file(path: Path, replace: bool = True) -> Iterator[IO[bytes]]:
             stream.flush()
             os.fsync(descriptor)
         (os.replace if replace else os.link)(draft, path)
-        sync(path.parent)
+        fsync(path.parent)
     finally:
         Path(draft).unlink(missing_ok=True)
 
 
-def sync(directory: Path) -> None:
-    descriptor = os.open(directory, os.O_RDONLY)
+def fsync(path: Path) -> None:
+    """Write a file, or the list of names in a folder, through to the disk."""
+    descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)
     finally:
@@ -55,16 +57,16 @@ def sync(directory: Path) -> None:
 
 
 def secret(path: Path) -> str:
-    """Generated once. If two commands start together, the first one's stays."""
+    """Return the secret in a file, and generate it if there is none. If two commands race, the first one's stays."""
     if not path.exists():
-        with suppress(FileExistsError), whole_file(path, replace=False) as stream:
+        with suppress(FileExistsError), atomic_write(path, replace=False) as stream:
             stream.write(secrets.token_urlsafe(48).encode())
     return path.read_text().strip()
 
 
 @contextmanager
 def lock_file(path: Path) -> Iterator[int]:
-    """A descriptor to `flock`. The system frees such a lock however its holder ends."""
+    """Open a file to `flock`, and yield its descriptor. The system frees such a lock however its holder ends."""
     descriptor = os.open(path, os.O_RDONLY | os.O_CREAT, 0o600)
     try:
         yield descriptor
@@ -73,6 +75,7 @@ def lock_file(path: Path) -> Iterator[int]:
 
 
 def try_lock(descriptor: int) -> bool:
+    """Take the exclusive lock without waiting, and return whether that worked."""
     try:
         fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
@@ -81,8 +84,8 @@ def try_lock(descriptor: int) -> bool:
 
 
 @contextmanager
-def sole_use(advice: str) -> Iterator[None]:
-    """Held by `serve` and by `restore`."""
+def exclusive_use(advice: str) -> Iterator[None]:
+    """Keep any other `serve` or `restore` out of this home. If one is there, raise an error that ends with `advice`."""
     with lock_file(folder() / "serve.lock") as descriptor:
         if not try_lock(descriptor):
             raise ServiceError(f"CloneTools is already running on {folder()}. {advice}")

@@ -11,7 +11,7 @@ from selection.models import Experiment
 
 
 class ApiToken(models.Model):
-    """Only a hash is stored. A token is long and random, so a fast hash is enough."""
+    """A user's key to the API. Only its hash is stored, and a fast hash is enough, since a key is long and random."""
 
     # Its changes are in its owner's history.
     PARENT = "user"
@@ -40,7 +40,7 @@ class ApiToken(models.Model):
 
 
 class Answer(models.Model):
-    """What a POST was told, to tell its repeats. `clonetools.idempotency` explains."""
+    """The stored response to a POST, replayed when the request is retried. See `clonetools.idempotency`."""
 
     LIFE = timedelta(days=7)
 
@@ -66,7 +66,7 @@ class Answer(models.Model):
 
 
 class Installation(models.Model):
-    """The one row of facts about this database."""
+    """Facts about this installation as a whole. The table has one row."""
 
     # Tells a worker whether it has the web server's secret key, without giving the key away.
     key_fingerprint = models.CharField(max_length=64, blank=True)
@@ -81,4 +81,5 @@ class Installation(models.Model):
 
     @classmethod
     def locked(cls) -> "Installation":
+        """Return the row, created if need be, and lock it until the transaction ends."""
         return cls.objects.select_for_update().get_or_create(pk=1)[0]

@@ -12,7 +12,7 @@ _PACKAGE = Path(__file__).parent
 _URL = configuration.public_url()
 
 SOFTWARE_VERSION = __version__
-DATA_FOLDER = home.folder("database") if configuration.embedded() else None
+DATA_FOLDER = home.folder("database") if configuration.uses_embedded_database() else None
 MIN_FREE_BYTES = number("CLONETOOLS_MIN_FREE_BYTES", 200 * 2**20, least=0)
 MAX_QUEUED = number("CLONETOOLS_MAX_QUEUED", 200)
 MAX_UPLOAD_BYTES = number("CLONETOOLS_MAX_UPLOAD_BYTES", 2**30)

@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, settings
 from rest_framework.test import APIClient
 
 from clonetools.models import ApiToken
-from clonetools.postgres import Cluster
+from clonetools.postgres import EmbeddedPostgres
 from clonetools.roles import set_role
 from tests import lab
 from tests.harness import Service
@@ -28,7 +28,7 @@ def pytest_runtest_makereport():
 @pytest.fixture(scope="session")
 def django_db_modify_db_settings():
     """Each test process has its own home, and so its own PostgreSQL."""
-    with Cluster().in_use():
+    with EmbeddedPostgres().in_use():
         yield
 
 

@@ -19,7 +19,7 @@ import psutil
 import psycopg
 import requests
 
-from clonetools.postgres import Cluster
+from clonetools.postgres import EmbeddedPostgres
 from tests.samples import CLONES, PROBES
 
 COMMAND = [sys.executable, "-P", "-m", "clonetools"]
@@ -126,10 +126,10 @@ class Service:
                 yield link
             return
         with mock.patch.dict(os.environ, CLONETOOLS_HOME=str(self.home)):
-            cluster = Cluster()
-        host, port, name, user, password = cluster.django_settings().values()
+            postgres = EmbeddedPostgres()
+        host, port, name, user, password = postgres.django_settings().values()
         options = {"host": host, "port": port, "dbname": name, "user": user, "password": password}
-        with cluster.in_use(), psycopg.connect(**options, autocommit=True) as link:
+        with postgres.in_use(), psycopg.connect(**options, autocommit=True) as link:
             yield link
 
     def sql(self, statement):

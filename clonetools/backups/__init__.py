@@ -4,7 +4,7 @@ pg_dump's output loads only into the same or a newer PostgreSQL. This loads into
 move between the embedded database and an external one.
 """
 
-from clonetools.backups.restoring import restore
-from clonetools.backups.writing import keep_safe, write
+from clonetools.backups.dump import write, write_safety_copy
+from clonetools.backups.load import restore
 
-__all__ = ["keep_safe", "restore", "write"]
+__all__ = ["restore", "write", "write_safety_copy"]

@@ -1,4 +1,4 @@
-"""What a backup says about itself. Every later release must read what an earlier one wrote."""
+"""A backup's table of contents. Every later release must be able to read what an earlier one wrote."""
 
 import json
 import zipfile
@@ -12,7 +12,7 @@ FORMAT = 1
 
 
 @dataclass(frozen=True)
-class Table:
+class TableEntry:
     name: str
     columns: list[str]
     rows: int
@@ -20,7 +20,8 @@ class Table:
     last_id: int | None
 
 
-def file_of(table: str) -> str:
+def entry_name(table: str) -> str:
+    """Return the name of a table's file in the ZIP."""
     return f"tables/{table}.tsv"
 
 
@@ -29,10 +30,11 @@ class Manifest:
     release: str
     created_at: str
     migrations: list[tuple[str, str]]
-    tables: list[Table]
+    tables: list[TableEntry]
     format: int = FORMAT
 
-    def contents(self) -> str:
+    def summary(self) -> str:
+        """Return the main counts in words, such as "8 clones, 1 experiment, 2 runs, 1 user"."""
         rows = {table.name: table.rows for table in self.tables}
         nouns = {
             "sequences_clone": "clone",
@@ -51,4 +53,6 @@ class Manifest:
         if found["format"] > FORMAT:
             raise ServiceError(f"{archive.filename} is from a newer release ({found['release']}). Upgrade CloneTools.")
         migrations = [(app, name) for app, name in found["migrations"]]
-        return cls(found["release"], found["created_at"], migrations, [Table(**table) for table in found["tables"]])
+        return cls(
+            found["release"], found["created_at"], migrations, [TableEntry(**table) for table in found["tables"]]
+        )

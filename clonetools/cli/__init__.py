@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from importlib import import_module
 
 from clonetools.cli.parser import build_parser
-from clonetools.exceptions import ServiceError, in_words
+from clonetools.exceptions import ServiceError, error_message
 from clonetools.interface.messages import Error
 from labkit.environment import SettingError
 
@@ -42,7 +42,7 @@ def exit_status(command: Callable[[], None]) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (Error, ServiceError, SettingError, OSError) as error:
-        print(*(f"error: {line}" for line in in_words(error).splitlines()), sep="\n", file=sys.stderr)
+        print(*(f"error: {line}" for line in error_message(error).splitlines()), sep="\n", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130

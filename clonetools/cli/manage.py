@@ -65,7 +65,7 @@ def _migrate(words: Sequence[str], back_up: bool) -> None:
             database.refuse_newer(applied, "The database")
             # A named migration may lie backwards, which changes the tables although nothing is pending.
             if back_up and applied and (options.migration_name or database.has_pending_migrations()):
-                print(f"Backed up to {backups.keep_safe('migrate')}.", file=sys.stderr)
+                print(f"Backed up to {backups.write_safety_copy('migrate')}.", file=sys.stderr)
             database.migrate(*words, verbosity=options.verbosity)
     except CommandError as error:
         raise ServiceError(str(error).removeprefix("Error: ")) from error

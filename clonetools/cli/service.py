@@ -1,8 +1,10 @@
-"""The commands that use the database. What needs Django's models is imported once it is open."""
+"""The commands that run and look after the service.
+
+Modules that need Django's models are imported inside each command, after Django has been set up.
+"""
 
 import os
 import signal
-import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,20 +12,17 @@ from contextlib import contextmanager, suppress
 from django.conf import settings
 
 from clonetools import database, home
-from clonetools.cli.terminal import progress_bar
+from clonetools.cli.terminal import progress_bar, say
 from clonetools.exceptions import ServiceError
 from clonetools.postgres import cache, programs
 from clonetools.postgres.account import SystemAccount
-from clonetools.serving.address import Address
+from clonetools.serving.address import ListenAddress
 from labkit.wording import count
-
-
-def _say(message: str) -> None:
-    print(message, file=sys.stderr)
 
 
 @contextmanager
 def _until_stopped() -> Iterator[None]:
+    """Run the block until Ctrl-C, SIGTERM or SIGHUP, and then end it quietly."""
     signals = [signal.SIGINT, signal.SIGTERM]
     if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # As it is under nohup.
         signals.append(signal.SIGHUP)
@@ -42,30 +41,30 @@ def _until_stopped() -> Iterator[None]:
 def serve(arguments: Namespace) -> None:
     if arguments.example and not arguments.workers:
         raise ServiceError("The example needs a worker. Leave out --example or --workers 0.")
-    with _until_stopped(), home.sole_use("Stop that one, or set CLONETOOLS_HOME to another folder."):
-        address = Address(arguments.host, arguments.port)
-        with database.opened() as cluster:
-            from clonetools import accounts, backups, example
+    with _until_stopped(), home.exclusive_use("Stop that one, or set CLONETOOLS_HOME to another folder."):
+        address = ListenAddress(arguments.host, arguments.port)
+        with database.opened() as postgres:
+            from clonetools import backups, example, secret_key, users
             from clonetools.serving.supervisor import Supervisor
 
             if settings.DEBUG:
-                _say("Debugging is on, so error pages show the code and the settings. Do not run a lab like this.")
-            if cluster and (in_use := cluster.running_programs()):
-                _say(f"The database runs on {in_use}.")
+                say("Debugging is on, so error pages show the code and the settings. Do not run a lab like this.")
+            if postgres and (in_use := postgres.running_programs()):
+                say(f"The database runs on {in_use}.")
             with database.migration_lock():
                 if database.needs_upgrade():
-                    if cluster:
-                        _say(f"Backed up to {backups.keep_safe('upgrade')}.")
-                    _say("Upgrading the database.")
+                    if postgres:
+                        say(f"Backed up to {backups.write_safety_copy('upgrade')}.")
+                    say("Upgrading the database.")
                     database.migrate()
-            accounts.register_secret_key()
-            admin = accounts.ensure_first_user()
-            with Supervisor(cluster) as supervisor:
+            secret_key.register()
+            admin = users.ensure_first_user()
+            with Supervisor(postgres) as supervisor:
                 supervisor.start_workers(arguments.workers)
                 run = example.load(admin, supervisor.wait_until) if arguments.example else None
                 lines = [f"CloneTools is at {address.url()}/admin/"]
                 if admin and not admin.has_usable_password():
-                    lines += [f"  User:     {admin.username}", f"  Password: {accounts.new_password(admin)}"]
+                    lines += [f"  User:     {admin.username}", f"  Password: {users.new_password(admin)}"]
                     lines += ["This is shown once. `clonetools password admin` makes a new one."]
                 if run and run.result:
                     lines += [f"The example's {run.size} controls: {run.result['verdict']}"]
@@ -76,41 +75,41 @@ def serve(arguments: Namespace) -> None:
 
 def worker(arguments: Namespace) -> None:
     database.require_existing("no work")
-    with _until_stopped(), database.opened() as cluster:
-        from clonetools import accounts
+    with _until_stopped(), database.opened() as postgres:
+        from clonetools import secret_key
         from clonetools.serving.supervisor import Supervisor
 
         database.require_current(may_set_up=False)
-        accounts.require_secret_key()
-        with Supervisor(cluster) as supervisor:
+        secret_key.require_registered()
+        with Supervisor(postgres) as supervisor:
             supervisor.start_workers(arguments.workers)
-            _say("Waiting for work. Ctrl-C stops it.")
+            say("Waiting for work. Ctrl-C stops it.")
             supervisor.run()
 
 
 def token(arguments: Namespace) -> None:
     with database.opened():
-        from clonetools import accounts, users
+        from clonetools import users
 
         database.require_current()
-        if not (user := accounts.find(arguments.user)).is_active:
+        if not (user := users.find(arguments.user)).is_active:
             raise ServiceError(f"The user “{user}” is deactivated.")
         print(users.issue_token(None, user, "Made at the command line")[1])
 
 
 def password(arguments: Namespace) -> None:
     with database.opened():
-        from clonetools import accounts, users
+        from clonetools import users
 
         database.require_current()
-        if not (user := accounts.find(arguments.user)).is_active:
+        if not (user := users.find(arguments.user)).is_active:
             users.change(None, user, {"is_active": True})
-            _say(f"The user “{user}” was deactivated, and is active again.")
-        print(accounts.new_password(user))
+            say(f"The user “{user}” was deactivated, and is active again.")
+        print(users.new_password(user))
         if arguments.revoke_tokens:
-            _say(f"Revoked {count(users.revoke_tokens(None, user.api_tokens.all()), 'API token')}.")
+            say(f"Revoked {count(users.revoke_tokens(None, user.api_tokens.all()), 'API token')}.")
         elif tokens := user.api_tokens.count():
-            _say(f"Their {count(tokens, 'API token')} will go on working, unless you add --revoke-tokens.")
+            say(f"Their {count(tokens, 'API token')} will go on working, unless you add --revoke-tokens.")
 
 
 def backup(arguments: Namespace) -> None:
@@ -119,15 +118,15 @@ def backup(arguments: Namespace) -> None:
         from clonetools import backups
 
         contents = backups.write(arguments.file, progress)
-    _say(f"Backed up {contents} to {arguments.file}.")
+    say(f"Backed up {contents} to {arguments.file}.")
 
 
 def restore(arguments: Namespace) -> None:
-    with home.sole_use("Stop it before you restore."), database.opened(), progress_bar() as progress:
+    with home.exclusive_use("Stop it before you restore."), database.opened(), progress_bar() as progress:
         from clonetools import backups
 
         outcome = backups.restore(arguments.file, arguments.force, progress)
-    _say(outcome)
+    say(outcome)
 
 
 def update_postgres(arguments: Namespace) -> None:
@@ -135,8 +134,8 @@ def update_postgres(arguments: Namespace) -> None:
     known = cache.program_folders()
     newest = programs.download(SystemAccount())
     if newest.folder in known:
-        _say(f"{newest} is the newest, and was already downloaded.")
+        say(f"{newest} is the newest, and was already downloaded.")
     else:
-        _say(f"{newest} is ready. Homes on PostgreSQL {newest.major} use it from their next start.")
+        say(f"{newest} is ready. Homes on PostgreSQL {newest.major} use it from their next start.")
     if os.environ.get(programs.SETTING):
-        _say(f"It is not used while {programs.SETTING} is set.")
+        say(f"It is not used while {programs.SETTING} is set.")

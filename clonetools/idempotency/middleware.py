@@ -44,7 +44,7 @@ class IdempotencyMiddleware:
             return self._once(request, key) if key else self._get_response(request)
         except Exception as error:
             # Django offers `Guard` only what a view raises.
-            if response := error_views.explain(request, error):
+            if response := error_views.response_for_known_error(request, error):
                 return response
             raise
 

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from clonetools.exceptions import in_words
+from clonetools.exceptions import error_message
 from labkit.environment import SettingError
 from labkit.exceptions import RequestError
 
@@ -29,7 +29,7 @@ def refusals() -> Iterator[None]:
     except (RequestError, SettingError) as error:
         raise Error(str(error)) from None
     except OSError as error:
-        raise Error(in_words(error)) from error
+        raise Error(error_message(error)) from error
 
 
 def warn(lines: Sequence[str], kind: type[InputWarning] = InputWarning) -> None:

@@ -1,9 +1,9 @@
 """The embedded PostgreSQL. Imports no Django.
 
-`cluster` starts and stops the server, with the programs that `programs` chooses. Those are usually
+`server` starts and stops the server, with the programs that `programs` chooses. Those are usually
 conda-forge's, which `installer` puts into the `cache`.
 """
 
-from clonetools.postgres.cluster import Cluster
+from clonetools.postgres.server import EmbeddedPostgres
 
-__all__ = ["Cluster"]
+__all__ = ["EmbeddedPostgres"]

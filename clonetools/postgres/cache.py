@@ -16,7 +16,7 @@ import platformdirs
 import psutil
 
 from clonetools import home
-from clonetools.exceptions import ServiceError, in_words
+from clonetools.exceptions import ServiceError, error_message
 from clonetools.postgres.account import SystemAccount
 
 MAJOR = 18
@@ -83,7 +83,7 @@ def make_public_folder(folder: Path) -> None:
 
 def describe(error: Exception, folder: Path) -> str:
     """Return the installer's chain of causes as one line, without any password or token in an address."""
-    text = ": ".join(dict.fromkeys(" ".join(part.split()) for part in in_words(error).split("Caused by:")))
+    text = ": ".join(dict.fromkeys(" ".join(part.split()) for part in error_message(error).split("Caused by:")))
     if "No space left" in text or "quota exceeded" in text:
         return f"the disk of {folder} is full. Free a few hundred MB. {ADVICE}"
     return re.sub(r"(?<=://)[^/\s]*@|(?<=/)t/[^/\s]+/", "", text).rstrip(".") + "."

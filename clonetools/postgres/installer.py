@@ -68,7 +68,7 @@ async def install(draft: Path) -> Path:
     if build.exists():  # It is damaged.
         build.rename(draft / "damaged")
     (draft / "build").rename(build)
-    home.sync(folder)
+    home.fsync(folder)
     return build
 
 
@@ -86,7 +86,7 @@ def _finish(build: Path) -> None:
 
     def settle(path: Path) -> None:
         path.chmod(path.stat().st_mode & 0o755)  # Some packages let their group write.
-        home.sync(path)
+        home.fsync(path)
 
     for name in _UNUSED:
         shutil.rmtree(build / name, ignore_errors=True)

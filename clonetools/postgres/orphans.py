@@ -12,12 +12,13 @@ import psutil
 
 
 def cluster_name(data: Path) -> str:
-    """PostgreSQL shows it in each process's title. A copy of the folder has another."""
+    """Return a name that is unique to this data folder. PostgreSQL shows it in the title of each of its processes."""
     found = data.stat()
     return "clonetools-" + hashlib.sha256(f"{found.st_dev} {found.st_ino}".encode()).hexdigest()[:12]
 
 
 def orphans(data: Path) -> list[int]:
+    """Return the ids of this data folder's processes whose server has died."""
     try:
         server, name = int((data / "postmaster.pid").read_text().partition("\n")[0]), cluster_name(data)
     except (FileNotFoundError, ValueError):

@@ -1,1 +1,1 @@
-"""The service's processes. A `supervisor` keeps the database, one `web` and each `worker` alive."""
+"""The service's processes. `supervisor` keeps the database, the `web` server and each `worker` alive."""

@@ -12,12 +12,12 @@ from clonetools.configuration import bracketed, public_url
 from clonetools.exceptions import ServiceError
 
 
-class Address:
-    """Takes the port at once, so that a busy one is reported before anything is started."""
+class ListenAddress:
+    """The web server's socket. It is bound at once, so that a busy port is reported before anything starts."""
 
     def __init__(self, host: str, port: int) -> None:
         self._host, self.port = host, port
-        with self._explained():
+        with self._explain_errors():
             self.socket = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET)
             self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
             self.socket.bind((host, port))
@@ -25,11 +25,11 @@ class Address:
         self._ip = ipaddress.ip_address(bound)
 
     def listen(self) -> None:
-        with self._explained():
+        with self._explain_errors():
             self.socket.listen(1024)
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _explain_errors(self) -> Iterator[None]:
         try:
             yield
         except OSError as error:
@@ -37,8 +37,8 @@ class Address:
                 raise ServiceError(f"Port {self.port} is already in use. Choose another with --port.") from error
             raise ServiceError(f"Cannot listen on {self._host}, port {self.port}: {error.strerror}.") from error
 
-    def names(self) -> list[str]:
-        """The Host headers to accept. Any other could be a web page that rebinds its own name."""
+    def allowed_hosts(self) -> list[str]:
+        """Return the Host headers to accept. Refusing all others protects against DNS rebinding."""
         names = [self._host, str(self._ip)]
         if not self._ip.is_loopback:
             machine = socket.gethostname()
@@ -51,6 +51,7 @@ class Address:
         return [bracketed(name) for name in names]
 
     def url(self) -> str:
+        """Return the address to show to the user."""
         if public := public_url():
             return f"{public.scheme}://{public.netloc}"
         return f"http://{socket.gethostname() if self._ip.is_unspecified else bracketed(self._host)}:{self.port}"

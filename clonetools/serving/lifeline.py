@@ -6,18 +6,18 @@ import threading
 from typing import NoReturn
 
 
-def end_group() -> NoReturn:
+def kill_process_group() -> NoReturn:
     os.killpg(0, signal.SIGKILL)
     raise SystemExit
 
 
-def hold() -> None:
-    """Standard input is a pipe from the supervisor, so it closes when that ends."""
+def exit_with_supervisor() -> None:
+    """Kill this process and its forks when the supervisor ends, which closes the pipe on standard input."""
     pipe = os.dup(0)  # multiprocessing closes 0 in what it forks.
 
     def watch() -> None:
         os.read(pipe, 1)
-        end_group()
+        kill_process_group()
 
     def start() -> None:
         threading.Thread(target=watch, daemon=True).start()

@@ -13,39 +13,44 @@ from dataclasses import dataclass, field
 from django import db
 
 from clonetools.exceptions import ServiceError
-from clonetools.postgres import Cluster
-from clonetools.serving.address import Address
+from clonetools.postgres import EmbeddedPostgres
+from clonetools.serving.address import ListenAddress
 from labkit.connections import DATABASE_LOST
 from labkit.jobs import queue
 from labkit.models import Worker
 
-_TICK = 0.1
-# So that a child that cannot start does not take a whole core.
-_PAUSE = 2.0
+_POLL_SECONDS = 0.1
+# The least time between starts, so that a child that cannot start does not take a whole core.
+_RESTART_SECONDS = 2.0
 
 logger = logging.getLogger(__name__)
 
 
 @dataclass
-class _Child:
+class _ChildProcess:
+    """The web server or a worker: a module of this package, run in a process group of its own."""
+
     module: str
     descriptors: Sequence[int] = ()
     environment: Mapping[str, str] = field(default_factory=dict)
     process: subprocess.Popen[bytes] | None = None
-    started: float = -_PAUSE
+    started: float = -_RESTART_SECONDS
 
     def start(self) -> None:
         self.started = time.monotonic()
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", f"clonetools.serving.{self.module}", *map(str, self.descriptors)],
-            stdin=subprocess.PIPE,  # Its lifeline.
+            stdin=subprocess.PIPE,  # See `lifeline`.
             pass_fds=self.descriptors,
             env={**os.environ, **self.environment},
             start_new_session=True,
         )
 
     def end(self, crash: str = "") -> None:
-        """Everything is in transactions, so there is no gentler way that would save anything."""
+        """Kill the process group, and requeue a worker's job. `crash` is the cause, if it counts against that job.
+
+        All work is in transactions, so a gentler stop would save nothing.
+        """
         if not (process := self.process):
             return
         with suppress(ProcessLookupError, PermissionError):
@@ -53,12 +58,12 @@ class _Child:
         process.communicate()
         self.process = None
         if self.module == "worker":
-            with _database_may_be_away():
+            with _ignore_lost_database():
                 queue.retire(Worker.name_of(process.pid), crash)
 
 
 @contextmanager
-def _database_may_be_away() -> Iterator[None]:
+def _ignore_lost_database() -> Iterator[None]:
     try:
         db.close_old_connections()
         yield
@@ -67,9 +72,11 @@ def _database_may_be_away() -> Iterator[None]:
 
 
 class Supervisor:
-    def __init__(self, cluster: Cluster | None) -> None:
-        self._cluster = cluster
-        self._children: list[_Child] = []
+    """Keeps the web server, the workers and the embedded database alive. Leaving its block stops the first two."""
+
+    def __init__(self, postgres: EmbeddedPostgres | None) -> None:
+        self._postgres = postgres
+        self._children: list[_ChildProcess] = []
 
     def __enter__(self) -> "Supervisor":
         return self
@@ -79,8 +86,8 @@ class Supervisor:
             child.end()
 
     def start_workers(self, number: int) -> None:
-        """Returns when one of them has reported for work."""
-        workers = [_Child("worker") for _ in range(number)]
+        """Start this many workers, and wait until one of them is ready."""
+        workers = [_ChildProcess("worker") for _ in range(number)]
         self._children += workers
         if workers:
             self.wait_until(
@@ -91,40 +98,43 @@ class Supervisor:
                 )
             )
 
-    def start_web(self, address: Address) -> None:
-        hosts = " ".join([os.environ.get("CLONETOOLS_ALLOWED_HOSTS", ""), *address.names()])
+    def start_web(self, address: ListenAddress) -> None:
+        hosts = " ".join([os.environ.get("CLONETOOLS_ALLOWED_HOSTS", ""), *address.allowed_hosts()])
         address.listen()
-        self._children.append(_Child("web", [address.socket.fileno()], {"CLONETOOLS_ALLOWED_HOSTS": hosts}))
-        self._tend()
+        self._children.append(_ChildProcess("web", [address.socket.fileno()], {"CLONETOOLS_ALLOWED_HOSTS": hosts}))
+        self._restart_dead_processes()
 
     def wait_until(self, done: Callable[[], bool]) -> None:
+        """Keep the processes alive until `done` returns true."""
         while True:
-            self._tend()
-            with _database_may_be_away():
+            self._restart_dead_processes()
+            with _ignore_lost_database():
                 if done():
                     return
-            time.sleep(_TICK)
+            time.sleep(_POLL_SECONDS)
 
     def run(self) -> None:
+        """Keep the processes alive until a signal interrupts this."""
         while True:
-            self._tend()
-            time.sleep(2 * _TICK)
+            self._restart_dead_processes()
+            time.sleep(2 * _POLL_SECONDS)
 
-    def _tend(self) -> None:
-        revived = self._revive_database()
+    def _restart_dead_processes(self) -> None:
+        restarted = self._restart_dead_database()
         for child in self._children:
             if child.process and child.process.poll() is not None:
                 logger.warning("A %s process died, and will be started again.", child.module)
-                child.end("" if revived else "it was killed")
-            if not child.process and time.monotonic() > child.started + _PAUSE:
+                child.end("" if restarted else "it was killed")
+            if not child.process and time.monotonic() > child.started + _RESTART_SECONDS:
                 child.start()
 
-    def _revive_database(self) -> bool:
+    def _restart_dead_database(self) -> bool:
+        """Restart the embedded database if it has died, and return whether it had."""
         try:
-            if revived := bool(self._cluster and self._cluster.revive()):
+            if restarted := bool(self._postgres and self._postgres.restart_if_dead()):
                 logger.warning("PostgreSQL died, and was started again.")
         except (ServiceError, OSError) as error:
             logger.error("%s", error)
-            time.sleep(_PAUSE)
+            time.sleep(_RESTART_SECONDS)
             return True
-        return revived
+        return restarted

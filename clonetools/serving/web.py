@@ -15,8 +15,8 @@ from clonetools.serving import lifeline
 _PROXY_HEADERS = {"x-forwarded-for", "x-forwarded-proto"}
 
 
-def _with_bare_heads(application: WSGIApplication) -> WSGIApplication:
-    """Django and waitress each leave it to the other to drop the body of an answer to HEAD."""
+def _without_head_bodies(application: WSGIApplication) -> WSGIApplication:
+    """Drop the body of each response to HEAD, which neither Django nor waitress does."""
 
     def answer(environment: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         body = application(environment, start_response)
@@ -29,8 +29,8 @@ def _with_bare_heads(application: WSGIApplication) -> WSGIApplication:
 
 
 def main(descriptor: int) -> None:
-    lifeline.hold()
-    application = _with_bare_heads(get_wsgi_application())
+    lifeline.exit_with_supervisor()
+    application = _without_head_bodies(get_wsgi_application())
     import_module(settings.ROOT_URLCONF)
     proxy = {"trusted_proxy": settings.TRUSTED_PROXY, "trusted_proxy_headers": _PROXY_HEADERS}
     waitress.serve(
@@ -47,7 +47,7 @@ def main(descriptor: int) -> None:
         # With a file for each download, this stays within the usual 1,024 descriptors.
         connection_limit=400,
         asyncore_use_poll=True,
-        # Django heeds none of them. `ProxyMiddleware` tells by them that a proxy is not trusted.
+        # Django ignores these headers, but `ProxyMiddleware` needs them to recognise an untrusted proxy.
         clear_untrusted_proxy_headers=False,
         **(proxy if settings.TRUSTED_PROXY else {}),
     )

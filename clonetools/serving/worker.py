@@ -11,7 +11,7 @@ from clonetools.serving import lifeline
 
 
 def main() -> None:
-    lifeline.hold()
+    lifeline.exit_with_supervisor()
     multiprocessing.set_start_method("fork")
     django.setup()
     # These need the models.
@@ -30,7 +30,7 @@ def main() -> None:
     # the others waiting for ever. So all go, and the supervisor starts a new cluster.
     while all(process.is_alive() for process in (*cluster.pool, cluster.pusher, cluster.monitor)):
         time.sleep(0.2)
-    lifeline.end_group()
+    lifeline.kill_process_group()
 
 
 if __name__ == "__main__":

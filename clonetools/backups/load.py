@@ -14,8 +14,8 @@ from django.db.migrations.executor import MigrationExecutor
 from psycopg import sql
 
 from clonetools import database
-from clonetools.backups.manifest import Manifest, Table, file_of
-from clonetools.backups.writing import WORKER_TABLES, copy_statement, keep_safe, kept_tables, own_tables
+from clonetools.backups.dump import WORKER_TABLES, copy_statement, own_tables, tables_to_back_up, write_safety_copy
+from clonetools.backups.manifest import Manifest, TableEntry, entry_name
 from clonetools.exceptions import ServiceError
 from clonetools.models import Installation
 from labkit.models.jobs import SILENCE
@@ -27,22 +27,26 @@ _BAD_ROWS = (ValueError, db.IntegrityError, psycopg.DataError, psycopg.Integrity
 
 
 def restore(path: Path, force: bool, progress: Progress) -> str:
-    """Returns what was done, in words."""
+    """Replace all records with those of a backup, and return a message for the user.
+
+    A database that holds records is refused, unless `force` is set. It is then backed up first.
+    """
     with path.open("rb") as stream:
         # What zipfile raises for a damaged file is not documented, and is of many kinds.
-        with _as_damage(path, Exception):
+        with _report_as_damaged(path, Exception):
             manifest = Manifest.read(archive := zipfile.ZipFile(stream))
-            _read_through(archive, manifest, progress)
+            _verify_checksums(archive, manifest, progress)
         with database.migration_lock():
             database.refuse_newer(set(manifest.migrations), str(path))
-            kept = _make_way(force)
-            with _as_damage(path, *_BAD_ROWS):
+            kept = _check_and_back_up_existing(force)
+            with _report_as_damaged(path, *_BAD_ROWS):
                 _replace(archive, manifest, progress)
-    return f"Restored {manifest.contents()}." + (f" What was here before is in {kept}." if kept else "")
+    return f"Restored {manifest.summary()}." + (f" What was here before is in {kept}." if kept else "")
 
 
 @contextmanager
-def _as_damage(path: Path, *kinds: type[Exception]) -> Iterator[None]:
+def _report_as_damaged(path: Path, *kinds: type[Exception]) -> Iterator[None]:
+    """Turn these kinds of exception into a message that the backup is damaged."""
     try:
         yield
     except ServiceError:
@@ -52,15 +56,17 @@ def _as_damage(path: Path, *kinds: type[Exception]) -> Iterator[None]:
         raise ServiceError(f"{path} is not a whole CloneTools backup ({cause}). Nothing was changed.") from error
 
 
-def _read_through(archive: zipfile.ZipFile, manifest: Manifest, progress: Progress) -> None:
+def _verify_checksums(archive: zipfile.ZipFile, manifest: Manifest, progress: Progress) -> None:
+    """Read each table's file to its end, where zipfile checks its checksum."""
     for done, table in enumerate(manifest.tables):
         progress("Checking the file", done / len(manifest.tables))
-        with archive.open(file_of(table.name)) as entry:
+        with archive.open(entry_name(table.name)) as entry:
             while entry.read(2**20):
                 pass
 
 
-def _make_way(force: bool) -> Path | None:
+def _check_and_back_up_existing(force: bool) -> Path | None:
+    """Refuse a database that is in use or holds records. With `force`, back the records up and return that file."""
     tables = own_tables()
     for name in set(WORKER_TABLES) & set(tables):
         if connection.cursor().execute(f"SELECT FROM {name} WHERE seen_at > now() - '{SILENCE}'::interval").rowcount:
@@ -79,19 +85,19 @@ def _make_way(force: bool) -> Path | None:
             return None
     if not force:
         raise ServiceError("This database already holds records. To overwrite them, add --force.")
-    return keep_safe("restore")
+    return write_safety_copy("restore")
 
 
 @transaction.atomic
 def _replace(archive: zipfile.ZipFile, manifest: Manifest, progress: Progress) -> None:
+    """Drop the tables, create them as the backup's release had them, load the rows, and migrate."""
     progress("Making the tables", 0)
     _execute("DROP TABLE IF EXISTS {} CASCADE", *own_tables(), "django_migrations")
-    # The tables as the backup's release had them; the upgrade follows the rows.
     executor = MigrationExecutor(connection)
     whole = executor.migration_plan(executor.loader.graph.leaf_nodes())
     executor.migrate([], [step for step in whole if (step[0].app_label, step[0].name) in manifest.migrations])
     listed = {table.name for table in manifest.tables}
-    if not listed or (odd := listed ^ set(kept_tables())):
+    if not listed or (odd := listed ^ set(tables_to_back_up())):
         raise ValueError(f"its list of tables is wrong about {listing(sorted(odd), 3)}" if listed else "it is empty")
     _execute("TRUNCATE {} CASCADE", *listed)
     for table in manifest.tables:
@@ -110,14 +116,15 @@ def _replace(archive: zipfile.ZipFile, manifest: Manifest, progress: Progress) -
 
 
 def _execute(statement: str, *tables: str) -> None:
+    """Run a statement whose `{}` stands for the quoted names of these tables."""
     with connection.cursor() as cursor:
         cursor.execute(sql.SQL(statement).format(sql.SQL(", ").join(map(sql.Identifier, tables))).as_string())
 
 
-def _load(archive: zipfile.ZipFile, table: Table) -> None:
+def _load(archive: zipfile.ZipFile, table: TableEntry) -> None:
     with connection.cursor() as cursor:
         with (
-            archive.open(file_of(table.name)) as entry,
+            archive.open(entry_name(table.name)) as entry,
             cursor.copy(copy_statement(table.name, table.columns, "FROM STDIN")) as copy,
         ):
             while data := entry.read(2**20):

@@ -1,8 +1,10 @@
 """Creates, starts and stops the embedded database.
 
-Three locks stand in for process ids, which a restart of the machine hands out again. `running` is
-inherited by PostgreSQL, `users` is shared by the commands that use it, and whoever starts or stops
-it holds `control`.
+File locks take the place of process ids, which a restart of the machine hands out again:
+
+- `running.lock` is inherited by PostgreSQL, so it is held for as long as the server lives.
+- `users.lock` is shared by the commands that use the database. The last one to leave stops it.
+- `control.lock` is held by the command that is starting or stopping it.
 """
 
 import fcntl
@@ -26,8 +28,8 @@ from clonetools.postgres.account import SystemAccount
 from clonetools.postgres.orphans import cluster_name, orphans
 
 _NAME = "clonetools"
-_LONGEST_SOCKET_FOLDER = 85
-_LONGEST_LOG = 2**23
+_MAX_SOCKET_PATH_BYTES = 85
+_MAX_LOG_BYTES = 2**23
 _OPTIONS = {
     "listen_addresses": "",
     "unix_socket_permissions": "0700",
@@ -53,7 +55,9 @@ def _locale_arguments(major: int) -> list[str]:
     return ["--locale=C", f"--lc-ctype={'en_US.UTF-8' if sys.platform == 'darwin' else 'C.UTF-8'}"]
 
 
-class Cluster:
+class EmbeddedPostgres:
+    """The PostgreSQL server of the current home. It listens only on a private socket."""
+
     def __init__(self) -> None:
         self.folder = home.folder("database")
         # Root could use it, but would leave files that its owner cannot.
@@ -62,7 +66,7 @@ class Cluster:
         self._data, self._log = self.folder / "data", self.folder / "postgres.log"
         self._sockets = self.folder / "socket"
         # A socket's path is limited, and libpq reads a comma as a list of hosts.
-        if len(bytes(self._sockets)) > _LONGEST_SOCKET_FOLDER or "," in str(self._sockets):
+        if len(bytes(self._sockets)) > _MAX_SOCKET_PATH_BYTES or "," in str(self._sockets):
             digest = hashlib.sha256(bytes(self.folder.resolve())).hexdigest()[:16]
             self._sockets = Path(f"/tmp/clonetools-{os.geteuid()}-{digest}/socket")
         self._account = SystemAccount()
@@ -74,29 +78,30 @@ class Cluster:
         return (home.location() / "database/data").exists()
 
     def django_settings(self) -> dict[str, str]:
+        """Return the keys of Django's `DATABASES` entry that lead to this server."""
         password = home.secret(self.folder / "password")
         return {"HOST": str(self._sockets), "PORT": "5432", "NAME": _NAME, "USER": _NAME, "PASSWORD": password}
 
     @contextmanager
     def in_use(self) -> Iterator[None]:
-        """The first command to come starts it, and the last to leave stops it."""
+        """Keep the server running within the block. The first command starts it, and the last one stops it."""
         with home.lock_file(self.folder / "users.lock") as users:
             try:
-                with self._control():
+                with self._control_lock():
                     fcntl.flock(users, fcntl.LOCK_SH)
                     self._start()
                 yield
             finally:
-                with self._control():
+                with self._control_lock():
                     if home.try_lock(users):
                         self._stop()
                     fcntl.flock(users, fcntl.LOCK_UN)
 
-    def revive(self) -> bool:
-        """Start it again if it has died. Says whether it had."""
-        if self._running() and not orphans(self._data):
+    def restart_if_dead(self) -> bool:
+        """Start the server again if it has died, and return whether it had."""
+        if self._is_running() and not orphans(self._data):
             return False
-        with self._control():
+        with self._control_lock():
             self._start()
         return True
 
@@ -107,14 +112,14 @@ class Cluster:
         return programs.inspect(Path(command.partition(' "')[0]).parent, self._account)
 
     @contextmanager
-    def _control(self) -> Iterator[None]:
+    def _control_lock(self) -> Iterator[None]:
         with home.lock_file(self.folder / "control.lock") as control:
             fcntl.flock(control, fcntl.LOCK_EX)
             yield
 
-    def _running(self) -> bool:
+    def _is_running(self) -> bool:
         if self._process:
-            self._process.poll()  # Collects it, if it has ended.
+            self._process.poll()  # Reaps the process, if it has ended.
         with home.lock_file(self.folder / "running.lock") as running:
             try:
                 fcntl.flock(running, fcntl.LOCK_SH | fcntl.LOCK_NB)
@@ -123,15 +128,16 @@ class Cluster:
         return False
 
     def _start(self) -> None:
+        """Launch the server unless it is running, and wait until it answers and has CloneTools' database."""
         self._check_socket_folder()
         launched, deadline = False, time.monotonic() + 600
         while True:
             for orphan in orphans(self._data):
                 with suppress(ProcessLookupError):
                     os.kill(orphan, signal.SIGKILL)
-            if not self._running():
+            if not self._is_running():
                 if launched:
-                    raise ServiceError(f"PostgreSQL did not start. The end of {self._log}:\n{self._log_end()}")
+                    raise ServiceError(f"PostgreSQL did not start. The end of {self._log}:\n{self._log_tail()}")
                 self._launch()
                 launched = True
             try:
@@ -149,11 +155,12 @@ class Cluster:
         password = self.django_settings()["PASSWORD"]
         with psycopg.connect(
             host=str(self._sockets), port=5432, user=_NAME, password=password, dbname="postgres", autocommit=True
-        ) as link:
-            if not link.execute("SELECT FROM pg_database WHERE datname = %s", [_NAME]).rowcount:
-                link.execute(f"CREATE DATABASE {_NAME}")
+        ) as connection:
+            if not connection.execute("SELECT FROM pg_database WHERE datname = %s", [_NAME]).rowcount:
+                connection.execute(f"CREATE DATABASE {_NAME}")
 
     def _check_socket_folder(self) -> None:
+        """Create the socket's folder if it lies outside the home, and refuse one that is not private."""
         outer = self._sockets.parent
         if outer != self.folder:
             outer.mkdir(mode=0o700, exist_ok=True)
@@ -176,13 +183,14 @@ class Cluster:
         return int(version)
 
     def _launch(self) -> None:
+        """Start the server's process, and first create the data folder if there is none."""
         chosen = self._choose_programs()
         if not self._data.exists():
             self._initialize(chosen)
         self._sockets.mkdir(exist_ok=True)
         self._account.take_ownership(self._sockets)
         self._account.take_ownership(self._data)
-        if self._log.exists() and self._log.stat().st_size > _LONGEST_LOG:
+        if self._log.exists() and self._log.stat().st_size > _MAX_LOG_BYTES:
             self._log.replace(self._log.with_suffix(".old.log"))
         with (
             home.lock_file(self.folder / "running.lock") as running,
@@ -205,7 +213,7 @@ class Cluster:
             )
 
     def _initialize(self, chosen: programs.Programs) -> None:
-        """In a draft folder, so that an interruption leaves no half of a database."""
+        """Create the data folder. It is made under another name, so that an interruption leaves no half of one."""
         for old in self.folder.glob("draft-*"):
             shutil.rmtree(old, ignore_errors=True)
         draft = self.folder / f"draft-{os.getpid()}"
@@ -232,11 +240,12 @@ class Cluster:
             raise ServiceError(f"The database could not be created in {self.folder}:\n{complaint}")
         (draft / "data").rename(self._data)
         shutil.rmtree(draft)
-        home.sync(self.folder)
+        home.fsync(self.folder)
 
     def _stop(self) -> None:
+        """Ask the server for a fast shutdown, and wait up to a minute for it."""
         deadline, asked = time.monotonic() + 60, False
-        while self._running() and time.monotonic() < deadline:
+        while self._is_running() and time.monotonic() < deadline:
             # The file is missing while it starts, and its process is gone if that was killed.
             with suppress(FileNotFoundError, ValueError, ProcessLookupError):
                 if not asked:
@@ -246,10 +255,10 @@ class Cluster:
         if self._process:
             with suppress(subprocess.TimeoutExpired):
                 self._process.wait(1)
-        if self._sockets.parent != self.folder and not self._running():
+        if self._sockets.parent != self.folder and not self._is_running():
             with suppress(OSError):
                 self._sockets.rmdir()
                 self._sockets.parent.rmdir()
 
-    def _log_end(self) -> str:
+    def _log_tail(self) -> str:
         return "\n".join(self._log.read_text(errors="replace").splitlines()[-5:])
