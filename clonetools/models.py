@@ -39,7 +39,7 @@ class ApiToken(models.Model):
         return cls.objects.create(user=user, name=name, digest=cls.digest_of(key)), key
 
 
-class Answer(models.Model):
+class IdempotentResponse(models.Model):
     """The stored response to a POST, replayed when the request is retried. See `clonetools.idempotency`."""
 
     LIFE = timedelta(days=7)
@@ -59,10 +59,11 @@ class Answer(models.Model):
 
     class Meta:
         default_permissions = []
+        db_table = "clonetools_answer"  # As release 1.1 named it.
         constraints = [models.UniqueConstraint(name="one_answer_for_a_key", fields=["user", "key"])]
 
     def __str__(self) -> str:
-        return f"Answer {self.pk}"
+        return f"Response {self.pk}"
 
 
 class Installation(models.Model):

@@ -11,7 +11,7 @@ from django.utils.crypto import salted_hmac
 
 from clonetools import error_views
 from clonetools.idempotency.keys import HEADER, Key, for_api, key_of
-from clonetools.models import Answer
+from clonetools.models import IdempotentResponse
 from labkit.exceptions import RefusedError
 
 REPLAYED = "Idempotent-Replayed"
@@ -49,10 +49,10 @@ class IdempotencyMiddleware:
             raise
 
     def _once(self, request: HttpRequest, key: Key) -> HttpResponse:
-        Answer.objects.filter(created_at__lt=Now() - Answer.LIFE).delete()
+        IdempotentResponse.objects.filter(created_at__lt=Now() - IdempotentResponse.LIFE).delete()
         with transaction.atomic():
             # While the first request is under way, its row makes the second wait here.
-            answer, first = Answer.objects.get_or_create(
+            answer, first = IdempotentResponse.objects.get_or_create(
                 user=key.user, key=key.digest, defaults={"request": key.fingerprint}
             )
             if answer.request != key.fingerprint:
@@ -93,7 +93,7 @@ def _messages(request: HttpRequest) -> list[Said]:
     return waiting
 
 
-def _again(request: HttpRequest, answer: Answer, secret: str) -> HttpResponse:
+def _again(request: HttpRequest, answer: IdempotentResponse, secret: str) -> HttpResponse:
     headers = {**answer.headers, REPLAYED: "true"}
     if "Location" in headers and not for_api(request):
         # After a second click a browser drops the first answer, and may drop its messages with it.

@@ -4,15 +4,16 @@ from typing import Any
 
 from clonetools.idempotency.keys import HEADER, LONGEST
 from clonetools.idempotency.middleware import REPLAYED
-from clonetools.models import Answer
+from clonetools.models import IdempotentResponse
 
 _PARAMETER = {
     "in": "header",
     "name": HEADER,
     "schema": {"type": "string", "minLength": 1, "maxLength": LONGEST},
     "description": (
-        f"Any text of your own, such as a UUID. For {Answer.LIFE.days} days, the same request with the same key "
-        f"changes nothing, and gets the first answer again, with `{REPLAYED}: true`. A refusal uses no key up."
+        f"Any text of your own, such as a UUID. For {IdempotentResponse.LIFE.days} days, the same request "
+        f"with the same key changes nothing, and gets the first answer again, with `{REPLAYED}: true`. "
+        "A refusal uses no key up."
     ),
 }
 

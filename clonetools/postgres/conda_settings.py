@@ -55,7 +55,7 @@ def _channel(settings: dict[str, Any]) -> str:
         return f"{server.rstrip('/')}/{_CHANNEL}"
     if mirrors := (settings.get("mirrored_channels") or {}).get(_CHANNEL):
         return mirrors[0]
-    server = (settings.get("custom_channels") or {}).get(_CHANNEL) or settings.get("channel_alias")
+    server = (settings.get("custom_channels") or {}).get(_CHANNEL) or settings.get("channel_alias") or ""
     return f"{server.rstrip('/')}/{_CHANNEL}" if server else _CHANNEL
 
 

@@ -9,7 +9,7 @@ from django.test.client import encode_multipart
 from django.utils import timezone
 from rest_framework.test import APIClient
 
-from clonetools.models import Answer, ApiToken
+from clonetools.models import ApiToken, IdempotentResponse
 from selection.models import Run
 from sequences.models import Import
 
@@ -77,10 +77,10 @@ def test_a_new_token_is_repeated_but_not_stored_and_keys_expire(api):
     token = first.json()["token"]
     assert (again.json(), again["Cache-Control"]) == (first.json(), "no-store")
     assert ApiToken.objects.get(name="script").digest == ApiToken.digest_of(token)
-    assert token not in str([{**row, "body": bytes(row["body"])} for row in Answer.objects.values()])
-    Answer.objects.update(created_at=timezone.now() - Answer.LIFE - timedelta(minutes=1))
+    assert token not in str([{**row, "body": bytes(row["body"])} for row in IdempotentResponse.objects.values()])
+    IdempotentResponse.objects.update(created_at=timezone.now() - IdempotentResponse.LIFE - timedelta(minutes=1))
     assert post(api, "tokens/", {"name": "script"}).json()["token"] != token
-    assert Answer.objects.count() == 1
+    assert IdempotentResponse.objects.count() == 1
 
 
 @pytest.mark.parametrize("key", ["", "k" * 256], ids=len)
