@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Iterator
-from itertools import takewhile
+from itertools import groupby, takewhile
 
 from django.utils import formats, timezone
 
@@ -30,6 +30,11 @@ def origin(run: Run) -> Iterator[str]:
         yield f"These controls were {source} by {run.created_by}, {_when(run.created_at)}{_why(run.reason)}.{built}"
     if run.replaces_id:
         yield f"It replaces {_replaced(run)} of run {run.replaces_id}{_why(run.reason)}."
+    for (user, moment, reason), cleared in groupby(
+        run.cleared_failures.select_related("clone", "cleared_by"), lambda c: (c.cleared_by, c.cleared_at, c.reason)
+    ):
+        names = listing([each.clone.name for each in cleared], 30)
+        yield f"The report that {names} had failed was cleared by {user}, {_when(moment)}{_why(reason)}."
     # One that was adopted has a report of its own, and the others reach the array only through this run.
     for step in takewhile(lambda step: not step.adoptions.filter(withdrawal=None).exists(), replaced_runs(run)):
         if step.replaces_id:

@@ -3,12 +3,14 @@
 A bad parameter raises `RequestError`, and a bad moment `RefusedError`.
 """
 
-from selection.actions.adoptions import adopt, lay_out, set_archived, withdraw
+from selection.actions.adoptions import adopt, clear_failures, cleared_by_withdrawing, lay_out, set_archived, withdraw
 from selection.actions.recording import record
 from selection.actions.runs import repeat, replace, start_run, start_size_plan
 
 __all__ = [
     "adopt",
+    "clear_failures",
+    "cleared_by_withdrawing",
     "lay_out",
     "record",
     "repeat",

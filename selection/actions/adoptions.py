@@ -1,5 +1,6 @@
 """Recording what is on an array, and correcting that record."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -9,13 +10,14 @@ from django.db import transaction
 from labkit import editing
 from labkit.exceptions import RefusedError, RequestError
 from labkit.models import Change
-from selection.arrays import layout_of, on_the_same_plate
-from selection.models import Adoption, Experiment, Run, Withdrawal
+from labkit.wording import listing
+from selection.arrays import FailedClone, RunLineage, failed_clones, layout_of, on_the_same_plate
+from selection.models import Adoption, ClearedFailure, Experiment, Run, Withdrawal
 from selection.plates import Layout
 
 
-def _take_turn(experiment_id: int) -> Experiment:
-    """Adoptions and their corrections take turns, so the later one holds."""
+def _lock_experiment(experiment_id: int) -> Experiment:
+    """Lock an experiment, so that its adoptions and corrections happen one at a time. Refuse an archived one."""
     experiment = Experiment.objects.select_for_update(no_key=True).get(pk=experiment_id)
     experiment.require_open()
     return experiment
@@ -23,12 +25,13 @@ def _take_turn(experiment_id: int) -> Experiment:
 
 @transaction.atomic
 def adopt(user: User, run: Run, reason: str = "", seen: int | None = None, **given: Any) -> Adoption:
-    """`given` are a `Layout`'s choices. With none, and none known for the run, no layout is recorded.
+    """Record that a run's controls are on its experiment's array now.
 
+    `given` are a `Layout`'s choices. With none, and none known for the run, no layout is recorded.
     `seen` is the id of the adoption that the user took to be current, or 0 for none.
     """
     run.require_result()
-    experiment = _take_turn(run.experiment_id)
+    experiment = _lock_experiment(run.experiment_id)
     current = experiment.adoptions.filter(is_current=True)
     if (held := current.first()) and seen not in (None, held.pk):
         raise RefusedError(
@@ -60,7 +63,7 @@ def lay_out(
     Unless `alone`, the other adoptions of its plate get it too, or all their wells would count as changed.
     `seen` is how many layouts it had been given when the user looked.
     """
-    experiment = _take_turn(adoption.experiment_id)
+    experiment = _lock_experiment(adoption.experiment_id)
     adoption = Adoption.objects.get(pk=adoption.pk)
     _require_standing(adoption)
     if not given:
@@ -84,22 +87,60 @@ def lay_out(
 
 
 @transaction.atomic
-def withdraw(user: User, adoption: Adoption, reason: str) -> Adoption:
-    """It stays on record as a mistake, and the adoption before it holds again."""
-    experiment = _take_turn(adoption.experiment_id)
+def withdraw(user: User, adoption: Adoption, reason: str, keep_failures: bool = False) -> Adoption:
+    """Record that an adoption was a mistake. If it was the current one, the adoption before it holds again.
+
+    The controls that its run replaced no longer count as failed, unless `keep_failures` is set.
+    """
+    experiment = _lock_experiment(adoption.experiment_id)
     adoption = Adoption.objects.get(pk=adoption.pk)
     _require_standing(adoption)
     if not reason.strip():
         raise RequestError("reason", "Say why it is withdrawn.")
-    Withdrawal.objects.create(adoption=adoption, withdrawn_by=user, reason=reason)
+    cleared = [] if keep_failures else cleared_by_withdrawing(adoption)
+    Withdrawal.objects.create(adoption=adoption, withdrawn_by=user, reason=reason, keep_failures=keep_failures)
     summary, values = f"Withdrew the adoption of run {adoption.run_id}.", {}
     if experiment.adoptions.filter(pk=adoption.pk, is_current=True).update(is_current=False):
         if earlier := experiment.adoptions.filter(withdrawal=None).first():
             experiment.adoptions.filter(pk=earlier.pk).update(is_current=True)
         summary += f" Run {earlier.run_id} is on the array again." if earlier else " No run is adopted now."
         values = {"adopted_run": [adoption.run_id, earlier and earlier.run_id]}
+    if cleared:
+        summary += f" {_cleared_summary(each.name for each in cleared)}"
     Change.of(experiment, user, summary, values, reason).save()
     return Adoption.objects.get(pk=adoption.pk)
+
+
+def cleared_by_withdrawing(adoption: Adoption) -> list[FailedClone]:
+    """Return the clones that would no longer count as failed if this adoption were withdrawn."""
+    remaining = RunLineage(adoption.run, as_if_withdrawn=adoption).failures()
+    return [each for each in failed_clones(adoption.experiment) if each.clone not in remaining]
+
+
+@transaction.atomic
+def clear_failures(user: User, experiment: Experiment, clones: Sequence[str], reason: str) -> list[FailedClone]:
+    """Record that these clones were reported as failed on this array by mistake. `clones` are today's names."""
+    experiment = _lock_experiment(experiment.pk)
+    failed = {each.name: each for each in failed_clones(experiment)}
+    if not clones:
+        raise RequestError("clones", "Name the clones that were reported as failed by mistake.")
+    if unknown := [name for name in clones if name not in failed]:
+        raise RequestError("clones", f"These do not count as failed on this array: {listing(unknown, 100)}.")
+    if not reason.strip():
+        raise RequestError("reason", "Say why the report was wrong.")
+    chosen = [failed[name] for name in dict.fromkeys(clones)]
+    lineage = RunLineage(experiment.runs.get(pk=chosen[0].run))
+    ClearedFailure.objects.bulk_create(
+        ClearedFailure(run_id=run, clone_id=each.clone, cleared_by=user, reason=reason)
+        for each in chosen
+        for run in lineage.runs_reporting(each.clone)
+    )
+    Change.of(experiment, user, _cleared_summary(each.name for each in chosen), reason=reason).save()
+    return chosen
+
+
+def _cleared_summary(names: Iterable[str]) -> str:
+    return f"Cleared the report of failure for {listing(names, 100)}."
 
 
 def set_archived(user: User, experiment: Experiment, archived: bool, reason: str) -> None:

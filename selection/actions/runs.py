@@ -153,7 +153,7 @@ def replace(
     if lost := [name for name, clone in kept.items() if clone.unavailable_reason or clone.withdrawn]:
         raise RequestError("failed", f"Marked unavailable since, so replace them too: {listing(lost, 100)}.")
     lineage = RunLineage(run)
-    back = named_failures({clone.pk: name for name, clone in kept.items()}, lineage.removed())
+    back = named_failures({clone.pk: name for name, clone in kept.items()}, lineage.lost_from_array())
     if back and not keep_failed:
         raise RequestError(
             "failed",
@@ -163,9 +163,12 @@ def replace(
     if unavailable_reason:
         set_availability(user, run.library.clones.filter(pk__in=gone), unavailable_reason)
     barred = run.library.clones.filter(pk__in={*gone, *lineage.failures()} - {clone.pk for clone in kept.values()})
+    # The run's own exclusions include the clones that had failed before it.
+    cleared = set(run.library.clones.filter(pk__in=lineage.no_longer_failed()).values_list("name", flat=True))
+    excluded = [name for name in _names_today(run, run.exclude) if not (run.replaces_id and name in cleared)]
     choices = {
         "include": [clone.name for clone in kept.values()],
-        "exclude": list(dict.fromkeys([*_names_today(run, run.exclude), *barred.values_list("name", flat=True)])),
+        "exclude": list(dict.fromkeys([*excluded, *barred.values_list("name", flat=True)])),
         "algorithm": algorithm or (DEFAULT_ALGORITHM if run.recorded else run.algorithm),
     }
     origin = {"replaces": run, "failed": failed, "reason": reason or unavailable_reason}

@@ -9,12 +9,13 @@ from django.shortcuts import redirect
 from django.urls import URLPattern
 
 from labkit.admin.base import ReadOnlyAdmin, page_url, user_of
-from labkit.admin.forms import ReasonForm
+from labkit.wording import listing
 from selection import actions
-from selection.admin.array_forms import CorrectLayoutForm
-from selection.arrays import layout_of, on_the_same_plate
+from selection.admin.array_forms import CorrectLayoutForm, WithdrawForm
+from selection.arrays import FailedClone, layout_of, on_the_same_plate
 from selection.models import Adoption
 from selection.plates import Layout
+from sequences.models import Clone
 
 
 class AdoptionAdmin(ReadOnlyAdmin):
@@ -61,8 +62,8 @@ class AdoptionAdmin(ReadOnlyAdmin):
         )
 
     def _withdraw(self, request: HttpRequest, adoption: Adoption) -> HttpResponse:
-        if (form := ReasonForm(request.POST or None)).is_valid():
-            actions.withdraw(user_of(request), adoption, form.cleaned_data["reason"])
+        if (form := WithdrawForm(request.POST or None)).is_valid():
+            actions.withdraw(user_of(request), adoption, **form.cleaned_data)
             messages.success(request, "Withdrawn. It stays on record as a mistake.")
             return redirect(page_url(adoption.experiment))
         effects = [f"The adoption of run {adoption.run_id} for “{adoption.experiment}” stays on record, as a mistake."]
@@ -71,4 +72,16 @@ class AdoptionAdmin(ReadOnlyAdmin):
             effects.append(
                 f"Run {earlier.run_id} will be on the array again." if earlier else "No run will be adopted."
             )
+        if cleared := actions.cleared_by_withdrawing(adoption):
+            effects += _effects_on_failures(cleared)
+        else:
+            del form.fields["keep_failures"]
         return self.ask_for_reason(request, adoption, form, "Withdraw this adoption", effects)
+
+
+def _effects_on_failures(cleared: list[FailedClone]) -> list[str]:
+    effects = [f"The report of failure will be cleared for {listing([each.name for each in cleared], 30)}."]
+    unavailable = Clone.objects.filter(pk__in=[each.clone for each in cleared]).exclude(unavailable_reason="")
+    if names := listing(unavailable.values_list("name", flat=True), 30):
+        effects.append(f"Still marked unavailable in the library: {names}. You can change that on each clone's page.")
+    return effects

@@ -4,13 +4,13 @@ from typing import Any
 
 from django import forms
 
-from labkit.admin.forms import LineField
+from labkit.admin.forms import LineField, ReasonForm
 from labkit.editing import LONGEST_REASON
 from labkit.exceptions import RequestError
 from labkit.text import LONGEST_NAME, LONGEST_NOTE
 from selection.actions.runs import HAS_POSITION
 from selection.admin.forms import ActionForm, algorithm_field
-from selection.arrays import RunLineage
+from selection.arrays import FailedClone, RunLineage
 from selection.exports.picks import PickList
 from selection.models import Experiment, Run
 from selection.plates import FILL_CHOICES, FILLS, LAYOUT_CHOICES, MOST_REPLICATES, PLATES, Layout
@@ -72,6 +72,22 @@ class CorrectLayoutForm(LayoutForm):
     alone = forms.BooleanField(label="No, this run went on a plate of its own", required=False)
 
 
+class WithdrawForm(ReasonForm):
+    keep_failures = forms.BooleanField(label="Those controls did fail, so keep the report", required=False)
+
+
+class ClearFailuresForm(ActionForm, ReasonForm):
+    clones = forms.MultipleChoiceField(
+        widget=forms.CheckboxSelectMultiple,
+        error_messages={"required": "Tick the clones that were reported by mistake."},
+    )
+
+    def __init__(self, data: Any, failed: list[FailedClone]) -> None:
+        super().__init__(data)
+        field: Any = self.fields["clones"]
+        field.choices = [(each.name, f"{each.name} (run {each.run})") for each in failed]
+
+
 class ReplaceForm(ActionForm):
     failed = forms.MultipleChoiceField(error_messages={"required": "Click the controls that failed."})
     reason = LineField(label="What went wrong?", max_length=LONGEST_NOTE, required=False)
@@ -93,7 +109,7 @@ class ReplaceForm(ActionForm):
         self.initial["require_position"] = run.require_position or set(picks.without_position) <= set(failed)
         if not run.library.clones.filter(HAS_POSITION).exists():
             del self.fields["require_position"]
-        if RunLineage(run).removed().keys().isdisjoint(pick.clone_id for pick in picks.picks):
+        if RunLineage(run).lost_from_array().keys().isdisjoint(pick.clone_id for pick in picks.picks):
             del self.fields["keep_failed"]
         if run.recorded or run.algorithm == DEFAULT_ALGORITHM:
             del self.fields["algorithm"]

@@ -12,10 +12,12 @@ from labkit.admin.base import page_url, paged, user_of
 from labkit.admin.forms import ReasonForm
 from labkit.admin.lists import ArchivedFilter
 from labkit.admin.records import RecordAdmin
+from labkit.exceptions import RefusedError
 from selection import actions, history
 from selection.admin import filters
-from selection.admin.array_forms import ListForm, ReuseForm
+from selection.admin.array_forms import ClearFailuresForm, ListForm, ReuseForm
 from selection.admin.forms import ExperimentForm, RunForm, SizePlanForm
+from selection.arrays import failed_clones
 from selection.exports.maps import array_maps
 from selection.exports.picks import ExportOptions, pick_list
 from selection.models import Experiment, Run
@@ -42,6 +44,7 @@ class ExperimentAdmin(RecordAdmin):
     def get_urls(self) -> list[URLPattern]:
         return [
             self.route("controls", self._record, ["selection.add_run"]),
+            self.route("clear-failures", self._clear_failures, ["selection.add_adoption"]),
             self.route("archive", self._archive, ["selection.archive_experiment"]),
             *super().get_urls(),
         ]
@@ -107,6 +110,7 @@ class ExperimentAdmin(RecordAdmin):
             "plans": [(plan, plan.succeeded and result_of(plan)) for plan in plans],
             "adoptions": history.adoptions_of(record)[::-1],
             "picks": picks,
+            "failed": [each.name for each in failed_clones(record)],
             "plates": picks and array_maps(picks),
         }
 
@@ -119,6 +123,17 @@ class ExperimentAdmin(RecordAdmin):
             return redirect(page_url(run))
         title = "Record controls that you have already"
         return self.page(request, "selection/record.html", title, record=experiment, listed=listed, reuse=reuse)
+
+    def _clear_failures(self, request: HttpRequest, experiment: Experiment) -> HttpResponse:
+        experiment.require_open()
+        if not (failed := failed_clones(experiment)):
+            raise RefusedError("No clone counts as failed on this array.")
+        form = ClearFailuresForm(request.POST or None, failed)
+        if form.attempt(actions.clear_failures, user_of(request), experiment):
+            messages.success(request, "Cleared. The correction is in the history.")
+            return redirect(page_url(experiment))
+        title = "Correct a report of failure"
+        return self.page(request, "selection/clear_failures.html", title, record=experiment, form=form)
 
     def _archive(self, request: HttpRequest, experiment: Experiment) -> HttpResponse:
         restoring = "restore" in request.GET

@@ -126,6 +126,16 @@ class ReasonSerializer(serializers.Serializer[Any]):
     reason = serializers.CharField(max_length=LONGEST_NOTE)
 
 
+class WithdrawSerializer(ReasonSerializer):
+    keep_failures = serializers.BooleanField(
+        default=False, help_text="The controls that its run replaced did fail, and should still count as failed."
+    )
+
+
+class ClearFailuresSerializer(ReasonSerializer):
+    clones = names(help_text="The clones that were reported as failed by mistake, by their names today.")
+
+
 class OtherRunSerializer(serializers.Serializer[Any]):
     def get_fields(self) -> dict[str, Any]:
         return {"with": RecordIdField(queryset=Run.objects.all())}

@@ -104,12 +104,18 @@ class ControlSerializer(RecordSerializer):
         ]
 
 
+class FailedCloneSerializer(serializers.Serializer[Any]):
+    clone = serializers.IntegerField()
+    name = serializers.CharField()
+    run = serializers.IntegerField(help_text="The run that replaced it.")
+
+
 class WithdrawalSerializer(RecordSerializer):
     withdrawn_by = UsernameField(read_only=True)
 
     class Meta:
         model = Withdrawal
-        fields = ["withdrawn_by", "withdrawn_at", "reason"]
+        fields = ["withdrawn_by", "withdrawn_at", "reason", "keep_failures"]
 
 
 class AdoptionSerializer(RecordSerializer):

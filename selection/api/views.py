@@ -13,6 +13,7 @@ from labkit.api.schema import FILE, schema_of
 from labkit.api.viewsets import BaseViewSet, DestroyMixin, JobViewSet, UpdateMixin
 from selection import actions, comparison, exports
 from selection.api import filters, requests, serializers
+from selection.arrays import failed_clones
 from selection.exports import images, lists
 from selection.exports.picks import ExportOptions, pick_list
 from selection.models import Adoption, Experiment, Run, SizePlan
@@ -44,6 +45,7 @@ class ExperimentViewSet(UpdateMixin, DestroyMixin):
     ordering_fields = ["id", "name", "date", "created_at"]
     action_permissions = {
         "record": ["selection.add_run"],
+        "clear_failures": ["selection.add_adoption"],
         "archive": ["selection.archive_experiment"],
         "restore": ["selection.archive_experiment"],
     }
@@ -65,6 +67,21 @@ class ExperimentViewSet(UpdateMixin, DestroyMixin):
         """Queue a run that scores controls chosen elsewhere, or those of another run. Adopt it like any other."""
         run = actions.record(self.user, self.get_object(), **self.validated(requests.RecordControlsSerializer))
         return Response(serializers.RunSerializer(Run.objects.with_adopted().get(pk=run.pk)).data, 202)
+
+    @extend_schema(responses=serializers.FailedCloneSerializer(many=True), filters=False)
+    @action(["GET"], detail=True)
+    def failures(self, request: Request, pk: str) -> Response:
+        """The clones that count as failed on its array."""
+        page = self.paginate_queryset(failed_clones(self.get_object()))
+        return self.get_paginated_response(serializers.FailedCloneSerializer(page, many=True).data)
+
+    @extend_schema(request=requests.ClearFailuresSerializer)
+    @action(["POST"], detail=True, url_path="clear-failures")
+    def clear_failures(self, request: Request, pk: str) -> Response:
+        """Record that these clones were reported as failed by mistake."""
+        experiment = self.get_object()
+        actions.clear_failures(self.user, experiment, **self.validated(requests.ClearFailuresSerializer))
+        return self.record_response(experiment.pk)
 
     @extend_schema(parameters=[requests.MatrixSerializer], responses=FILE)
     @action(["GET"], detail=True)
@@ -204,9 +221,9 @@ class AdoptionViewSet(BaseViewSet):
         actions.lay_out(self.user, adoption := self.get_object(), **self.validated(requests.LayOutSerializer))
         return self.record_response(adoption.pk)
 
-    @extend_schema(request=requests.ReasonSerializer)
+    @extend_schema(request=requests.WithdrawSerializer)
     @action(["POST"], detail=True)
     def withdraw(self, request: Request, pk: str) -> Response:
-        """Record that it was a mistake. The adoption before it holds again."""
-        actions.withdraw(self.user, adoption := self.get_object(), **self.validated(requests.ReasonSerializer))
+        """Record that it was a mistake. The adoption before it holds again, and its reports of failure end."""
+        actions.withdraw(self.user, adoption := self.get_object(), **self.validated(requests.WithdrawSerializer))
         return self.record_response(adoption.pk)

@@ -1,4 +1,4 @@
-"""What went on an array, and in which wells. Triggers keep all three from being edited or deleted."""
+"""What went on an array, and in which wells. Triggers keep these records from being edited or deleted."""
 
 from django.contrib.auth.models import User
 from django.db import models
@@ -49,6 +49,8 @@ class Withdrawal(models.Model):
     withdrawn_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     withdrawn_at = models.DateTimeField(db_default=Now())
     reason = models.TextField(max_length=LONGEST_NOTE)
+    # Whether the controls that the adopted run replaced still count as failed.
+    keep_failures = models.BooleanField()
 
     class Meta:
         default_permissions = []
@@ -56,6 +58,25 @@ class Withdrawal(models.Model):
 
     def __str__(self) -> str:
         return f"Withdrawal of adoption {self.adoption_id}"
+
+
+class ClearedFailure(models.Model):
+    """The record that a control was reported as failed by mistake."""
+
+    # The replacement that reported it.
+    run = models.ForeignKey("Run", models.PROTECT, related_name="cleared_failures")
+    clone = models.ForeignKey("sequences.Clone", models.PROTECT, related_name="+")
+    cleared_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    cleared_at = models.DateTimeField(db_default=Now())
+    reason = models.TextField(max_length=LONGEST_NOTE)
+
+    class Meta:
+        ordering = ["id"]
+        default_permissions = []
+        constraints = [models.UniqueConstraint(name="a_failure_is_cleared_once", fields=["run", "clone"])]
+
+    def __str__(self) -> str:
+        return f"Cleared failure of clone {self.clone_id} in run {self.run_id}"
 
 
 class LayoutRecord(models.Model):

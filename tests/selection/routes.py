@@ -1,6 +1,7 @@
 """Who may use this app's routes, where that is not the rule of tests/clonetools/test_roles.py."""
 
 from selection import actions
+from selection.arrays import failed_clones
 from tests import lab
 from tests.ladder import MANAGERS, NOBODY, TECHNICIANS, VIEWERS
 
@@ -8,7 +9,7 @@ RULES = [
     (r"\w+ /admin/selection/(run|sizeplan|adoption)/\d+/delete/", NOBODY),
     (r"\w+ /admin/selection/adoption/add/", NOBODY),
     (r"POST /admin/selection/(run|sizeplan|adoption)/\d+/change/", NOBODY),
-    (r"GET /admin/selection/.*/\d+/(adopt|repeat|replace|controls|layout|withdraw)/", TECHNICIANS),
+    (r"GET /admin/selection/.*/\d+/(adopt|repeat|replace|controls|layout|withdraw|clear-failures)/", TECHNICIANS),
     (r"POST /admin/selection/run/(compare|\d+/export)/", VIEWERS),
     (r"\w+ /(api/v1/experiments|admin/selection/experiment)/\d+/(archive|restore)/", MANAGERS),
 ]
@@ -18,6 +19,9 @@ def make_records(manager, run):
     actions.adopt(manager, run, destination="A-1")
     mistaken = lab.run(manager, run.experiment, size=2)
     actions.withdraw(manager, actions.adopt(manager, mistaken), "A mistake")
+    failed = list(run.controls.values_list("name", flat=True)[2:])
+    lab.finished(actions.replace(manager, run, failed))
+    actions.clear_failures(manager, run.experiment, failed[:1], "It had not failed")
     lab.finished(actions.start_size_plan(manager, run.experiment, at_least=1))
 
 
@@ -28,6 +32,8 @@ def requests(manager, run):
     yield "post", f"experiments/{experiment}/controls/", {"from_run": run.pk}
     for verb in ("archive", "restore"):
         yield "post", f"experiments/{experiment}/{verb}/", {"reason": "Done"}
+    failed = [each.name for each in failed_clones(run.experiment)]
+    yield "post", f"experiments/{experiment}/clear-failures/", {"clones": failed, "reason": "Misread"}
     yield "post", "runs/", {"experiment": experiment, "size": 2}
     yield "post", f"runs/{run.pk}/replace/", {"failed": [run.controls.first().name]}
     yield "get", f"runs/{run.pk}/compare/", {"with": run.pk}
