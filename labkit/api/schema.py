@@ -1,6 +1,7 @@
 """Adds to the OpenAPI schema what the views cannot say for themselves."""
 
 import dataclasses
+import enum
 import types
 import typing
 from typing import Any
@@ -58,6 +59,8 @@ def schema_of(hint: Any, **extra_keys: Any) -> dict[str, Any]:
         return {"type": "object", "properties": {name: schema_of(kind) for name, kind in keys.items()}}
     if origin is types.UnionType:
         return schema_of(arguments[0]) | {"nullable": True}
+    if isinstance(hint, enum.EnumMeta):
+        return {"type": "string", "enum": list(map(str, hint))}
     if hint is Any:
         return {}
     if origin is list:

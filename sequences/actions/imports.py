@@ -1,5 +1,6 @@
 """Queues imports, for the admin, the API and the example alike."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -9,8 +10,10 @@ from django.db import transaction
 from labkit.exceptions import RefusedError
 from labkit.jobs import queue
 from labkit.models import Upload
+from sequences.assembly.reads import AssemblyOptions
 from sequences.models import Collection, Import, Library, ProbeSet
 from sequences.readers import Choices
+from sequences.readers.containers.packing import pack
 from sequences.readers.report import printable
 
 
@@ -26,10 +29,11 @@ def start_import(
     dry_run: bool = False,
     on_conflict: str = Import.OnConflict.REFUSE,
     choices: Choices | None = None,
+    assembly_options: Mapping[str, Any] | None = None,
     insert_length: int | None = None,
     complete: bool = False,
 ) -> Import:
-    """Without `into`, the file makes a new library or probe set of that name, description and inserts."""
+    """Keep a file and queue its import. Without `into`, it makes a new library or probe set with this `name`."""
     upload = Upload.objects.create()
     job = Import(
         created_by=user,
@@ -45,6 +49,7 @@ def start_import(
         file_name=printable(file.name or "upload"),
         file_sha256=upload.store(file),
     )
+    _update_assembly_options(job, assembly_options)
     return _submit(job, into)
 
 
@@ -59,8 +64,17 @@ def confirm(user: User, preview: Import, on_conflict: str) -> Import:
 
 
 @transaction.atomic
-def look_again(user: User, earlier: Import, choices: Choices | None = None, **inserts: Any) -> Import:
-    """A new preview of a file that was previewed or refused. `inserts` are `insert_length` and `complete`."""
+def look_again(
+    user: User,
+    earlier: Import,
+    choices: Choices | None = None,
+    assembly_options: Mapping[str, Any] | None = None,
+    **inserts: Any,
+) -> Import:
+    """Queue a new preview of a file that was previewed or refused. What is not given stays as it was.
+
+    `inserts` are `insert_length` and `complete`.
+    """
     job = earlier.new_preview(user)
     if inserts and not earlier.makes_a_library:
         raise RefusedError("The inserts are stated for a new library only. For a stored one, edit the library.")
@@ -68,7 +82,21 @@ def look_again(user: User, earlier: Import, choices: Choices | None = None, **in
         job.choices = choices.as_json()
     for field, value in inserts.items():
         setattr(job, field, value)
+    _update_assembly_options(job, assembly_options)
     return _submit(job, earlier.target)
+
+
+def _update_assembly_options(job: Import, changes: Mapping[str, Any] | None) -> None:
+    job.assembly_options = AssemblyOptions.from_json({**job.assembly_options, **(changes or {})}).as_json()
+    if job.assembly_options and job.kind != Import.Kind.CLONES:
+        raise RefusedError(f"Primers, pairing and separate reads are about the reads of clones, not about {job.kind}.")
+
+
+def one_upload(files: Sequence[File]) -> File:
+    """Return the only file, or else a ZIP of them all, named after their number."""
+    if len(files) == 1:
+        return files[0]
+    return File(pack((file.name or "upload", file) for file in files), f"{len(files)} files.zip")
 
 
 def _submit(job: Import, into: Collection | None) -> Import:

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Mapping
 
 from django.db import connection
-from django.db.models import Func, TextField
 
 from labkit.models import Change
 from labkit.progress import Progress
 from sequences.merge import Stored
 from sequences.models import Collection, Library
+from sequences.models.assemblies import sequence_digest
 from sequences.readers import Record
 
 # Each row's own change, as a part of the event's.
@@ -25,8 +25,7 @@ def _details(collection: Collection) -> list[str]:
 
 
 def load(collection: Collection) -> dict[str, Stored]:
-    digest = Func("sequence", template="encode(sha256(%(expressions)s::bytea), 'hex')", output_field=TextField())
-    rows = collection.members.values_list("id", "name", digest, *_details(collection))
+    rows = collection.members.values_list("id", "name", sequence_digest("sequence"), *_details(collection))
     return {row[1]: Stored(*row) for row in rows.iterator()}
 
 

@@ -12,6 +12,7 @@ from sequences.actions.clones import set_availability, set_complete
 from sequences.admin.forms import UnavailableForm
 from sequences.admin.members import MemberAdmin
 from sequences.admin.plots import marks
+from sequences.admin.reads import clone_rows
 from sequences.models import Clone, ProbeSet
 
 
@@ -62,6 +63,8 @@ class CloneAdmin(MemberAdmin):
             "binding": sum(probe.verdict == "binds" for probe in probes),
             "tracks": sorted(tracks, key=lambda track: track[0].verdict != "binds"),
             "absent": [probe.name for probe in probes if not probe.sites],
+            "assembly_rows": clone_rows(record.assemblies.current()),
+            "edited_since_assembly": record.assemblies.filter(job__undone=None).exists(),
             "experiments": used.annotate(times=Count("runs"), on_array=Exists(adoptions)).order_by("-id"),
         }
 

@@ -19,6 +19,7 @@ from sequences.actions.imports import start_import
 from sequences.admin.forms import FileForm, NewCollectionForm
 from sequences.admin.plots import histogram
 from sequences.models import Collection, Import, Library, ProbeSet
+from sequences.models.assemblies import unassembled_reads
 
 _IMPORT = ["sequences.add_import"]
 _ARCHIVING = {
@@ -110,6 +111,7 @@ class LibraryAdmin(CollectionAdmin):
         return super().overview(request, record) | {
             "clones": record.clones.defer("sequence")[:8],
             "lengths": histogram(asdict(record.lengths())),
+            "unassembled": unassembled_reads(record),
             "placed": record.clones.exclude(well="").exclude(plate="").count(),
             "unavailable": record.clones.exclude(unavailable_reason="").count(),
         }

@@ -1,16 +1,14 @@
 """Imports, with their previews."""
 
-from typing import Any
-
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
-from django.forms import Form
+from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern, reverse
 
-from labkit.admin.base import page_url, user_of
+from labkit.admin.base import page_url, paged, user_of
 from labkit.admin.forms import ReasonForm
 from labkit.admin.jobs import JobAdmin
 from labkit.exceptions import RefusedError
@@ -20,7 +18,10 @@ from sequences.actions.imports import confirm, look_again
 from sequences.admin.choices import ChoicesForm
 from sequences.admin.forms import ConfirmForm, InsertsForm
 from sequences.admin.plots import histogram
+from sequences.admin.reads import AssemblyOptionsForm, PairingForm, clone_rows
 from sequences.models import Import
+
+_CLONES_IN_A_PREVIEW, _CLONES_IN_A_PAIRING = 24, 400
 
 
 class ImportAdmin(JobAdmin):
@@ -38,6 +39,7 @@ class ImportAdmin(JobAdmin):
         return [
             self.route("confirm", self._confirm, ["sequences.add_import"], ["POST"]),
             self.route("again", self._look_again, ["sequences.add_import"], ["POST"]),
+            self.route("pairing", self._correct_pairing, ["sequences.add_import"]),
             self.route("undo", self._undo, ["sequences.add_import"]),
             *super().get_urls(),
         ]
@@ -50,7 +52,7 @@ class ImportAdmin(JobAdmin):
     def outcome(self, job: Import) -> str:
         return "Undone" if job.undone_id else job.get_status_display()
 
-    def show(self, request: HttpRequest, job: Import, **refused: Form) -> HttpResponse:
+    def show(self, request: HttpRequest, job: Import, **refused: BaseForm) -> HttpResponse:
         title = f"{'Preview' if job.dry_run else 'Import'} of {job.file_name}"
         if job.target:
             again = page_url(job.target, "positions" if job.kind == Import.Kind.POSITIONS else "import")
@@ -61,7 +63,9 @@ class ImportAdmin(JobAdmin):
         forms = {
             "choices": ChoicesForm(job.report, job.choices),
             "inserts": InsertsForm(initial={"insert_length": job.insert_length, "complete": job.complete}),
+            "assembly_options": AssemblyOptionsForm(job.assembly_options),
         }
+        assemblies = paged(request, job.assemblies.defer("raw_reads").problems_first(), _CLONES_IN_A_PREVIEW)
         return self.page(
             request,
             "sequences/import.html",
@@ -70,6 +74,8 @@ class ImportAdmin(JobAdmin):
             again=again,
             report=job.report,
             confirmation=confirmation,
+            assemblies=assemblies,
+            clone_rows=clone_rows(assemblies),
             may_undo=undoing.may_undo(user_of(request), job) and not (job.target and job.target.archived),
             lengths=histogram((job.report or {}).get("lengths")),
             fixed=not (may_import and job.upload_id and not confirmation and (job.dry_run or not job.succeeded)),
@@ -77,13 +83,28 @@ class ImportAdmin(JobAdmin):
         )
 
     def _look_again(self, request: HttpRequest, job: Import) -> HttpResponse:
-        name = "inserts" if "inserts" in request.POST else "choices"
-        form: Any = (
-            InsertsForm(request.POST) if name == "inserts" else ChoicesForm(job.report, job.choices, request.POST)
-        )
+        form: BaseForm
+        if (name := "inserts") in request.POST:
+            form = InsertsForm(request.POST)
+        elif (name := "assembly_options") in request.POST:
+            form = AssemblyOptionsForm(job.assembly_options, request.POST)
+        else:
+            name, form = "choices", ChoicesForm(job.report, job.choices, request.POST)
         if not form.is_valid():
             return self.show(request, job, **{name: form})
         return redirect(page_url(look_again(user_of(request), job, **form.cleaned_data)))
+
+    def _correct_pairing(self, request: HttpRequest, job: Import) -> HttpResponse:
+        if not (summary := (job.report or {}).get("assembly")):
+            raise RefusedError(f"{job} has no Sanger reads to pair.")
+        assemblies = paged(request, job.assemblies.defer("raw_reads").problems_first(), _CLONES_IN_A_PAIRING)
+        clones = dict.fromkeys(summary["left_out"][:_CLONES_IN_A_PAIRING], "")
+        clones |= {read["name"]: each.name for each in assemblies for read in each.reads if not read["stored"]}
+        form = PairingForm(clones, job.assembly_options, request.POST if request.method == "POST" else None)
+        if form.is_valid():
+            return redirect(page_url(look_again(user_of(request), job, **form.cleaned_data)))
+        title = f"Correct the pairing of {job.file_name}"
+        return self.page(request, "sequences/pairing.html", title, job=job, form=form, assemblies=assemblies)
 
     def _undo(self, request: HttpRequest, job: Import) -> HttpResponse:
         if not undoing.may_undo(user_of(request), job):

@@ -17,9 +17,11 @@ from sequences.actions import imports
 from sequences.actions.clones import set_availability
 from sequences.api import serializers
 from sequences.api.imports import QUEUED, queued
+from sequences.api.reads import UnassembledSerializer
 from sequences.exports import COLLECTION_FORMATS
 from sequences.lengths import Lengths
 from sequences.models import Import, Library, ProbeSet
+from sequences.models.assemblies import unassembled_reads
 
 
 def _last_import(field: str) -> Subquery:
@@ -91,6 +93,12 @@ class LibraryViewSet(CollectionViewSet):
     def lengths(self, request: Request, pk: str) -> Response:
         """The sequences' lengths as a histogram, and how many count as partial reads."""
         return Response(asdict(self.get_object().lengths()))
+
+    @extend_schema(responses=UnassembledSerializer)
+    @action(["GET"], detail=True, url_path="unmerged-reads")
+    def unmerged_reads(self, request: Request, pk: str) -> Response:
+        """A warning, if its clones seem to be the forward and reverse reads of fewer clones."""
+        return Response({"warning": unassembled_reads(self.get_object())})
 
     @extend_schema(request=serializers.AvailabilitySerializer, responses=serializers.ChangedSerializer)
     @action(["POST"], detail=True)

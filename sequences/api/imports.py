@@ -1,16 +1,19 @@
 from dataclasses import asdict
 
+from django.http import StreamingHttpResponse
 from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from labkit.api.schema import schema_of
+from labkit.api.schema import FILE, schema_of
 from labkit.api.serializers import WhySerializer
 from labkit.api.viewsets import JobViewSet
 from sequences.actions import imports, undoing
 from sequences.api import serializers
+from sequences.api.reads import CloneAssemblySerializer
+from sequences.exports.reads import sequence_again
 from sequences.models import Import
 
 QUEUED = {202: serializers.ImportSerializer}
@@ -47,6 +50,20 @@ class ImportViewSet(JobViewSet):
     def confirm(self, request: Request, pk: str) -> Response:
         """Import the file that this dry run has read."""
         return queued(imports.confirm(self.user, self.get_object(), **self.validated(serializers.ConflictSerializer)))
+
+    @extend_schema(responses=CloneAssemblySerializer(many=True), filters=False)
+    @action(["GET"], detail=True)
+    def reads(self, request: Request, pk: str) -> Response:
+        """The clones that it assembled from Sanger reads, with the problems first, and what became of each read."""
+        page = self.paginate_queryset(self.get_object().assemblies.defer("raw_reads").problems_first())
+        return self.get_paginated_response(CloneAssemblySerializer(page, many=True).data)
+
+    @extend_schema(responses=FILE)
+    @action(["GET"], detail=True, url_path="sequence-again")
+    def sequence_again(self, request: Request, pk: str) -> StreamingHttpResponse:
+        """The clones whose reads failed, disagree or do not meet, as CSV."""
+        job = self.get_object()
+        return sequence_again(job).response(f"{job.name} to sequence again")
 
     @extend_schema(responses={200: schema_of(undoing.Outcome)})
     @action(["GET"], detail=True, url_path="undoing")

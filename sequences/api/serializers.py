@@ -6,8 +6,10 @@ from labkit.api.fields import RecordIdField, SingleLineField, UsernameField, cho
 from labkit.api.schema import json_field_for
 from labkit.api.serializers import JOB_FIELDS, ChangeSerializer, RecordSerializer
 from labkit.text import LONGEST_NOTE
+from sequences.actions.imports import one_upload
 from sequences.actions.undoing import Outcome
 from sequences.api.choices import ChoicesSerializer
+from sequences.api.reads import AssemblyOptionsSerializer
 from sequences.exports import COLLECTION_FORMATS
 from sequences.models import Clone, Import, Library, Probe, ProbeSet
 from sequences.models.collections import LONGEST_INSERT
@@ -92,6 +94,7 @@ class ImportSerializer(RecordSerializer):
             "dry_run",
             "on_conflict",
             "choices",
+            "assembly_options",
             "insert_length",
             "complete",
             "preview",
@@ -103,13 +106,16 @@ class ImportSerializer(RecordSerializer):
 
 class FileSerializer(ChoicesSerializer):
     # An empty file is for the reader to refuse, by name.
-    file = serializers.FileField(allow_empty_file=True, use_url=False)
+    file = serializers.FileField(allow_empty_file=True, use_url=False, help_text="Send it several times for several.")
     dry_run = serializers.BooleanField(default=False, help_text="Store nothing, and report what would be stored.")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         # Overlooking it in the address would store what was only meant to be tried.
         if asked := self.context["request"].query_params.get("dry_run"):
             attrs["dry_run"] |= self.fields["dry_run"].run_validation(asked)
+        # The field itself would keep only the last of several files.
+        if len(files := self.context["request"].FILES.getlist("file")) > 1:
+            attrs["file"] = one_upload(files)
         return super().validate(attrs)
 
 
@@ -125,11 +131,11 @@ class InsertsSerializer(serializers.Serializer[Any]):
     complete = serializers.BooleanField(required=False, help_text="Every sequence is a whole insert.")
 
 
-class NewLibrarySerializer(NewCollectionSerializer, InsertsSerializer):
+class NewLibrarySerializer(AssemblyOptionsSerializer, NewCollectionSerializer, InsertsSerializer):
     pass
 
 
-class AgainSerializer(ChoicesSerializer, InsertsSerializer):
+class AgainSerializer(AssemblyOptionsSerializer, ChoicesSerializer, InsertsSerializer):
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         """What is not sent stays as it was chosen before."""
         sent = {name: value for name, value in attrs.items() if name in self.initial_data}
@@ -140,7 +146,7 @@ class ConflictSerializer(serializers.Serializer[Any]):
     on_conflict = serializers.ChoiceField(Import.OnConflict.choices, default=Import.OnConflict.REFUSE)
 
 
-class MoreMembersSerializer(FileSerializer, ConflictSerializer):
+class MoreMembersSerializer(AssemblyOptionsSerializer, FileSerializer, ConflictSerializer):
     pass
 
 

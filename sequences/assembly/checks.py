@@ -1,7 +1,7 @@
 """Checks the pairing that the names suggest against the sequences, using what the whole delivery shows."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import takewhile
 
@@ -21,11 +21,14 @@ _LONGEST_GOOD_READ, _LONGEST_OVERLAP = 1300, 1150
 _LEAST_EXTENSION = 200
 
 
-def separate_batches(drafts: list[Draft], warnings: list[str]) -> list[Draft]:
-    """Split the clones that are namesakes from different batches, and warn of those that are taken for repeats."""
+def separate_batches(drafts: list[Draft], settled: Collection[str], warnings: list[str]) -> list[Draft]:
+    """Split the clones that are namesakes from different batches, and warn of those that are taken for repeats.
+
+    The `settled` clones are those whose reads the user has paired.
+    """
     reused: dict[frozenset[str], list[Draft]] = defaultdict(list)
     for draft in drafts:
-        if len(batches := _by_batch(draft)) > 1 and _repeats_a_direction(batches):
+        if draft.name not in settled and len(batches := _by_batch(draft)) > 1 and _repeats_a_direction(batches):
             reused[frozenset(batches)].append(draft)
     different = []
     for names, sharing in reused.items():
@@ -44,7 +47,7 @@ def separate_batches(drafts: list[Draft], warnings: list[str]) -> list[Draft]:
     separated = []
     for draft in drafts:
         batches = _by_batch(draft)
-        if any(len(names & batches.keys()) > 1 for names in different):
+        if draft.name not in settled and any(len(names & batches.keys()) > 1 for names in different):
             short = _short_names(frozenset(batches))
             separated += [Draft.of(f"{short[batch]}/{draft.name}", reads) for batch, reads in batches.items()]
         else:
@@ -87,6 +90,8 @@ def add_stored_reads(
     again = {read.bases for read in delivered}
     combined = {}
     for draft in drafts:
+        if not any(read.read.direction or _is_surely_a_read(read.read) for read in draft.reads):
+            continue  # It is a finished sequence, which replaces the stored one or is the same.
         earlier = [trim(replace(read, stored=True)) for read in stored.get(draft.name, ()) if read.bases not in again]
         if not draft.mix_up and (earlier := [read for read in earlier if not read.failure]):
             combined[draft.name] = Draft.of(draft.name, [*earlier, *draft.reads])
@@ -148,6 +153,12 @@ def find_finished(drafts: Sequence[Draft]) -> list[Draft]:
     of_reads = raw or any(map(_is_surely_a_read, reads)) or 3 * len(merged) >= len(pairs) > 0
     whole = max(0.9 * insert_length(merged), _LONGEST_OVERLAP) if merged else _LONGEST_GOOD_READ
     return [draft for draft in drafts if _may_be_finished(draft, of_reads, whole)]
+
+
+def may_be_reads(draft: Draft) -> bool:
+    """Return whether two sequences without qualities overlap as reads do, or are no longer than reads."""
+    short = all(read.good_length < _LONGEST_OVERLAP for read in draft.reads)
+    return _overlap_like_reads(draft) or (short and not draft.conflict and not draft.is_merged)
 
 
 def _is_surely_a_read(read: Read) -> bool:

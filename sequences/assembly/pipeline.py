@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from labkit.exceptions import RequestError
@@ -20,8 +20,8 @@ from sequences.assembly.outcomes import (
     summarize_read,
     warnings_about,
 )
-from sequences.assembly.reads import AssemblyOptions, Read
-from sequences.assembly.results import AssembledClone, Assembly, CloneOutcome, ReadOutcome
+from sequences.assembly.reads import AssemblyOptions, Read, StoredReads
+from sequences.assembly.results import Assembly, CloneOutcome, ReadOutcome
 from sequences.assembly.trimming import FEWEST_GOOD_BASES, TrimmedRead, trim
 from sequences.assembly.vector import vector_warning
 
@@ -44,23 +44,24 @@ class AssembledDelivery:
 def assemble_reads(
     sequences: Sequence[Read],
     options: AssemblyOptions,
-    stored: Mapping[str, Sequence[Read]] | None = None,
+    stored: StoredReads | None = None,
     progress: Progress = silent,
 ) -> AssembledDelivery:
-    """Make clones of the reads among `sequences`. `stored` has the reads of a library's clones, by clone."""
-    stored = {} if stored is None or options.separate_reads else stored
+    """Make clones of the reads among `sequences`."""
+    earlier = stored.by_clone if stored and not options.separate_reads else {}
+    primers = options.primers or (stored.primers if stored else None)
     warnings: list[str] = []
     notices: list[str] = []
     originals = find_originals(sequences)
     indexes = sorted(set(originals))
-    reads, clone_names = _name_reads(_drop_meaningless_qualities([sequences[at] for at in indexes]), options, stored)
+    reads, clone_names = _name_reads(_drop_meaningless_qualities([sequences[at] for at in indexes]), options, earlier)
     trimmed = [trim(read) for read in reads]
     contigs = _facilitys_contigs(reads, clone_names, options)
     clone_names = ["" if read.name in contigs else name for read, name in zip(reads, clone_names, strict=True)]
 
     drafts = _draft_clones(trimmed, clone_names, progress)
-    drafts = checks.separate_batches(drafts, warnings)
-    drafts = checks.add_stored_reads(drafts, stored, sequences, warnings)
+    drafts = checks.separate_batches(drafts, set(options.pairing.values()), warnings)
+    drafts = checks.add_stored_reads(drafts, earlier, sequences, warnings)
     finished = _set_aside_finished(drafts, options, warnings)
     of_reads = [draft for draft in drafts if draft.reads[-1].read.name not in finished]
     checks.flag_reads_that_should_meet(of_reads)
@@ -69,7 +70,7 @@ def assemble_reads(
         if draft.reads[-1].read.name in finished:
             clones += [keep_finished(read, options.primers) for read in draft.reads]
         else:
-            clones.append(finish_clone(draft, options.primers))
+            clones.append(finish_clone(draft, primers))
 
     forms: dict[str, list[int]] = defaultdict(list)
     name_at = {at: read.name for at, read in zip(indexes, reads, strict=True)}
@@ -80,12 +81,16 @@ def assemble_reads(
     if contigs:
         notices.append(f"Skipped the facility's own contigs, and used their reads: {listing(sorted(contigs))}.")
     warnings += [f"{read.place} was skipped. {read.damage}" for read in sequences if read.damage]
-    warnings += [*warnings_about(clones), *_doubts(of_reads, clones, options)]
+    warnings += [*warnings_about(clones), *_missing_qualities(of_reads)]
+    vector = "" if primers else vector_warning(of_reads)
+    if primers and (options.primers or of_reads):
+        warnings += primer_warnings([clone for clone in clones if clone.sequence], primers)
+    warnings += [vector] * bool(vector)
     left_out = [
         summarize_read(read, ReadOutcome.LEFT_OUT) for read, name in zip(trimmed, clone_names, strict=True) if not name
     ]
     return AssembledDelivery(
-        Assembly(clones, left_out, summarize(clones), warnings, notices),
+        Assembly(clones, left_out, str(primers or ""), bool(vector), summarize(clones), warnings, notices),
         {draft.name: [read.read for read in draft.reads] for draft in of_reads},
         {at: forms[clone.name] for at, clone in enumerate(clones) if clone.outcome == CloneOutcome.FINISHED},
     )
@@ -119,8 +124,6 @@ def _name_reads(
         direction = "" if options.separate_reads else direction
         if each.date and each.clone not in repeated_alone:
             batch = f"{batch}/{each.date}"
-        # The user's word is final, so such a read belongs to no batch that could be split off.
-        batch = "" if name in options.pairing else batch
         named.append(replace(read, name=name, batch=batch, direction=direction, primer=each.primer))
         clone_names.append(options.pairing.get(name, name if options.separate_reads else each.clone))
     if unknown := options.pairing.keys() - {read.name for read in named}:
@@ -169,17 +172,10 @@ def _set_aside_finished(drafts: list[Draft], options: AssemblyOptions, warnings:
     return {read.read.name for draft in finished for read in draft.reads}
 
 
-def _doubts(drafts: list[Draft], clones: list[AssembledClone], options: AssemblyOptions) -> list[str]:
-    """Return the warnings about the delivery as a whole."""
-    warnings = []
-    if unscored := [read.read.name for draft in drafts for read in draft.good_reads if read.read.qualities is None]:
-        warnings.append(
-            f"{listing(unscored, 4)}: taken for raw forward or reverse reads, but without usable qualities. Their "
-            "poor ends cannot be trimmed, and a wrong base there can hide a probe's site. If the facility sent "
-            "traces (.ab1) with qualities, use those."
+def _missing_qualities(drafts: list[Draft]) -> Iterator[str]:
+    if names := [read.read.name for draft in drafts for read in draft.good_reads if read.read.qualities is None]:
+        yield (
+            f"There are no usable qualities for {listing(names, 4)}. Such forward and reverse reads are still merged, "
+            "but their poor ends cannot be trimmed, and a wrong base there can hide a probe's site. If the facility "
+            "sent traces (.ab1) with qualities, use those."
         )
-    if not options.primers and (warning := vector_warning(drafts)):
-        warnings.append(warning)
-    if options.primers:
-        warnings += primer_warnings([clone for clone in clones if clone.sequence], options.primers)
-    return warnings

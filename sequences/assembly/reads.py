@@ -1,6 +1,6 @@
 """What assembly is given: the reads of a delivery, and the user's options."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -35,6 +35,16 @@ class Read:
     # What its name says, filled in by assembly: "forward", "reverse" or nothing; and the sequencing primer.
     direction: str = ""
     primer: str = ""
+
+
+@dataclass(frozen=True)
+class StoredReads:
+    """What the library that a delivery is for already has."""
+
+    # The reads of its clones, by the clone's name.
+    by_clone: Mapping[str, Sequence[Read]] = field(default_factory=dict)
+    # The PCR primers that its earlier reads were cut to. They hold for the new ones too, unless others are given.
+    primers: PrimerPair | None = None
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,17 @@ class CloneOutcome(StrEnum):
     FINISHED = "finished"
 
 
+OUTCOME_LABELS: dict[str, str] = {
+    CloneOutcome.MIX_UP: "Likely mix-up",
+    CloneOutcome.FAILED: "Failed",
+    CloneOutcome.PARTIAL: "Read from one end",
+    CloneOutcome.GAP: "Reads do not meet",
+    CloneOutcome.MERGED: "Merged",
+    CloneOutcome.WHOLE_READ: "Whole in one read",
+    CloneOutcome.FINISHED: "Kept as it came",
+}
+
+
 class ReadOutcome(StrEnum):
     """What became of a read."""
 
@@ -80,6 +91,10 @@ class Assembly:
     clones: list[AssembledClone]
     # The reads that belong to no clone.
     left_out: list[ReadSummary]
+    # The PCR primers that the clones were cut to, in words. Empty if there were none.
+    primers: str
+    # Whether the clones seem to hold vector, for lack of primers.
+    has_vector: bool
     summary: str
     warnings: list[str]
     notices: list[str]

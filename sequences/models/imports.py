@@ -21,6 +21,7 @@ class Import(PreviewableJob):
         "file_name",
         "file_sha256",
         "choices",
+        "assembly_options",
         "insert_length",
         "complete",
     )
@@ -47,6 +48,8 @@ class Import(PreviewableJob):
     file_sha256 = models.CharField(max_length=64)
     # What the user settled about the file: see `readers.Choices`.
     choices = models.JSONField(default=dict, db_default={})
+    # What the user said about its Sanger reads: see `assembly.reads.AssemblyOptions`.
+    assembly_options = models.JSONField(default=dict, db_default={})
     # For a new library.
     insert_length = models.PositiveIntegerField(null=True)
     complete = models.BooleanField(default=False, db_default=False)
@@ -104,7 +107,7 @@ class Import(PreviewableJob):
 
     def _drop_file(self) -> None:
         """Delete the upload, unless it may still be confirmed or read again. `clean_up` deletes any that are left."""
-        answerable = self.report and (self.report.get("asks") or self.report.get("tables"))
+        answerable = self.report and any(self.report.get(key) for key in ("asks", "tables", "assembly"))
         if self.dry_run if self.succeeded else answerable:
             return
         if upload := Upload.objects.select_for_update(skip_locked=True).filter(pk=self.upload_id or 0).first():

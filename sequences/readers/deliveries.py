@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from labkit.exceptions import RequestError
@@ -10,7 +10,7 @@ from labkit.progress import Progress, silent
 from labkit.wording import count, listing
 from sequences.assembly.names import has_both_directions, without_extension
 from sequences.assembly.pipeline import AssembledDelivery, assemble_reads
-from sequences.assembly.reads import AssemblyOptions, Read
+from sequences.assembly.reads import AssemblyOptions, Read, StoredReads
 from sequences.assembly.results import CloneOutcome
 from sequences.assembly.trimming import FEWEST_GOOD_BASES
 from sequences.readers.formats import traces
@@ -33,12 +33,12 @@ class Delivery:
     def __init__(
         self,
         options: AssemblyOptions | None = None,
-        stored: Mapping[str, Sequence[Read]] | None = None,
+        stored: StoredReads | None = None,
         progress: Progress = silent,
         *,
         always_assemble: bool = False,
     ) -> None:
-        """`stored` has the reads of the library's clones. `always_assemble` gives finished sequences a result too."""
+        """With `always_assemble`, there is a `result` even if every record is a finished sequence."""
         self.result: AssembledDelivery | None = None
         self._options, self._stored, self._progress = options or AssemblyOptions(), stored, progress
         self._always_assemble = always_assemble
@@ -96,7 +96,9 @@ class Delivery:
         """A large library of finished sequences must not wait for assembly."""
         if not records:
             return False
-        if self._qualities or self._stored or self._always_assemble or self._options.primers or self._options.pairing:
+        if self._qualities or self._always_assemble or self._options.primers or self._options.pairing:
+            return True
+        if self._stored and self._stored.by_clone:
             return True
         return any(isinstance(record, ReadRecord) for record in records) or has_both_directions(
             [record.name for record in records]

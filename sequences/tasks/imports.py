@@ -1,6 +1,8 @@
 """What a worker does for an import. A dry run takes the same path, and stops short of storing."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from django.db import transaction
 
@@ -11,31 +13,56 @@ from labkit.wording import count, listing
 from sequences.actions import storage
 from sequences.merge import Merge, check_wells, merge_positions, merge_records
 from sequences.models import Claim, Collection, Import
-from sequences.readers import Choices, Limits, ReadError, Record, Report, read_clones, read_positions, read_probes
+from sequences.readers import (
+    Choices,
+    Limits,
+    ReadError,
+    Reading,
+    Record,
+    Report,
+    read_clones,
+    read_positions,
+    read_probes,
+)
+from sequences.readers.deliveries import Delivery
 from sequences.readers.report import MOST_LISTED
 from sequences.readers.types import limit_variable
+from sequences.tasks.assemblies import record_assemblies, start_delivery
 from sequences.tasks.reports import describe
-
-_READERS = {"clones": read_clones, "probes": read_probes, "positions": read_positions}
 
 
 def perform_import(job: Import, progress: Progress) -> None:
-    assert job.upload, "An upload is kept for as long as its import is active."
-    try:
-        with job.upload.open() as stream:
-            reading = _READERS[job.kind](stream, job.file_name, progress, choices=Choices.from_json(job.choices))
-        records, report = reading.records, reading.report
-    except ReadError as error:
-        records, report = [], error.report
+    """Read the job's file, compare it with what is stored, and store the difference unless this is a dry run."""
+    delivery = start_delivery(job, progress)
+    records, report = _read(job, delivery, progress)
     with transaction.atomic():
         merge = _merge(job, records, report, progress)
-        described = describe(job, records, merge, report)
+        described = describe(job, records, merge, report, delivery.result)
+        stores = not (report.problem_count or job.dry_run)
+        if job.target and stores:
+            _store(job, job.target, merge, progress)
+        if delivery.result:
+            record_assemblies(job, delivery.result, job.library if stores else None)
         if report.problem_count:
             job.finish(Import.Status.FAILED, error=report.refusal(), report=described)
-            return
-        if job.target and not job.dry_run:
-            _store(job, job.target, merge, progress)
-        job.finish(report=described)
+        else:
+            job.finish(report=described)
+
+
+def _read(job: Import, delivery: Delivery, progress: Progress) -> tuple[list[Record], Report]:
+    """Return the file's records and the reader's report. A refused file has no records."""
+    assert job.upload, "An upload is kept for as long as its import is active."
+    readers: dict[str, Callable[..., Reading]] = {
+        Import.Kind.CLONES: partial(read_clones, delivery=delivery),
+        Import.Kind.PROBES: read_probes,
+        Import.Kind.POSITIONS: read_positions,
+    }
+    try:
+        with job.upload.open() as stream:
+            reading = readers[job.kind](stream, job.file_name, progress, choices=Choices.from_json(job.choices))
+    except ReadError as error:
+        return [], error.report
+    return reading.records, reading.report
 
 
 def _store(job: Import, into: Collection, merge: Merge, progress: Progress) -> None:

@@ -1,10 +1,13 @@
 """An import's report. It is stored, so keys may be added but never changed."""
 
 import statistics
+from collections import Counter
 from dataclasses import asdict, replace
 from typing import Any
 
 from labkit.wording import count
+from sequences.assembly.pipeline import AssembledDelivery
+from sequences.assembly.results import Assembly
 from sequences.inserts import judge_lengths
 from sequences.lengths import Lengths, describe_lengths
 from sequences.merge import Merge
@@ -14,7 +17,9 @@ from sequences.readers.report import MOST_LISTED
 from sequences.signals import sequences_conflict
 
 
-def describe(job: Import, records: list[Record], merge: Merge, report: Report) -> dict[str, Any]:
+def describe(
+    job: Import, records: list[Record], merge: Merge, report: Report, assembled: AssembledDelivery | None
+) -> dict[str, Any]:
     lengths = [len(record.sequence) for record in records if record.sequence]
     touched = {record.name for record in [*merge.new, *merge.updated.values(), *merge.conflicts]}
     return {
@@ -47,6 +52,22 @@ def describe(job: Import, records: list[Record], merge: Merge, report: Report) -
         "problem_count": report.problem_count,
         "asks": report.asks,
         "tables": report.tables,
+        "assembly": _describe_assembly(assembled.assembly, merge) if assembled else None,
+    }
+
+
+def _describe_assembly(assembly: Assembly, merge: Merge) -> dict[str, Any]:
+    """Sum up the Sanger reads. Each clone has its own record, a `CloneAssembly`."""
+    conflicts = {record.name for record in merge.conflicts}
+    with_stored_reads = {clone.name for clone in assembly.clones if any(read.stored for read in clone.reads)}
+    return {
+        "summary": assembly.summary,
+        "outcomes": Counter(clone.outcome.value for clone in assembly.clones),
+        "sequence_again": sum(bool(clone.sequence_again) for clone in assembly.clones),
+        "completed": sorted(conflicts & with_stored_reads),
+        "left_out": [read.name for read in assembly.left_out],
+        "primers": assembly.primers,
+        "has_vector": assembly.has_vector,
     }
 
 

@@ -1,8 +1,10 @@
 """Who may use this app's routes, where that is not the rule of tests/clonetools/test_roles.py."""
 
+from sequences.models import CloneAssembly
 from tests import lab
 from tests.ladder import MANAGERS, NOBODY, TECHNICIANS
 from tests.samples import CLONES, PROBES
+from tests.sequences.assembly.simulated import dna, failed, fastq, named, pair
 
 RULES = [
     (r"\w+ /admin/sequences/(clone|probe|import)/add/", NOBODY),
@@ -10,12 +12,13 @@ RULES = [
     (r"POST /admin/sequences/import/\d+/change/", NOBODY),
     (r"\w+ /admin/sequences/.*/archive/", MANAGERS),
     (r"\w+ /(admin/sequences/import|api/v1/imports)/\d+/undo/", MANAGERS),  # The import is the manager's.
-    (r"GET /admin/sequences/.*/\d+/(import|positions|confirm|again|retire|reinstate)/", TECHNICIANS),
+    (r"GET /admin/sequences/.*/\d+/(import|positions|confirm|again|pairing|retire|reinstate)/", TECHNICIANS),
 ]
 
 
 def make_records(manager, run):
     lab.experiment(manager)  # With no runs, so that its records can be deleted.
+    lab.imported(manager, "clones", fastq(named(c1=pair(dna(1450)), c2=[failed()])))
 
 
 def requests(manager, run):
@@ -32,3 +35,4 @@ def requests(manager, run):
     yield "delete", f"libraries/{lab.imported(manager, 'clones', CLONES).library_id}/", {}
     yield "delete", f"probe-sets/{lab.imported(manager, 'probes', PROBES).probe_set_id}/", {}
     yield "post", f"imports/{lab.imported(manager, 'clones', CLONES, dry_run=True).pk}/confirm/", {}
+    yield "get", f"imports/{CloneAssembly.objects.first().job_id}/reads/", {}

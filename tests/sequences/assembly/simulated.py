@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sequences.alphabet import reverse_complement
-from sequences.assembly.reads import AssemblyOptions
+from sequences.assembly.reads import AssemblyOptions, StoredReads
 from sequences.readers import read_clones
 from sequences.readers.deliveries import Delivery
 from tests.samples import read
@@ -157,7 +157,7 @@ def traces(reads):
 
 def reading_of(content, stored=None, **options):
     """Read a file, or a dict of reads as FASTQ."""
-    delivery = Delivery(AssemblyOptions.from_json(options), stored)
+    delivery = Delivery(AssemblyOptions.from_json(options), StoredReads(stored or {}))
     return read(read_clones, fastq(content) if isinstance(content, dict) else content, "run", delivery=delivery)
 
 

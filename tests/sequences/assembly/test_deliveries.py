@@ -101,7 +101,7 @@ def test_a_damaged_trace_is_named_and_stops_nothing_else(damaged):
 def test_a_damaged_traces_text_is_used_with_a_warning():
     content = zipped(TRACES | {"c1_R.ab1": b"ABIF\0e", "c1_R.seq": reverse_complement(ONE)[:900]})
     assert sequences_in(content) == CLONES
-    assert all(words in warnings_of(content) for words in ("c1_R.ab1 was skipped", "without usable qualities"))
+    assert all(words in warnings_of(content) for words in ("c1_R.ab1 was skipped", "no usable qualities"))
 
 
 def test_a_trace_that_was_damaged_in_its_archive_stops_nothing_else():
@@ -129,7 +129,7 @@ def test_qualities_that_do_not_fit_are_not_used_in_silence():
 
 
 def test_a_trace_whose_qualities_are_all_zero_is_read_with_a_warning_unless_others_have_some():
-    assert "without usable qualities" in warnings_of(ab1(clean(ONE[:800], 0)))
+    assert "no usable qualities" in warnings_of(ab1(clean(ONE[:800], 0)))
     assert clones_in(traces(READS | {"c3_F": clean(ONE[:800], 0)}))["c3"].outcome == "failed"
 
 
