@@ -20,15 +20,17 @@ make_venv() {
     return 1
 }
 
+# Python compiles each module as it first imports it. That takes far less than compiling every installed module, but
+# the result must be stored, which many container images forbid.
+bytecode_was_off=${PYTHONDONTWRITEBYTECODE:-}
+unset PYTHONDONTWRITEBYTECODE
+
 install_pins() {
-    # Python compiles the few modules in use as it imports them, unless it may not store the result.
-    pip_option=--no-compile uv_option=--no-compile-bytecode
-    [ -z "${PYTHONDONTWRITEBYTECODE:-}" ] || pip_option=--compile uv_option=--compile-bytecode
     if command -v uv >/dev/null; then
-        uv pip install --quiet "$uv_option" --python "$venv/bin/python" -r "$root/$1" -e "$root" && return
+        uv pip install --quiet --python "$venv/bin/python" -r "$root/$1" -e "$root" && return
         echo "uv could not install it, perhaps because uv does not read pip's settings. Trying pip."
     fi
-    "$venv/bin/python" -m pip install --quiet "$pip_option" --disable-pip-version-check -r "$root/$1" -e "$root"
+    "$venv/bin/python" -m pip install --quiet --no-compile --disable-pip-version-check -r "$root/$1" -e "$root"
 }
 
 prepare() {
@@ -45,6 +47,8 @@ prepare() {
             echo "or macOS on Apple silicon. Alpine and Intel Macs have none. docs/operations.md has the versions."
             return 1
         fi
+        # Outside these scripts nothing would be stored, so import the main modules once here.
+        [ -z "$bytecode_was_off" ] || "$venv/bin/python" -P -m clonetools manage help >/dev/null || true
         echo "$wanted" >"$stamp"
     fi
 } >&2 </dev/null
