@@ -106,9 +106,11 @@ class Service:
                 stderr=log,
                 start_new_session=True,
             )
-        wait_for(lambda: "Ctrl-C stops it" in self.output()[start:] or self.process.poll() is not None, 300)
-        assert self.process.poll() is None, self.output()
+        # A worker that cannot start is started again for ever, so its traceback must end the wait.
+        ends = re.compile("Ctrl-C stops it|Traceback")
+        wait_for(lambda: ends.search(self.output()[start:]) or self.process.poll() is not None, 300)
         self.processes()
+        assert self.process.poll() is None and "Ctrl-C stops it" in self.output()[start:], self.output()
         return self
 
     def prepared(self):

@@ -10,6 +10,8 @@ _KEPT = ("CLONETOOLS_CACHE", "CLONETOOLS_POSTGRES_BIN", "CLONETOOLS_TEST_")
 for name in [name for name in os.environ if name.startswith("CLONETOOLS_") and not name.startswith(_KEPT)]:
     del os.environ[name]
 os.environ.pop("DATABASE_URL", None)
+# Otherwise each of the hundreds of processes that the tests start would compile the project again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 os.environ["CLONETOOLS_HOME"] = tempfile.mkdtemp(prefix="clonetools tests ")
 atexit.register(shutil.rmtree, os.environ["CLONETOOLS_HOME"], ignore_errors=True)
 
