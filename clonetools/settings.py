@@ -119,6 +119,7 @@ JOBS = {
     "selection.Run": "selection.tasks.runs.perform_run",
     "selection.SizePlan": "selection.tasks.runs.perform_size_plan",
     "fingerprints.Analysis": "clonetools.contrib.fingerprints.tasks.analyses.perform_analysis",
+    "fingerprints.SpotMap": "clonetools.contrib.fingerprints.tasks.spot_maps.perform_spot_map",
     "design.Design": "clonetools.contrib.probe_design.tasks.perform_design",
     "design.Score": "clonetools.contrib.probe_design.tasks.perform_score",
 }

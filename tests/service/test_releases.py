@@ -64,7 +64,10 @@ def test_the_records_of_1_1_open_whole(service):
 
     calls = service.get("analyses/1/calls/")
     assert (list(calls["suspect_controls"]), len(calls["fingerprints"]), calls["simulated"]) == (["c0"], 45, True)
-    assert service.ended(service.post("analyses/1/repeat/"), "analyses")["summary"]["clusters"] == 45
+    stored = service.get("analyses/1/")
+    assert (stored["current"], len(stored["scans"])) == (True, len(stored["report"]["probes"]))
+    again = service.ended(service.post("analyses/1/repeat/"), "analyses")
+    assert (again["summary"]["clusters"], again["scans"], again["current"]) == (45, stored["scans"], True)
     assert [service.get(f"{kind}/1/")["result"]["pairs_left"] for kind in ("designs", "scores")] == [200, 1]
     for route in ("runs/3/export/?as=report", "analyses/1/plot/?probe=p0", "designs/1/export/", "scores/1/plot/"):
         assert service.request("GET", route).ok

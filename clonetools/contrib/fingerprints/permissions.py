@@ -1,5 +1,5 @@
 """The permissions that each role adds to the one below it."""
 
-READ = ["view_analysis"]
-WORK = ["add_analysis"]
+READ = ["view_analysis", "view_scan", "view_spotmap"]
+WORK = ["add_analysis", "add_scan", "add_spotmap"]
 MANAGE: list[str] = []

@@ -1,6 +1,6 @@
 """Queues analyses and their previews.
 
-`settings` are any of `choices`, `channel`, `reference`, `confidence` and `library`.
+`settings` are any of `choices`, `channel`, `probe`, `reference`, `confidence`, `library` and `corrected_sequences`.
 """
 
 from collections.abc import Sequence
@@ -31,25 +31,51 @@ def start_analysis(
     run: Run | None = None,
     dry_run: bool = False,
     simulated: bool = False,
+    adds_to_scans: bool = False,
     **settings: Any,
 ) -> Analysis:
-    """For the controls that are on the array now, or those of a `run` that was adopted earlier."""
+    """Queue an analysis of these files alone, with the adopted controls or those of a `run` adopted earlier."""
     job = Analysis(
         created_by=user,
         experiment=experiment,
-        run=_run_of(experiment, run, simulated),
+        run=run_on_array(experiment, run, needs_adoption=not simulated),
         dry_run=dry_run,
         simulated=simulated,
+        adds_to_scans=adds_to_scans,
     )
     # The table and the write-ahead log.
     require_room(2 * sum(file.size for file in files))
     stored = [_stored(file) for file in files]
     # The example's file is the one that people try an upload with.
     job.simulated |= SignalFile.objects.filter(analysis__simulated=True, sha256__in=[f.sha256 for f in stored]).exists()
-    return _submit(job, stored, settings)
+    return _submit(job, stored, (_settings_so_far(job) if adds_to_scans else {}) | settings)
 
 
-def _run_of(experiment: Experiment, run: Run | None, simulated: bool) -> Run:
+def add_scans(user: User | None, experiment: Experiment, files: Sequence[File], **options: Any) -> Analysis:
+    """Queue an analysis of these files together with the array's current scans of the other probes.
+
+    It takes the options of `start_analysis`. The settings that are left out stay as in the array's latest analysis.
+    """
+    return start_analysis(user, experiment, files, adds_to_scans=True, **options)
+
+
+@transaction.atomic
+def call_current_scans(user: User | None, run: Run, simulated: bool, **changes: Any) -> Analysis:
+    """Queue an analysis of an array's current scans, with any `restored_scan` or `removed_scan`."""
+    run_on_array(run.experiment, run, needs_adoption=not simulated)
+    job = Analysis(created_by=user, experiment=run.experiment, run=run, simulated=simulated, adds_to_scans=True)
+    return _submit(job, [], _settings_so_far(job) | changes)
+
+
+def _settings_so_far(job: Analysis) -> dict[str, Any]:
+    if not (latest := Analysis.objects.latest_of_array(job.run, job.simulated)):
+        return {}
+    kept = {field: getattr(latest, field) for field in ("reference", "confidence", "corrected_sequences")}
+    return kept | {"library": latest.library if latest.library and not latest.library.why_unusable() else None}
+
+
+def run_on_array(experiment: Experiment, run: Run | None, needs_adoption: bool) -> Run:
+    """Return the given run, if it can be on the experiment's array, or else the adopted one."""
     if not run:
         if adoption := experiment.adoptions.filter(is_current=True).first():
             return adoption.run
@@ -57,8 +83,7 @@ def _run_of(experiment: Experiment, run: Run | None, simulated: bool) -> Run:
     if run.experiment_id != experiment.pk:
         raise RequestError("run", f"{run} belongs to another experiment.")
     run.require_result()
-    # Simulated signals need no array.
-    if not (simulated or run.adoptions.filter(withdrawal=None).exists()):
+    if needs_adoption and not run.adoptions.filter(withdrawal=None).exists():
         raise RequestError("run", f"{run} is not adopted. Adopt it first, if its controls are on the array.")
     return run
 
@@ -76,22 +101,27 @@ def confirm(user: User, preview: Analysis, **settings: Any) -> Analysis:
 
 @transaction.atomic
 def look_again(user: User, earlier: Analysis, **settings: Any) -> Analysis:
-    """A new preview of the same files."""
+    """Queue a new preview of the same files."""
+    if not earlier.files.exists():
+        raise RefusedError(f"{earlier} has no files of its own: it called scans that were uploaded earlier.")
     return _follow(earlier, earlier.new_preview(user), settings)
 
 
 @transaction.atomic
 def repeat(user: User, earlier: Analysis, **settings: Any) -> Analysis:
-    """A new analysis of the same files. What is not given stays as it was."""
+    """Queue a new analysis of the same scans. The settings that are left out stay as they were."""
     if earlier.dry_run:
         raise RefusedError(f"{earlier} is no analysis yet. Confirm it.")
-    return _follow(earlier, earlier.new_job_on_same_files(user, repeat_of=earlier), settings)
+    done = {"restored_scan": None, "removed_scan": None} if earlier.succeeded else {}
+    return _follow(earlier, earlier.new_job_on_same_files(user, repeat_of=earlier, **done), settings)
 
 
 def _follow(earlier: Analysis, job: Analysis, settings: dict[str, Any]) -> Analysis:
-    _run_of(job.experiment, job.run, job.simulated)
+    run_on_array(job.experiment, job.run, needs_adoption=not job.simulated)
     probes, reference = (earlier.report or {}).get("probes"), settings.get("reference")
-    if reference and probes and "choices" not in settings and places([reference], probes) == [-1]:
+    # The reference may be one of the run's probes that is still to be scanned.
+    to_come = [earlier.reference, *(earlier.report or {}).get("missing_probes", [])] if earlier.succeeded else []
+    if reference and probes and "choices" not in settings and places([reference], [*probes, *to_come]) == [-1]:
         raise RequestError("reference", f"The signals have no probe {reference}. They have {listing(probes)}.")
     files = [SignalFile(**row) for row in earlier.files.values("upload_id", "name", "sha256", "size")]
     return _submit(job, files, settings)
@@ -107,5 +137,5 @@ def _submit(job: Analysis, files: list[SignalFile], settings: dict[str, Any]) ->
     queue.submit(job)
     for file in files:
         file.analysis = job
-        file.save()
+    SignalFile.objects.bulk_create(files)
     return job

@@ -24,6 +24,8 @@ def replacements(analysis: Analysis) -> dict[str, int]:
 def replace_suspects(user: User, analysis: Analysis, failed: Sequence[str] | None = None) -> Run:
     """Queue a run that replaces the `failed` controls, or else all that misbehaved. The others keep their wells."""
     analysis.require_result()
+    if analysis.withdrawn:
+        raise RefusedError(f"{analysis} has been withdrawn, so it is no reason to replace a control.")
     # A second click waits here, and then finds them replaced.
     experiment = Experiment.objects.select_for_update(no_key=True).get(pk=analysis.experiment_id)
     clones, replaced = dict(analysis.run.controls.values_list("name", "clone")), replacements(analysis)

@@ -16,6 +16,8 @@ from labkit.wording import count, listing
 from sequences.matching import Bits
 
 MISSING, TOO_FEW, INVERTED, NOT_SEPARATING = "missing", "too few controls", "inverted", "not separating"
+# How the verdict on a failed array begins.
+DO_NOT_RELY, NOTHING_CALLED = "Do not rely on this array.", "Nothing could be called"
 _NOT_JUDGED = "Not judged yet: too few probes have been scanned."
 _BINS = 60
 
@@ -91,12 +93,12 @@ def _verdict(array: CallingInput, outcome: CallingOutput, probes: list[ProbeResu
     unfinished = scanned < len(probes)
     if len(failed) == len(probes):
         return (
-            "Nothing could be called: no probe has controls on both sides that it tells apart. "
+            f"{NOTHING_CALLED}: no probe has controls on both sides that it tells apart. "
             "Check that these signals belong to these controls, and that the wells are named rightly."
         )
     sentences = []
     if (outcome.judged or scanned >= ENOUGH_PROBES) and _too_many_failed(array, len(suspects), len(failed), scanned):
-        sentences.append("Do not rely on this array.")
+        sentences.append(DO_NOT_RELY)
     if unfinished:
         has = "has" if scanned == 1 else "have"
         sentences.append(

@@ -1,3 +1,4 @@
-from clonetools.contrib.fingerprints.models.analyses import Analysis, Behaviour, SignalFile
+from clonetools.contrib.fingerprints.models.analyses import Analysis, AnalysisWithdrawal, Behaviour, SignalFile
+from clonetools.contrib.fingerprints.models.scans import Scan, SpotMap
 
-__all__ = ["Analysis", "Behaviour", "SignalFile"]
+__all__ = ["Analysis", "AnalysisWithdrawal", "Behaviour", "Scan", "SignalFile", "SpotMap"]

@@ -80,7 +80,7 @@ def _with_one_name(labels: Sequence[SpotLabel], controls: Collection[str], repor
         return list(labels)
 
     def merit(side: int) -> tuple[int, int]:
-        names = {label[side].casefold() for label in labels if not is_no_clone(label[side])}
+        names = {name.casefold() for label in labels if not is_no_clone(name := label[:2][side])}
         return sum(name in controls for name in names), len(names)
 
     side = int(merit(1) > merit(0))

@@ -60,11 +60,11 @@ def orientation_warnings(
         return _rank_correlations(signals[[row_of.get(place, -1) for place in moved]], expected)
 
     as_given = fit(lambda *place: place)[0]
-    if not (poor := np.flatnonzero(as_given < _GOOD_FIT)).size:
+    if not (poor := np.flatnonzero(as_given < _GOOD_FIT).tolist()):
         return []
     fits = [(words, *fit(move)) for words, move in _moves(row_of)]
 
-    def best_move(group: Sequence[int]) -> str:
+    def best_move(group: list[int]) -> str:
         words, correlations, numbers = max(fits, key=lambda one: (one[1] * np.sqrt(one[2]))[group].sum())
         better = correlations[group].mean()
         sure = better * np.sqrt(numbers[group].sum()) >= _LEAST_EVIDENCE
@@ -72,7 +72,7 @@ def orientation_warnings(
 
     # Each scan is a picture of its own, so a single one may have been laid down the wrong way.
     found: dict[str, list[str]] = {}
-    together = best_move(list(poor)) if fits else ""
+    together = best_move(poor) if fits else ""
     for column in poor if fits else ():
         if words := together or best_move([column]):
             found.setdefault(words, []).append(list(columns.values())[column])
@@ -141,4 +141,4 @@ def _turned_blocks(
     for across in (number for number in range(1, len(areas) + 1) if len(areas) > 1 and not len(areas) % number):
         grid = np.arange(len(areas)).reshape(-1, across)
         grid = (grid.T if exchange else grid)[:: -1 if flip_rows else 1, :: -1 if flip_columns else 1]
-        yield {areas[source]: target for source, target in zip(grid.flat, areas, strict=True)}
+        yield {areas[source]: target for source, target in zip(grid.ravel().tolist(), areas, strict=True)}

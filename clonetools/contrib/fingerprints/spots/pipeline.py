@@ -37,7 +37,7 @@ def combine_spots(
 ) -> CloneSignals:
     """Name each spot's clone, and combine the replicates. Raises `UnreadableError`.
 
-    `layout` gives the control in each of the array's wells, if that is on record.
+    `layout` gives the control in each of the array's wells. It is empty if they could be on record, but are not.
     """
     labels, measurements = _without_unused(labels, measurements)
     if spot_map is None:
@@ -84,7 +84,7 @@ def _without_unused(
     if used.all():
         return list(labels), list(measurements)
     renumbered = (np.cumsum(used) - 1).astype(np.int32)
-    kept = [labels[at] for at in np.flatnonzero(used)]
+    kept = [labels[at] for at in np.flatnonzero(used).tolist()]
     return kept, [replace(part, spots=renumbered[part.spots]) for part in measurements]
 
 
@@ -119,6 +119,8 @@ def _no_controls(
             f"the adopted layout has the controls on the plate {wanted}, but these spots are from {plates}. "
             "Give the controls' plate the same name in both, or give a spot map that names the controls."
         )
+    elif layout is not None and plates:
+        cause = "the controls' wells were not recorded with the adoption. Record them, or give a map that names them."
     elif has_map:
         cause = f"the spot map puts none of the controls, such as {listing(controls.clones, 3)}, at these positions."
     else:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from clonetools.contrib.fingerprints.spots.naming import NamedSpots
 from clonetools.contrib.fingerprints.spots.types import WELL, Condition, Indices, Measurements
@@ -98,7 +99,7 @@ class ReplicateCombiner:
                     f"but share one threshold. {_ADVICE[condition.kind]}",
                 )
 
-    def _check_replicates(self, probe: str, part: Measurements, rows: Indices, clones: Indices) -> None:
+    def _check_replicates(self, probe: str, part: Measurements, rows: NDArray[np.intp], clones: Indices) -> None:
         """Refuse a clone's rows that differ in a condition, or that are one spot listed twice."""
         replicated = np.count_nonzero(np.bincount(clones) > 1)
         for condition in part.conditions:
