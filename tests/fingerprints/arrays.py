@@ -51,6 +51,26 @@ def as_table(signals):
     return "".join(csv_lines([["clone", *signals.probes], *rows]))
 
 
+def position(spot):
+    """The block, row and column of a spot, on an array with blocks of 4 × 6."""
+    return spot // 24 + 1, spot % 24 // 6 + 1, spot % 6 + 1
+
+
+def as_spot_map(signals):
+    rows = ([*position(spot), name] for spot, name in enumerate(signals.clones))
+    return "".join(csv_lines([["Block", "Row", "Column", "Clone"], *rows]))
+
+
+def by_position(signals):
+    """A file for each probe, by its name, that has no clone's name."""
+    return {
+        f"{probe}.csv": "".join(
+            csv_lines([["Block", "Row", "Column", "Signal"], *([*position(at), v] for at, v in enumerate(column))])
+        )
+        for probe, column in zip(signals.probes, signals.values.T.tolist(), strict=True)
+    }
+
+
 def as_genepix(signals):
     """By file name. The signals are in the channel 635, and 532 is even."""
     titles = ["Block", "Name", "ID", "F635 Median", "B635 Median", "F532 Median", "B532 Median", "Flags"]

@@ -1,3 +1,3 @@
-from clonetools.contrib.fingerprints.api import views
+from clonetools.contrib.fingerprints.api import scans, views
 
-ROUTES = {"analyses": views.AnalysisViewSet}
+ROUTES = {"analyses": views.AnalysisViewSet, "scans": scans.ScanViewSet, "spot-maps": scans.SpotMapViewSet}

@@ -5,10 +5,13 @@ from collections.abc import Callable
 from django.http import FileResponse
 
 from clonetools.contrib.fingerprints.exports import tables
-from clonetools.contrib.fingerprints.models import Analysis, SignalFile
+from clonetools.contrib.fingerprints.map_plot import spot_map_chart
+from clonetools.contrib.fingerprints.models import Analysis, SpotMap
 from clonetools.contrib.fingerprints.plots import probe_chart
+from clonetools.contrib.fingerprints.tasks.spot_maps import named_spots
 from labkit.downloads import Download
 from labkit.exceptions import RequestError
+from labkit.models import Upload
 from labkit.plots import IMAGE_TYPES, labels
 from labkit.wording import listing
 
@@ -37,9 +40,13 @@ def picture(analysis: Analysis, probe: str, image: str) -> Download:
     return Download(image, IMAGE_TYPES[image], [probe_chart(calls.probe_results[at], expected, left_out, title, image)])
 
 
-def as_uploaded(file: SignalFile) -> FileResponse:
-    chunks = file.upload.chunks.order_by("id").values_list("data", flat=True).iterator(chunk_size=1)
-    stem, dot, extension = file.name.rpartition(".")
+def spot_map_picture(spot_map: SpotMap, image: str) -> Download:
+    return Download(image, IMAGE_TYPES[image], [spot_map_chart(*named_spots(spot_map), image)])
+
+
+def as_uploaded(upload: Upload, name: str) -> FileResponse:
+    chunks = upload.chunks.order_by("id").values_list("data", flat=True).iterator(chunk_size=1)
+    stem, dot, extension = name.rpartition(".")
     if not (dot and extension.isascii() and extension.isalnum()):
-        stem, extension = file.name, "txt"
+        stem, extension = name, "txt"
     return Download(extension, "application/octet-stream", map(bytes, chunks)).response(stem)
