@@ -55,18 +55,19 @@ def test_an_earlier_array_of_the_experiment_can_be_chosen(pages, manager, array,
     for run, missing in ((later, 2), (array.run, 0)):
         page = follow(pages, pages.post(upload_url(array), {"file": lab.file(as_table(array.signals)), "run": run.pk}))
         assert len(page.context["report"]["missing_controls"]) == missing
-        assert (f"Controls of run {array.run.pk} count as samples here" in page.text) == bool(missing)
+        assert (f"Controls of run {array.run.pk} count as unknown clones here" in page.text) == bool(missing)
 
 
-def test_a_clone_shows_each_scan_once_and_says_when_it_is_not_to_blame(pages, manager, array, analysis):
+def test_a_clone_shows_each_array_once_and_says_when_it_is_not_to_blame(pages, manager, array, analysis):
     url = page_url(array.run.library.clones.get(name=array.failed))
     lab.finished(actions.repeat(manager, analysis, confidence=0.9))
     assert pages.get(url).text.count("A failed spot") == 1
     shuffled = replace(array.signals, values=np.random.default_rng(0).permutation(array.signals.values))
     assert not array.analyse(manager, as_table(shuffled)).summary["reliable"]
+    assert pages.get(url).text.count("failed as a whole") == 1
+    actions.withdraw_analysis(manager, Analysis.objects.first(), "The rows were shuffled")
     withdraw(manager, array.run.adoptions.get(), "A mistake")
-    text = pages.get(url).text
-    assert (text.count("failed as a whole"), text.count("adoption was withdrawn")) == (1, 1)
+    assert pages.get(url).text.count("adoption was withdrawn") == 1
     text = pages.get(page_url(analysis)).text
     assert [words in text for words in ("has been withdrawn", "Call again", "Replace these")] == [True, False, False]
 

@@ -13,7 +13,13 @@ from django.shortcuts import redirect
 from django.urls import URLPattern
 
 from clonetools.contrib.fingerprints import actions
-from clonetools.contrib.fingerprints.admin.forms import CallingForm, ChannelForm, UploadForm
+from clonetools.contrib.fingerprints.admin.forms import (
+    CallingForm,
+    LabelForm,
+    ScanChoicesForm,
+    UploadForm,
+    WithdrawForm,
+)
 from clonetools.contrib.fingerprints.admin.results import result_context
 from clonetools.contrib.fingerprints.models import Analysis
 from labkit.admin.base import page_url, user_of
@@ -29,25 +35,43 @@ _WORK = ["fingerprints.add_analysis"]
 
 class PreviewFilter(ChoiceFilter):
     title, parameter_name = "kind", "show"
-    options = {None: ("Analyses", Q(dry_run=False)), "previews": ("Previews", Q(dry_run=True))}
+    options = {None: ("Recorded", Q(dry_run=False)), "previews": ("Previews", Q(dry_run=True))}
+
+
+def open_arrays() -> QuerySet[Experiment]:
+    """Return the experiments that can take signals."""
+    return Experiment.objects.filter(archived=False, adoptions__is_current=True)
+
+
+def requested_array(request: HttpRequest) -> Experiment | None:
+    wanted = request.GET.get("experiment", "")
+    return open_arrays().filter(pk=wanted).first() if wanted.isdecimal() and len(wanted) < 19 else None
 
 
 class AnalysisAdmin(JobAdmin):
-    list_display = ["__str__", "experiment", "status", "verdict", "created_by", "created_at"]
+    list_display = ["__str__", "experiment", "state", "verdict", "created_by", "created_at"]
     list_filter = [PreviewFilter, "status", ("experiment", admin.RelatedOnlyFieldListFilter)]
-    search_fields = ["experiment__name", "experiment__array_id", "files__name"]
+    search_fields = ["experiment__name", "experiment__array_id", "files__name", "label"]
     add_label = "Upload signals"
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Analysis]:
-        return Analysis.objects.light().defer("report")
+        return Analysis.objects.light().with_current().select_related("withdrawal").defer("report")
 
     def get_urls(self) -> list[URLPattern]:
         return [
             self.route("call", self._call, _WORK, ["POST"]),
             self.route("again", self._look_again, _WORK, ["POST"]),
+            self.route("corrected", self._call_with_corrections, _WORK, ["POST"]),
+            self.route("label", self._label, _WORK, ["POST"]),
+            self.route("withdraw", self._withdraw, _WORK),
             self.route("replace", self._replace, ["selection.add_run"], ["POST"]),
             *super().get_urls(),
         ]
+
+    def state(self, job: Any) -> str:
+        if not job.succeeded or job.dry_run:
+            return str(job.get_status_display())
+        return "Withdrawn" if job.withdrawn else "Current" if job.current else "Not current"
 
     def verdict(self, job: Analysis) -> str:
         return job.summary["verdict"] if job.summary else ""
@@ -55,24 +79,28 @@ class AnalysisAdmin(JobAdmin):
     def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
         if not self.has_add_permission(request):
             raise PermissionDenied
-        arrays = Experiment.objects.filter(archived=False, adoptions__is_current=True)
-        wanted = request.GET.get("experiment", "")
-        if not (experiment := wanted.isdecimal() and len(wanted) < 19 and arrays.filter(pk=wanted).first()):
-            return self.page(request, "fingerprints/upload.html", "Upload signals", arrays=arrays[:50])
+        template = "fingerprints/upload.html"
+        if not (experiment := requested_array(request)):
+            return self.page(request, template, self.add_label, arrays=open_arrays()[:50])
         form = UploadForm(experiment, *(request.POST, request.FILES) * (request.method == "POST"))
-        if preview := form.attempt(actions.start_analysis, user_of(request), experiment):
+        if preview := form.attempt(actions.add_scans, user_of(request), experiment):
             return redirect(page_url(preview))
-        return self.page(request, "fingerprints/upload.html", "Upload signals", experiment=experiment, form=form)
+        spot_map = experiment.spot_maps.light().filter(in_use=True).first()
+        return self.page(request, template, self.add_label, experiment=experiment, form=form, spot_map=spot_map)
 
     def show(self, request: HttpRequest, job: Analysis, **refused: Form) -> HttpResponse:
         confirmation = Analysis.objects.light().filter(preview=job).first()
-        withdrawn = not (job.simulated or job.run.adoptions.filter(withdrawal=None).exists())
-        may_work = user_of(request).has_perms(_WORK) and not (job.experiment.archived or job.active or withdrawn)
+        adoption_withdrawn = not (job.simulated or job.run.adoptions.filter(withdrawal=None).exists())
+        may_work = user_of(request).has_perms(_WORK) and not (
+            job.experiment.archived or job.active or adoption_withdrawn
+        )
         forms = {
             "choices": ChoicesForm(job.report, job.choices),
-            "channel": ChannelForm(job),
+            "channel": ScanChoicesForm(job),
             "calling": CallingForm(job),
+            "labelling": LabelForm(initial={"label": job.label}),
         }
+        new_scans = (job.report or {}).get("new_scans", [])
         has_result = job.succeeded and not job.dry_run
         return self.page(
             request,
@@ -84,7 +112,9 @@ class AnalysisAdmin(JobAdmin):
             confirmation=confirmation,
             asks_channel=may_work and not job.channel and (job.report or {}).get("asks") == "channel",
             may_work=may_work,
-            withdrawn=withdrawn,
+            adoption_withdrawn=adoption_withdrawn,
+            failed_scans=[scan for scan in new_scans if scan["state"] == "failed"],
+            superseding=[scan["probe"] for scan in new_scans if scan["supersedes"]],
             fixed=not may_work or bool(confirmation),
             **(result_context(job) if has_result else {}),
             **forms | refused,
@@ -97,16 +127,38 @@ class AnalysisAdmin(JobAdmin):
         return self.show(request, job, calling=form)
 
     def _look_again(self, request: HttpRequest, job: Analysis) -> HttpResponse:
-        form, channel = ChoicesForm(job.report, job.choices, request.POST), ChannelForm(job, request.POST)
+        form, channel = ChoicesForm(job.report, job.choices, request.POST), ScanChoicesForm(job, request.POST)
         if not (form.is_valid() and channel.is_valid()):
             return self.show(request, job, choices=form, channel=channel)
         choices = form.cleaned_data["choices"]
-        if channel.has_changed():
+        if "channel" in channel.changed_data:
             # These were columns of the other channel.
             kept = {role: at for role, at in choices.columns.items() if role not in ("signal", "background")}
             choices = replace(choices, columns=kept)
-        # The reference is chosen on the preview, among the probes that it finds.
-        return _go_on(actions.look_again, request, job, choices=choices, reference="", **channel.cleaned_data)
+        # The files may now give other probes, so one that they must hold is chosen again on the preview.
+        reference = job.reference if job.adds_to_scans else ""
+        return _go_on(actions.look_again, request, job, choices=choices, reference=reference, **channel.cleaned_data)
+
+    def _call_with_corrections(self, request: HttpRequest, job: Analysis) -> HttpResponse:
+        return _go_on(actions.repeat, request, job, corrected_sequences=True)
+
+    def _label(self, request: HttpRequest, job: Analysis) -> HttpResponse:
+        if not (form := LabelForm(request.POST)).is_valid():
+            return self.show(request, job, labelling=form)
+        actions.label_analysis(user_of(request), job, **form.cleaned_data)
+        return redirect(page_url(job))
+
+    def _withdraw(self, request: HttpRequest, job: Analysis) -> HttpResponse:
+        job.require_result()
+        earlier = job.earlier_of_array()
+        form = WithdrawForm(earlier.count(), request.POST if request.method == "POST" else None)
+        if form.is_valid():
+            actions.withdraw_analysis(user_of(request), job, **form.cleaned_data)
+            return redirect(page_url(job))
+        effects = [f"{job} stays on record, marked as withdrawn. It no longer says anything on its controls' pages."]
+        if job == Analysis.objects.current_of(job.experiment) and (before := earlier.first()):
+            effects.append(f"{before} takes its place, with the scans that it had. Any later scan can be brought back.")
+        return self.ask_for_reason(request, job, form, "Withdraw this analysis", effects)
 
     def _replace(self, request: HttpRequest, job: Analysis) -> HttpResponse:
         if not (failed := request.POST.getlist("failed")):
@@ -115,7 +167,7 @@ class AnalysisAdmin(JobAdmin):
 
 
 def _go_on(action: Callable[..., Job], request: HttpRequest, job: Analysis, **values: Any) -> HttpResponse:
-    """To the job that it starts. There is no field to blame for a refusal, so the page shows it."""
+    """Run the action, and go to the job that it starts. A refusal is shown on this job's page."""
     try:
         return redirect(page_url(action(user_of(request), job, **values)))
     except RequestError as error:

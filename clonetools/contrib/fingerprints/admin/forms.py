@@ -1,4 +1,3 @@
-import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,11 +6,14 @@ from django.core.files.base import ContentFile
 
 from clonetools.contrib.fingerprints.calling import LEAST_CONFIDENCE, MOST_CONFIDENCE
 from clonetools.contrib.fingerprints.models import Analysis
+from clonetools.contrib.fingerprints.models.analyses import corrected_controls
+from clonetools.contrib.fingerprints.reports import likely_reference
+from labkit.admin.forms import LineField, ReasonForm
+from labkit.text import LONGEST_NAME
+from labkit.wording import listing
 from selection.admin.forms import ActionForm
 from selection.models import Experiment, Run
 from sequences.models import Library
-
-_REFERENCE = re.compile(r"(?i)ref|univ")
 
 
 class _Files(forms.FileInput):
@@ -30,7 +32,7 @@ class UploadForm(ActionForm):
         label="Files",
         required=False,
         allow_empty_file=True,
-        help_text="Choose several at once, or pack more than 100 into a ZIP.",
+        help_text="Choose one, several at once, or a ZIP.",
     )
     text = forms.CharField(
         label="Or paste a table here",
@@ -49,7 +51,7 @@ class UploadForm(ActionForm):
                 initial=runs[0],
                 empty_label=None,
                 required=False,
-                help_text=f"Run {runs[0]} is adopted now.",
+                help_text=f"Run {runs[0]} is adopted now. Scans with different controls are kept apart.",
             )
 
     def clean(self) -> dict[str, Any]:
@@ -62,13 +64,44 @@ class UploadForm(ActionForm):
         return values | {"dry_run": True}
 
 
-class ChannelForm(forms.Form):
+class SpotMapForm(ActionForm):
+    file = forms.FileField(allow_empty_file=True)
+
+    def clean(self) -> dict[str, Any]:
+        return self.cleaned_data | {"dry_run": True}
+
+
+class ScanChoicesForm(forms.Form):
+    """Asks for the channel of files that have several, and for the probe of a single scan."""
+
     def __init__(self, job: Analysis, data: Any = None) -> None:
-        super().__init__(data, initial={"channel": job.channel})
-        channels = (job.report or {}).get("channels", [])
-        if len(channels) > 1 or job.channel:
+        super().__init__(data, initial={"channel": job.channel, "probe": job.probe})
+        report: Mapping[str, Any] = job.report or {}
+        if len(channels := report.get("channels", [])) > 1 or job.channel:
             choices = [("", "Not said"), *((channel, channel) for channel in channels)]
             self.fields["channel"] = forms.ChoiceField(label="The probes' channel", choices=choices, required=False)
+        if job.probe or report.get("asks") == "probe" or len(report.get("new_scans", [])) == 1:
+            probes = [*(probe["name"] for probe in job.run.probes), job.reference or "reference", job.probe]
+            choices = [("", "The one that the file names"), *((name, name) for name in dict.fromkeys(probes) if name)]
+            self.fields["probe"] = forms.ChoiceField(
+                label="Which probe is this a scan of?", choices=choices, required=False
+            )
+
+
+class LabelForm(ActionForm):
+    label = LineField(
+        max_length=LONGEST_NAME,
+        required=False,
+        help_text="Such as “for the paper”. It shows wherever the analysis does.",
+    )
+
+
+class WithdrawForm(ReasonForm):
+    def __init__(self, earlier: int, data: Any = None) -> None:
+        super().__init__(data)
+        if earlier:
+            text = f"Also withdraw this array's {earlier:,} earlier {'analysis' if earlier == 1 else 'analyses'}"
+            self.fields["earlier_too"] = forms.BooleanField(label=text, required=False)
 
 
 class CallingForm(ActionForm):
@@ -93,9 +126,17 @@ class CallingForm(ActionForm):
         others, probes = report.get("other_probes", []), report.get("probes", [])
         initial = {"reference": job.reference, "confidence": job.confidence, "library": job.library_id}
         if job.dry_run:
-            initial["reference"] = job.reference or next(filter(_REFERENCE.search, others), "")
+            # A reference that came earlier and was declined is not suggested again.
+            new = [scan["probe"] for scan in report.get("new_scans", []) if scan["probe"] in others]
+            initial["reference"] = job.reference or likely_reference(new)
             initial["library"] = job.library_id or job.run.library_id
-        super().__init__(data, initial=initial)
+        super().__init__(data, initial=initial | {"corrected_sequences": job.corrected_sequences})
+        if corrected := corrected_controls(job.run):
+            self.fields["corrected_sequences"] = forms.BooleanField(
+                label=f"Use today's sequence for {listing(corrected, 3)}",
+                required=False,
+                help_text="The sequence was corrected after the controls were chosen.",
+            )
         fields: dict[str, Any] = self.fields
         named = dict.fromkeys(filter(None, [*others, *probes, job.reference]))
         fields["reference"].choices = [("", "None"), *((name, name) for name in named)]

@@ -1,11 +1,12 @@
 """What the page of a finished analysis shows."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
 from clonetools.contrib.fingerprints.actions import replacements
 from clonetools.contrib.fingerprints.calling import ControlResult
-from clonetools.contrib.fingerprints.calling.report import MISSING
+from clonetools.contrib.fingerprints.calling.report import DO_NOT_RELY, MISSING, NOTHING_CALLED
 from clonetools.contrib.fingerprints.models import Analysis
 from selection.arrays import layout_of, spots
 
@@ -16,7 +17,7 @@ _MOST_CLUSTERS = 12
 class ControlRow:
     result: ControlResult
     clone_id: int
-    # Empty if the array's layout was not recorded.
+    # Its wells, or empty if the array's layout was not recorded.
     well: str
     replaced_by: int | None
 
@@ -30,9 +31,11 @@ def result_context(job: Analysis) -> dict[str, Any]:
     clones, layout = dict(job.run.controls.values_list("name", "clone")), layout_of(job.run)
     placed = spots(job.run, layout) if layout else []
     several = len({spot.plate for spot in placed}) > 1
-    wells = {spot.name: f"{spot.plate} {spot.well}" if several else spot.well for spot in placed}
+    wells: dict[str, list[str]] = defaultdict(list)
+    for spot in placed:
+        wells[spot.name].append(f"{spot.plate} {spot.well}" if several else spot.well)
     controls = [
-        ControlRow(row, clones[row.name], wells.get(row.name, ""), replaced.get(row.name))
+        ControlRow(row, clones[row.name], ", ".join(wells.get(row.name, [])), replaced.get(row.name))
         for row in calls.control_results
     ]
     suspects = [row for row in controls if row.suspect]
@@ -43,6 +46,11 @@ def result_context(job: Analysis) -> dict[str, Any]:
         "suspects": suspects,
         "to_replace": sum(not row.replaced_by for row in suspects),
         # Those that need a look come first.
-        "probes": sorted(calls.probe_results, key=lambda row: not row.flag),
+        "probes": sorted((row for row in calls.probe_results if row.flag != MISSING), key=lambda row: not row.flag),
+        "failed_probes": any(row.flag not in ("", MISSING) for row in calls.probe_results),
+        "unreliable": calls.verdict.startswith((DO_NOT_RELY, NOTHING_CALLED)),
+        "current": Analysis.objects.current_of(job.experiment_id),
+        "outdated": job.outdated_controls(),
+        "scans": list(job.scans.order_by("probe")),
         "clusters": job.largest_clusters(_MOST_CLUSTERS),
     }
