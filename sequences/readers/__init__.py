@@ -1,7 +1,8 @@
-"""The one way in for files: bytes go in, and clean records or a `ReadError` come out.
+"""Reads uploaded files: bytes go in, and clean records or a `ReadError` come out. Imports no Django.
 
-Imports no Django. A file passes through `containers` (archives), `formats` or `workbooks` and `tables` (raw entries),
-and `pipeline` (cleaning and the checks across records). Other apps read tables of their own with `read_tables`.
+A file passes through `containers` (unpacking), then `formats` or `workbooks` and `tables` (records as written), then
+`pipeline` (cleaning, and checks across records). Sanger reads are gathered by `deliveries`. `matrices` reads tables of
+results, and other apps read tables of their own with `read_tables`.
 """
 
 from sequences.readers.files import read_tables

@@ -34,7 +34,7 @@ _AS_DNA = bytes.maketrans(b"U", b"T")
 
 
 def clean_well(text: str) -> str:
-    """A1, a01 and 01A all become A01."""
+    """Return a well in its standard form: A1, a01 and 01A all become A01. Raises ValueError if it is not a well."""
     if not (text := clean_text(text, "well")):
         return ""
     if not (found := WELL.fullmatch(text.upper())):
@@ -43,26 +43,29 @@ def clean_well(text: str) -> str:
 
 
 def parse_yes_no(text: str) -> bool | None:
+    """Return whether a cell says yes or no, or None if it says neither. An empty cell says no."""
     return _YES_NO.get(text.strip().lower())
 
 
 def clean_yes_no(text: str, what: str) -> bool:
+    """Return whether a cell says yes, or raise ValueError. `what` is the question, such as "complete"."""
     if (flag := parse_yes_no(text)) is None:
         raise ValueError(f"“{text[:40]}” does not say whether it is {what}. Write yes or no.")
     return flag
 
 
 def plain_characters(text: str) -> str:
-    """With word processors' dashes, spaces and wide letters made ordinary."""
+    """Replace a word processor's dashes, spaces and wide letters with the ordinary ones."""
     return text if text.isascii() else _DASHES.sub("-", unicodedata.normalize("NFKC", visible(text)))
 
 
 def ascii_bytes(text: str) -> bytes:
-    """Any other character becomes a !, since the usual ? is an unknown base."""
+    """Encode text as ASCII. Any other character becomes “!”, since the usual “?” would pass for an unknown base."""
     return (text if text.isascii() else re.sub(r"[^\x00-\x7f]", "!", text)).encode()
 
 
 def clean_clone(text: str, limits: Limits, note: Note) -> str:
+    """Return a clone's bases as IUPAC codes in capitals. Tells `note` of each change, and raises ValueError."""
     raw = ascii_bytes(text).replace(b"\n", b"")
     # Most sequences are only these four letters, and need no second look.
     if (others := raw.translate(None, b"ACGT")) and (others.translate(None, _CODES) or "\n\n" in text):
@@ -74,6 +77,10 @@ def clean_clone(text: str, limits: Limits, note: Note) -> str:
 
 
 def checked_length(sequence: str, longest: int, limit: str) -> str:
+    """Return the sequence, or raise ValueError if it is empty, a placeholder or too long.
+
+    `limit` is the field of `Limits` that `longest` comes from, so that the message can name its setting.
+    """
     if not sequence:
         raise ValueError("there is no sequence.")
     if len(sequence) < 8 and sequence in _PLACEHOLDERS:
@@ -95,6 +102,7 @@ def _refuse_lines_of_words(text: str) -> None:
 
 
 def _clean_bases(text: str, note: Note) -> bytes:
+    """Remove gaps, spaces and position numbers, read U as T and X as N, and refuse any other character."""
     text = text.strip()
     if text.startswith(("5'", "5’", "5′")) and text.endswith(("3'", "3’", "3′")):
         text = text[2:-2]
@@ -124,7 +132,10 @@ def _clean_bases(text: str, note: Note) -> bytes:
 
 
 def _refuse_stray_numbers(raw: bytes) -> None:
-    """Unless it is that place's position, a number between bases is a typo, and one in a short word part of a name."""
+    """Raise ValueError for a number among the bases that is not a position.
+
+    Between two bases it is a typo, and in a short word it is part of a name.
+    """
     bases, seen = 0, 0
     for found in re.finditer(rb"(?<=[A-Z])[0-9]+|(?<![0-9])[0-9]+(?=[A-Z])", raw):
         bases += len(raw[seen : found.start()].translate(None, b"0123456789 \t\n\r"))
@@ -141,7 +152,7 @@ def _refuse_stray_numbers(raw: bytes) -> None:
 
 
 class DotResolver:
-    """Serves one file, record by record."""
+    """Decides whether the dots in one file's alignment are gaps, or stand for the first sequence's bases."""
 
     def __init__(self, context: ReadContext) -> None:
         self._context = context
@@ -153,7 +164,7 @@ class DotResolver:
         self._meanings: set[bool | None] = set()
 
     def resolve(self, record: Record) -> Record:
-        """Leaves the dots that are gaps."""
+        """Return the record with bases in place of the dots that stand for them. Call it on each record in order."""
         self._first = self._first or record
         if self._context.choices.dots == "gaps" or not self._context.kind.clean_sequence:
             return record
@@ -173,6 +184,7 @@ class DotResolver:
         return record
 
     def _check_reference(self, record: Record, first: Record) -> None:
+        """Ask the user if the first sequence's own dots seem to stand for the bases of this later one."""
         self._needs_reference = False
         if _dots_mean_same(self._reference, _alignment_columns(record.sequence)):
             cause = (
@@ -182,6 +194,7 @@ class DotResolver:
             raise UnreadableError(f"{first.place} ({first.name})", cause, asks="dots")
 
     def _resolved(self, record: Record, reference: Record) -> Record:
+        """Do the work of `resolve` for a record that has dots and is not the first."""
         first = self._reference
         # Gaps line up, so the rows of such an alignment have about as many dots.
         if (
@@ -211,9 +224,9 @@ class DotResolver:
 
 
 def _dots_mean_same(columns: bytes, first: bytes) -> bool | None:
-    """Where dots are the equal bases, every letter differs from the first sequence's. Among gaps, many agree.
+    """Return whether a row's dots stand for the first row's bases, or None if it is too close to say.
 
-    None if it is too close to say.
+    If they do, each letter that is written differs from the first row's. If they are gaps, many letters agree.
     """
     import numpy as np  # Slow to import.
 
@@ -231,8 +244,10 @@ def _dots_mean_same(columns: bytes, first: bytes) -> bool | None:
 
 
 def fill_dots(columns: str, first: str) -> str:
+    """Replace each dot in an alignment's row with the first row's base in that column."""
     return re.sub(r"\.+", lambda dots: first[dots.start() : dots.end()], columns)
 
 
 def _alignment_columns(sequence: str) -> bytes:
+    """Return a row with one byte for each column of the alignment: without spaces and position numbers."""
     return ascii_bytes(plain_characters(sequence)).upper().translate(None, _NO_COLUMN)

@@ -23,6 +23,7 @@ _TABLES = RecordKind("table", {}, None, "clones", "expected a table.")
 def start_reading(
     kind: RecordKind, stream: IO[bytes], name: str, progress: Progress, limits: Limits | None, choices: Choices | None
 ) -> tuple[SourceFile, ReadContext]:
+    """Return the upload as a `SourceFile`, and a context with an empty report."""
     source = SourceFile(name, stem(name), stream, False, lambda done: progress(f"Reading {kind.noun}s", done))
     return source, ReadContext(kind, limits or Limits.from_environment(), Report(), choices or Choices())
 
@@ -81,6 +82,8 @@ def walk_files(
 def for_each_table(
     source: SourceFile, context: ReadContext, read: Callable[[Table], None], fit: TableScorer | None = None
 ) -> None:
+    """Call `read` with each table in the upload. `fit` scores the ways in which text could be split into cells."""
+
     def run(table: Table) -> Iterator[None]:
         table.show()
         read(table)
@@ -99,9 +102,10 @@ def read_tables(
     *,
     choices: Choices | None = None,
 ) -> Report:
-    """Calls `read` with each table in a file of any kind, and raises ReadError if there was a problem.
+    """Call `read` with each table in a file of any format, and return the report. Raises ReadError on a problem.
 
-    `read` may raise UnreadableError to give up a file, or NoTableError to have it skipped if there are others.
+    `read` may raise UnreadableError to give up a file, or NoTableError to have it skipped if there are others. The
+    other arguments are those of `read_clones`.
     """
     source, context = start_reading(_TABLES, stream, name, progress, limits, choices)
     for_each_table(source, context, read)

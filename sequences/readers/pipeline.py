@@ -35,6 +35,8 @@ CONTROLS = RecordKind("control", column_aliases.CONTROLS, None, "clones", _NO_CO
 
 @dataclass(frozen=True)
 class Reading:
+    """The clean records of a file, and the report on how it was read."""
+
     records: list[Record]
     report: Report
     # What became of the Sanger reads, if the file had any.
@@ -50,10 +52,26 @@ def read_clones(
     choices: Choices | None = None,
     delivery: Delivery | None = None,
 ) -> Reading:
-    """Read a seekable stream. `name` is for messages: the format is told by the content.
+    """Read the clones in a file of any format. Sanger reads are assembled into clones.
 
-    Sanger reads are assembled into clones. `delivery` carries the options for that, and keeps the result even if the
-    file is refused.
+    Args:
+        stream: The file's bytes. It must be seekable.
+        name: What messages call the file. The format is told by the content.
+        progress: Called with the stage, and the fraction of it that is done.
+        limits: How much the file may hold. By default, what the settings say.
+        choices: How to read the file, where a guess would be wrong.
+        delivery: The options for assembling reads. It keeps their result even if the file is refused.
+
+    Returns:
+        The clean records in the file's order, and a report with the warnings and notices.
+
+    Raises:
+        ReadError: The file has problems. The message gives the place and the cause of each.
+
+    Example:
+        >>> reading = read_clones(io.BytesIO(b">c1\\nacgu\\n"), "clones.fasta")
+        >>> reading.records[0].sequence
+        'ACGT'
     """
     source, context = start_reading(CLONES, stream, name, progress, limits, choices)
     delivery = delivery or Delivery(progress=progress)
@@ -75,6 +93,7 @@ def read_probes(
     *,
     choices: Choices | None = None,
 ) -> Reading:
+    """Read the probes in a file. Those without names are numbered. The arguments are those of `read_clones`."""
     return _read_records(*start_reading(PROBES, stream, name, progress, limits, choices))
 
 
@@ -86,6 +105,7 @@ def read_positions(
     *,
     choices: Choices | None = None,
 ) -> Reading:
+    """Read each clone's plate and well from a list or from grids. The arguments are those of `read_clones`."""
     return _read_records(*start_reading(POSITIONS, stream, name, progress, limits, choices))
 
 
@@ -97,7 +117,10 @@ def read_controls(
     *,
     choices: Choices | None = None,
 ) -> Reading:
-    """The clones on an array. Any plate and well is on the array, and either all have a well or none."""
+    """Read the names of an array's controls, with their wells on the array if the file gives them.
+
+    Either all have a well or none does. The arguments are those of `read_clones`.
+    """
     reading = _read_records(*start_reading(CONTROLS, stream, name, progress, limits, choices))
     if any(record.well for record in reading.records):
         for record in reading.records:
@@ -109,11 +132,12 @@ def read_controls(
 
 
 def check_clones(records: Iterable[Record], name: str, delivery: Delivery | None = None) -> Reading:
-    """Cleans and checks records that come from no file, as if they did."""
+    """Clean and check clones that come from no file, as if they did. Messages call them `name`."""
     return _check_records(CLONES, records, name, delivery or Delivery())
 
 
 def check_probes(records: Iterable[Record], name: str) -> Reading:
+    """Clean and check probes that come from no file, as if they did. Messages call them `name`."""
     return _check_records(PROBES, records, name)
 
 
@@ -141,6 +165,7 @@ def _resolve_dots(records: Iterable[Record], context: ReadContext) -> Iterator[R
 
 
 def _collect(records: Iterable[Record], name: str, context: ReadContext, delivery: Delivery | None = None) -> Reading:
+    """Clean each record and check it against the others. Raises ReadError with all of the file's problems."""
     kind, report, collection = context.kind, context.report, _CheckedRecords(context)
     most, number = getattr(context.limits, kind.limit), 0
     for number, raw in enumerate(records, 1):
@@ -190,6 +215,7 @@ def _clean_read(raw: ReadRecord, number: int, context: ReadContext) -> Record:
 
 
 def _clean_record(raw: Record, number: int, context: ReadContext) -> Record:
+    """Return a record with each field cleaned, or raise ValueError. `number` names a probe that has no name."""
     kind = context.kind
     name = clean_text(raw.name, "name", LONGEST_NAME if kind is PROBES else LONGEST_RECORD_NAME)
     if not name:
@@ -212,6 +238,7 @@ def _clean_record(raw: Record, number: int, context: ReadContext) -> Record:
 
 
 def _weak_sequence_warning(sequence: str, kind: RecordKind) -> str:
+    """Return the end of a warning about a probe that binds nearly anything or a failed read, or else ""."""
     if kind.limit == "probes":
         rarity = math.prod(4 / len(BASES[code]) for code in sequence[:100])
         return "is so short or degenerate that it will bind nearly every clone" if rarity < 4**4 else ""
@@ -223,6 +250,8 @@ def _weak_sequence_warning(sequence: str, kind: RecordKind) -> str:
 
 
 class _CheckedRecords:
+    """The records of one file so far, each checked against those before it."""
+
     def __init__(self, context: ReadContext) -> None:
         self.records: dict[str | tuple[str, str, str], Record] = {}
         self._kind, self._report = context.kind, context.report
@@ -232,6 +261,7 @@ class _CheckedRecords:
         self._spellings: dict[str, str] = {}
 
     def add(self, record: Record) -> None:
+        """Keep a record, or raise ValueError if its name or its well is already taken."""
         # An array may hold one control in several wells.
         key = (record.name, record.plate, record.well) if self._kind is CONTROLS else record.name
         if earlier := self.records.get(key):
@@ -260,6 +290,7 @@ class _CheckedRecords:
             self._check_sequence(record)
 
     def _check_plate(self, record: Record) -> None:
+        """Warn if a new plate's name differs from an earlier one only in case or spaces."""
         self._plates.add(record.plate)
         if (
             other := self._spellings.setdefault(record.plate.casefold().replace(" ", ""), record.plate)
@@ -267,6 +298,7 @@ class _CheckedRecords:
             self._report.warn(f"{record.place}: “{record.plate}” and “{other}” are taken for two different plates.")
 
     def _check_sequence(self, record: Record) -> None:
+        """Warn of a weak sequence, and of one that an earlier record has too."""
         if weakness := _weak_sequence_warning(record.sequence, self._kind):
             self._report.warn(f"{record.place}: {record.name} {weakness}.")
         same = self._by_sequence.setdefault(record.sequence, record)

@@ -1,4 +1,4 @@
-"""What was wrong with a file, and what was done about the rest."""
+"""The report on a file, and the errors that reading it can raise."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -11,6 +11,8 @@ _MOST_TABLES = 20
 
 
 class Report:
+    """Collects what there is to say about a file. Problems refuse it, warnings need a look, and notices only inform."""
+
     def __init__(self) -> None:
         self.problems: list[str] = []
         self.problem_count = 0
@@ -29,7 +31,10 @@ class Report:
         self._cleaned: Counter[str] = Counter()
 
     def problem(self, place: str, cause: str, first: bool = False, asks: str = "") -> None:
-        """Something that stops the import. Reading goes on, to find the other problems."""
+        """Record something that refuses the file. Reading goes on, to find the other problems.
+
+        `first` puts it at the top of the list. `asks` is the field of `Choices` that could settle it.
+        """
         self.problem_count += 1
         self._ask(asks)
         if first or len(self.problems) < MOST_LISTED:
@@ -69,21 +74,23 @@ class Report:
             self.problems, self.problem_count, self.open_choices = [], 0, []
 
     def add_table(self, preview: dict[str, Any]) -> None:
-        """The last place is kept for the table with the first problem."""
+        """Keep a table's preview. Once the list is full, its last place goes to the table with the first problem."""
         if len(self.tables) < _MOST_TABLES or not self.problem_count:
             self.tables[_MOST_TABLES - 1 :] = [preview]
 
     def warn(self, text: str, asks: str = "") -> None:
+        """Record something that may be a mistake. `asks` is the field of `Choices` that could settle it."""
         self.warning_asks = self.warning_asks or asks
         self._warning_count += 1
         if len(self._warnings) < MOST_LISTED:
             self._warnings.append(printable(text))
 
     def notice(self, text: str) -> None:
+        """Record how something was understood. The same notice is shown only once."""
         self._notices[printable(text)] += 1
 
     def cleaned(self, what: str) -> None:
-        """Count one record on which `what` was done."""
+        """Count one more record that was changed as `what` says, such as "Read U as T"."""
         self._cleaned[printable(what)] += 1
 
     @property
@@ -102,7 +109,7 @@ class Report:
 
 
 class ReadError(Exception):
-    """A refused file. The message lists its problems, one per line."""
+    """A file was refused. The message lists its problems, one to a line, and `report` has the rest."""
 
     def __init__(self, report: Report) -> None:
         super().__init__(report.refusal())
@@ -118,11 +125,11 @@ class UnreadableError(Exception):
 
 
 class NoTableError(UnreadableError):
-    """A sheet or a file holds nothing of the kind. That is a problem only if no other does."""
+    """A sheet or a file holds none of the wanted records. That is a problem only if no other sheet or file does."""
 
 
 class OverLimitError(UnreadableError):
-    """A problem that ends all reading, also of an archive's other files."""
+    """A limit was passed. This ends all reading, also of an archive's other files."""
 
 
 def _with_count_of_rest(shown: list[str], total: int, noun: str) -> list[str]:
@@ -130,7 +137,10 @@ def _with_count_of_rest(shown: list[str], total: int, noun: str) -> list[str]:
 
 
 def printable(text: str) -> str:
-    """Messages quote files, and end up in terminals and in PostgreSQL, which stores no NUL."""
+    """Shorten a message and escape its control characters, which it may have quoted from a file.
+
+    Messages end up in terminals, and in PostgreSQL, which stores no NUL.
+    """
     if len(text) > 1000:
         text = f"{text[:500]} … {text[-500:]}"
     return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

@@ -24,7 +24,7 @@ _ODD_LINE_ENDS = re.compile("[\x0b\x85\u2028\u2029]")
 
 
 class TextFile:
-    """A file's text, in blocks of whole lines that end in "\\n". It can be read once."""
+    """A file's text, decoded and with plain line ends. Beyond `head`, it can be read only once."""
 
     def __init__(self, source: SourceFile, context: ReadContext) -> None:
         self.source = source
@@ -40,10 +40,11 @@ class TextFile:
         return f"{self.source.name}, line {line}"
 
     def blocks(self) -> Iterator[str]:
+        """Yield the text in blocks of whole lines."""
         return chain([self.opening], self._rest)
 
     def lines(self) -> Iterator[tuple[int, str]]:
-        """The lines that are not blank, numbered, without their ends."""
+        """Yield each line that is not blank, with its number and without its line end."""
         start = 1
         for block in self.blocks():
             if not block.isspace():
@@ -88,7 +89,7 @@ class TextFile:
                 line += block.count("\n")
 
     def _repair(self, block: str, start: int) -> str:
-        """Decode the lines that are not UTF-8. Joined files can have both sorts."""
+        """Decode the lines that are not UTF-8 by a guessed code page. A joined file can have both sorts."""
         if not _UNDECODED.search(block):
             return block
         lines = block.split("\n")
@@ -119,6 +120,7 @@ def too_long_message(context: ReadContext) -> str:
 
 
 def _detect_encoding(head: bytes) -> str:
+    """Tell UTF-16 and UTF-32 by a byte-order mark or by their zeros. Anything else is tried as UTF-8."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return encoding

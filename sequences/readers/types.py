@@ -22,7 +22,7 @@ _MOST_ROLES = 50
 
 @dataclass(frozen=True, slots=True)
 class Record:
-    """A clone, probe, position or control. Formats yield them as written, and `pipeline` cleans them."""
+    """A clone, probe, position or control. `place` says where it stands in its file, for messages."""
 
     place: str
     name: str
@@ -38,6 +38,8 @@ class Record:
 
 @dataclass(frozen=True)
 class Limits:
+    """How much one file may hold. Each limit has a setting, such as CLONETOOLS_MAX_CLONES."""
+
     clones: int = 500_000
     probes: int = 1_000
     clone_bases: int = 1_000_000
@@ -51,10 +53,11 @@ class Limits:
 
     @property
     def record_characters(self) -> int:
-        """Room for the longest clone, with its gaps, numbers and annotation."""
+        """The most characters in one record: the longest clone, with its gaps, numbers and annotation."""
         return 8 * max(self.clone_bases, 1_000_000)
 
     def excess(self, limit: str, noun: str) -> str:
+        """Say that there are more records than the field `limit` allows."""
         return f"there are more than {getattr(self, limit):,} {noun}s, which is the limit ({limit_variable(limit)})."
 
     def too_large(self, place: str) -> OverLimitError:
@@ -63,12 +66,13 @@ class Limits:
 
 
 def limit_variable(limit: str) -> str:
+    """Return the name of the setting for a field of `Limits`."""
     return f"CLONETOOLS_MAX_{limit.upper()}"
 
 
 @dataclass(frozen=True)
 class Choices:
-    """Whatever is left unset is guessed. A bad value raises RequestError."""
+    """What the user says about how to read a file. What is left unset is guessed. A bad value raises RequestError."""
 
     # For each role, a column's number from 1, or its title; 0 if no column has that role.
     columns: Mapping[str, int | str] = field(default_factory=dict, hash=False)
@@ -97,12 +101,12 @@ class Choices:
                 raise RequestError(name, f"{name} is one of: {', '.join(map(str, options))}.")
 
     def as_json(self) -> dict[str, Any]:
-        """Only what is set."""
+        """Return the choices that are set, ready for JSON."""
         return {f.name: value for f in fields(self) if (value := getattr(self, f.name)) not in ("", None, {})}
 
     @classmethod
     def from_json(cls, data: object) -> "Choices":
-        """Also takes each value as a form or a command line gives it: as text, and empty if unset."""
+        """Make choices from JSON. Values may also be text, and empty if unset, as a form or a flag gives them."""
         if data is None:
             return cls()
         names = [f.name for f in fields(cls)]
@@ -117,7 +121,7 @@ class Choices:
 
 
 def parse_columns(text: str) -> dict[str, int | str]:
-    """From “name=2,sequence=Seq”. A pair whose title holds a comma goes in double quotes."""
+    """Parse text such as “name=2,sequence=Seq” into roles and columns. A pair with a comma goes in double quotes."""
     columns: dict[str, int | str] = {}
     try:
         pairs = next(csv.reader([text], skipinitialspace=True), [])
@@ -176,6 +180,8 @@ class RecordKind:
 
 @dataclass(frozen=True)
 class ReadContext:
+    """What every step of reading one upload needs."""
+
     kind: RecordKind
     limits: Limits
     report: Report
@@ -184,6 +190,8 @@ class ReadContext:
 
 @dataclass(frozen=True)
 class SourceFile:
+    """One file to read: the upload itself, or a file unpacked from it."""
+
     # For messages, such as "run.zip: plate1/A01.seq".
     name: str
     stem: str
@@ -195,6 +203,7 @@ class SourceFile:
     workbook: str = ""
 
     def head(self, size: int = 4096) -> bytes:
+        """Return the file's first bytes, and go back to its start."""
         self.stream.seek(0)
         head = self.stream.read(size)
         self.stream.seek(0)

@@ -75,18 +75,22 @@ _STREAMS = {
 
 
 class UnsupportedFormatError(UnreadableError):
+    """A file is of a known format that CloneTools cannot read. If `is_extra`, an archive may skip it."""
+
     def __init__(self, name: str, what: str, advice: str) -> None:
         super().__init__(name, f"this is {what}. {advice}")
         self.what, self.is_extra = what, advice.endswith(_ASK) or what in _REPORTS
 
 
 def check_bytes(name: str, head: bytes) -> None:
+    """Raise UnsupportedFormatError if a file starts as one of the binary formats does."""
     for pattern, what, advice in _BYTES:
         if re.match(pattern, head, re.DOTALL):
             raise UnsupportedFormatError(name, what, advice)
 
 
 def check_text(name: str, opening: str) -> None:
+    """Raise UnsupportedFormatError if a file starts as one of the text formats does."""
     # The patterns take a while to compile, and none fits FASTA.
     if not (opening := opening.lstrip()).startswith(">"):
         for pattern, what, advice in _TEXTS:
@@ -95,7 +99,7 @@ def check_text(name: str, opening: str) -> None:
 
 
 def check_zip_members(name: str, paths: Collection[str]) -> None:
-    """For a ZIP that is no workbook."""
+    """Raise UnsupportedFormatError if a ZIP's files show that it is a document, such as one from Word."""
     for path, what in _MEMBERS.items():
         if path in paths:
             raise UnsupportedFormatError(name, what, _SAVE)
@@ -106,7 +110,7 @@ def check_zip_members(name: str, paths: Collection[str]) -> None:
 
 
 def office_file_message(streams: Collection[str]) -> str:
-    """The refusal of an old Office file that is no workbook."""
+    """Say why an old Office file with these streams cannot be read as a workbook."""
     if "EncryptedPackage" in streams:
         return PASSWORD
     what = next((what for stream, what in _STREAMS.items() if stream in streams), "an Office file, but no workbook")

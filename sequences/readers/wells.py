@@ -16,17 +16,18 @@ _NONE = {"NA", "N/A", "-", "NAN"}
 
 
 def includes_plate(cell: str) -> bool:
-    """As “P1:A01” does."""
+    """Return whether a cell names a plate as well as a well, as “P1:A01” does."""
     return len(cell) < 250 and not WELL.fullmatch(cell.upper()) and bool(_WITH_PLATE.fullmatch(cell) or ":" in cell)
 
 
 def is_well(cell: str) -> bool:
+    """Return whether a cell is a well such as A1, with or without its plate."""
     found = _WITH_PLATE.fullmatch(cell[:250])
     return bool(WELL.fullmatch(cell.upper()) or (found and WELL.fullmatch(found[2].upper())))
 
 
 def parse_position(plate: str, cell: str, place: str, context: ReadContext) -> tuple[str, str]:
-    """The plate and the well, from their cells. Raises ValueError with the cause."""
+    """Return the plate and the well from their two cells. The well's may hold both. Raises ValueError."""
     if cell.upper() in _NONE:
         return "" if plate.upper() in _NONE else plate, ""
     if WELL.fullmatch(cell.upper()) or len(cell) > 250:
@@ -54,6 +55,7 @@ def parse_position(plate: str, cell: str, place: str, context: ReadContext) -> t
 
 
 def _numbered_well(number: int, place: str, context: ReadContext) -> str:
+    """Turn a well's number into a name such as A02, or ask the user how the wells are counted."""
     by, size = context.choices.wells_by, context.choices.plate_size
     if not 0 < number <= (size or 384):
         raise ValueError(f"“{number}” is not a well. Numbered wells run from 1 to {size or 384}.")

@@ -19,16 +19,19 @@ _PACKED = re.compile(r"(\.tar)?\.(gz|bgz|bz2|xz)$")
 
 
 def stem(file_name: str) -> str:
+    """Return a file's name without its folders, its extension, and any ending such as .gz."""
     return PurePosixPath(_PACKED.sub("", file_name.replace("\\", "/"))).stem
 
 
 class Unpacker:
+    """Unpacks one upload, and counts every layer of it against the limit on unpacked bytes."""
+
     def __init__(self, context: ReadContext) -> None:
         self._context = context
         self._room = context.limits.unpacked_bytes
 
     def files(self, source: SourceFile) -> Iterator[SourceFile]:
-        """The text files and workbooks in a file. Each can be read until the next is asked for."""
+        """Yield the text files, traces and workbooks in a file. Each can be read until the next is asked for."""
         if source.size() > self._room:
             raise self._context.limits.too_large(source.name)
         return self._unpack(source, 0)
@@ -66,6 +69,7 @@ class Unpacker:
             yield from self._members(source, archives.zip_members(archive, source, self._context.report), depth)
 
     def _members(self, source: SourceFile, members: Iterable[ArchiveMember], depth: int) -> Iterator[SourceFile]:
+        """Unpack an archive's files, without those that only lie beside the data."""
         beside = sidecar_files.SidecarFiles(self._context.report, reads_qualities=self._context.kind.noun == "clone")
         for member in members:
             if sidecar_files.is_system_file(member.path):
@@ -87,7 +91,10 @@ class Unpacker:
 
     @contextmanager
     def _copy(self, source: SourceFile, blocks: Iterator[bytes], counted: bool = False) -> Iterator[IO[bytes]]:
-        """Unpack all of it first, so that damage or excess is found before any record is read."""
+        """Unpack a file into a scratch file, so that damage or excess is found before any record is read.
+
+        `counted` says that its bytes have already been counted against the limit.
+        """
         with tempfile.SpooledTemporaryFile(max_size=2**24) as copy:
             while True:
                 with refuse_damaged_archive(source.name):

@@ -44,6 +44,7 @@ _MOST_EMPTY_ENTRIES = 10_000
 
 @contextmanager
 def refuse_damaged_archive(name: str, *others: type[Exception]) -> Iterator[None]:
+    """Turn whatever a library raises on a broken archive, and any of `others`, into one refusal."""
     try:
         yield
     except (*_DAMAGE_ERRORS, *others) as error:
@@ -52,7 +53,7 @@ def refuse_damaged_archive(name: str, *others: type[Exception]) -> Iterator[None
 
 
 def decompressed_blocks(source: SourceFile) -> Iterator[bytes] | None:
-    """None if the file is not compressed."""
+    """Return the content of a gzip, bzip2 or xz file as blocks, or None if the file is none of these."""
     head = source.head(10)
     if head.startswith(b"\x1f\x8b"):
         return _gzip_blocks(source.stream)
@@ -72,7 +73,10 @@ def _gzip_blocks(stream: IO[bytes]) -> Iterator[bytes]:
 
 
 def _check_bgzf(stream: IO[bytes]) -> None:
-    """Each block of bgzip is a whole gzip file, so only the empty one at the end shows that none is missing."""
+    """Raise EOFError if a bgzip file is cut off between two blocks.
+
+    Each block is a whole gzip file, so only the empty one at the end shows that none is missing.
+    """
     end, offset = stream.seek(0, 2), stream.seek(0)
     while found := _BGZF.match(stream.read(18)):
         offset = stream.seek(offset + int.from_bytes(found[1], "little") + 1)
@@ -85,7 +89,10 @@ def _check_bgzf(stream: IO[bytes]) -> None:
 def _multistream_blocks(
     source: SourceFile, start: Callable[[], bz2.BZ2Decompressor | lzma.LZMADecompressor]
 ) -> Iterator[bytes]:
-    """A file can hold several. `bz2.open` and `lzma.open` stop in silence at one that starts badly."""
+    """Decompress each of the streams in a bzip2 or xz file.
+
+    `bz2.open` and `lzma.open` are not used, because they stop in silence at a stream that starts badly.
+    """
     rest = b""
     while data := rest or source.stream.read(2**16):
         # Zeros may pad a stream.
@@ -109,6 +116,8 @@ def _multistream_blocks(
 
 @dataclass(frozen=True)
 class ArchiveMember:
+    """One file in a ZIP or tar archive."""
+
     path: str
     # Takes the name for messages.
     blocks: Callable[[str], Iterator[bytes]]
@@ -117,7 +126,7 @@ class ArchiveMember:
 
 
 class _LimitedStream:
-    """A stream that gives only so much, until `left` is set anew."""
+    """A file that refuses to give more than `left` bytes, so that a library cannot read a huge header whole."""
 
     def __init__(self, source: SourceFile, left: int) -> None:
         self._source, self.left = source, left
@@ -138,6 +147,7 @@ def is_zip(head: bytes) -> bool:
 
 
 def open_zip(source: SourceFile) -> zipfile.ZipFile:
+    """Open a ZIP archive, unless it is damaged or its list of files is too large."""
     stream: Any = _LimitedStream(source, _LARGEST_ZIP_LIST)
     with refuse_damaged_archive(source.name):
         archive = zipfile.ZipFile(stream)
@@ -146,7 +156,7 @@ def open_zip(source: SourceFile) -> zipfile.ZipFile:
 
 
 def workbook_format(archive: zipfile.ZipFile, source: SourceFile) -> str:
-    """Documents are ZIP archives too. The module that reads this one, or nothing if it is a plain archive."""
+    """Return "xlsx" or "ods" if this ZIP is a workbook, and "" if it is an archive. Refuses other documents."""
     names, media_type = set(archive.namelist()), b""
     if {"mimetype", "content.xml"} <= names:
         with refuse_damaged_archive(source.name):
@@ -160,6 +170,7 @@ def workbook_format(archive: zipfile.ZipFile, source: SourceFile) -> str:
 
 
 def zip_members(archive: zipfile.ZipFile, source: SourceFile, report: Report) -> Iterator[ArchiveMember]:
+    """Yield the files in a ZIP archive, and warn if the encoding of their names had to be guessed."""
     warned = False
     members = archive.infolist()
     with_content = sum(member.file_size > 0 for member in members)
@@ -178,7 +189,10 @@ def zip_members(archive: zipfile.ZipFile, source: SourceFile, report: Report) ->
 
 
 def _zip_path(member: zipfile.ZipInfo) -> str | None:
-    """macOS and Linux write UTF-8 without saying so, and zipfile takes it for cp437. None if it is not UTF-8."""
+    """Return a member's path, or None if it is not UTF-8.
+
+    macOS and Linux write UTF-8 without saying so, and zipfile then takes it for cp437.
+    """
     if member.flag_bits & 0x800:
         return member.filename
     raw, extra = member.filename.encode("cp437"), member.extra
@@ -209,7 +223,7 @@ def _check_zip_method(member: zipfile.ZipInfo, name: str) -> None:
 
 
 def is_tar(head: bytes) -> bool:
-    """The oldest form has no signature, but all have a checksum."""
+    """Return whether these first bytes are a tar header. The oldest form has no signature, but all have a checksum."""
     if head[257:263] in (b"ustar\0", b"ustar ") and b"\0" in head[:265]:
         return True
     found = re.fullmatch(rb" *([0-7]+)[\0 ]+", head[148:156])
@@ -217,6 +231,7 @@ def is_tar(head: bytes) -> bool:
 
 
 def tar_members(source: SourceFile) -> Iterator[ArchiveMember]:
+    """Yield the files in a tar archive, reading one header at a time."""
     import tarfile  # Slow to import.
 
     size, stream = source.size(), _LimitedStream(source, _LARGEST_TAR_HEADER)
@@ -261,7 +276,7 @@ def _check_empty_entries(source: SourceFile, empty: int, with_content: int) -> N
 
 
 def _check_tar_end(source: SourceFile, offset: int) -> None:
-    """tarfile takes a missing or damaged header for the end, which is marked by zeros."""
+    """Raise an error unless only zeros follow `offset`. tarfile takes a missing or damaged header for the end."""
     if source.size() < offset + 512:
         raise EOFError("its end mark is missing")
     source.stream.seek(offset)

@@ -1,4 +1,4 @@
-"""What an archive holds beside its records: metadata, reports, traces and quality scores."""
+"""Skips the files that lie beside an archive's data: metadata, reports, pictures and the like."""
 
 import re
 from pathlib import PurePosixPath
@@ -24,11 +24,12 @@ _BASES = re.compile(rb"[ACGTU]{10}|[acgtu]{20}")
 
 
 def is_system_file(path: str) -> bool:
+    """Return whether an operating system or an editor made this file, as with .DS_Store and Thumbs.db."""
     return bool(_SYSTEM_FILE.search(path))
 
 
 class SidecarFiles:
-    """Serves one archive. Whether a file is an extra can depend on those that come after it."""
+    """Decides which of one archive's files to skip. Some can only be judged once all the others have been seen."""
 
     def __init__(self, report: Report, reads_qualities: bool) -> None:
         self._report = report
@@ -39,6 +40,7 @@ class SidecarFiles:
         self._others: list[unsupported.UnsupportedFormatError] = []
 
     def skips_name(self, path: str) -> bool:
+        """Return whether a file is skipped for its name alone, and report it if so."""
         for pattern, what in self._skipped.items():
             if re.search(pattern, path, re.IGNORECASE):
                 self._report.cleaned(what)
@@ -46,6 +48,7 @@ class SidecarFiles:
         return False
 
     def skips_metadata(self, path: str, file: SourceFile) -> bool:
+        """Return whether a file is skipped as a README, a checksum or the like, and report it if so."""
         head = file.head(2**16)
         # Among NCBI's tables, a gene's symbol such as GATA would pass for bases.
         if found := re.search(r"(^|/)ncbi_dataset/.*\.(faa|tsv)$", path):
@@ -59,6 +62,7 @@ class SidecarFiles:
         return True
 
     def refused(self, file: SourceFile, error: UnreadableError) -> None:
+        """Report a file that could not be read, or leave that to `settle` if it may only lie beside the data."""
         if error.cause == unsupported.TRACE:
             self._traces.append((file.name, file.stem))
         elif not (isinstance(error, unsupported.UnsupportedFormatError) and error.is_extra):
@@ -67,6 +71,7 @@ class SidecarFiles:
             self._others.append(error.with_traceback(None))
 
     def settle(self) -> None:
+        """Report the files that `refused` held back: as skipped if the data was found, and else as problems."""
         # Sequencing facilities send each read both as a trace and as text, and add a report.
         for name, stem in self._traces:
             # Some name the text after the whole trace, as in A01.ab1.seq.

@@ -1,4 +1,8 @@
-"""Tells a file's format by its content. To add a text format, add a module and a line below."""
+"""Tells a text file's format by its content. To add a format, write its two functions and list them in `_FORMATS`.
+
+`starts(text, at, context)` says whether `text.head[at]` is the format's first line. `read(text, first, context)` yields
+the records as they are written, from the line numbered `first`.
+"""
 
 from collections.abc import Iterator
 
@@ -21,6 +25,7 @@ _FORMATS = (
 
 
 def read_format(text: TextFile, context: ReadContext) -> Iterator[Record]:
+    """Return a text file's records as they are written. A file in none of the formats is read as a table."""
     if context.kind.clean_sequence:
         for at, (number, _) in enumerate(text.head):
             for starts, read in _FORMATS:

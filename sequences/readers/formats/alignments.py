@@ -38,7 +38,7 @@ _STOCKHOLM_HEADER = "# STOCKHOLM"
 
 
 class _LineStream(io.TextIOBase):
-    """Lines, as a file for Biopython."""
+    """Presents lines as the open file that Biopython reads from."""
 
     def __init__(self, lines: Iterable[str]) -> None:
         # Biopython may look at the end a few times, but would wait there for ever for a first row of Clustal.
@@ -54,6 +54,7 @@ class _LineStream(io.TextIOBase):
 
 
 def alignment_lines(text: TextFile, first: int, context: ReadContext) -> Iterator[tuple[int, str]]:
+    """Yield an alignment's numbered lines from `first` on, and refuse one that is too large to hold in memory."""
     skip_title(text, first, context)
     room = _LARGEST
     for number, line in text.lines():
@@ -65,24 +66,26 @@ def alignment_lines(text: TextFile, first: int, context: ReadContext) -> Iterato
 
 
 def _is_only_a_title(text: TextFile, at: int, context: ReadContext) -> bool:
-    """Whether a line that looks like the start of an alignment only stands above FASTA or a table."""
+    """Return whether a line that looks like the start of an alignment is just a title above FASTA or a table."""
     below = text.head[at + 1][1] if at + 1 < len(text.head) else ""
     words = below[:1000].replace(",", " ").replace(";", " ").split()
     return "sequence" in titled_columns(words, context.kind.columns) or any(s.startswith(">") for _, s in text.head)
 
 
 def _check_width(columns: int, text: TextFile, context: ReadContext) -> None:
-    """Biopython copies a row for each piece that it adds, which takes hours for a genome."""
+    """Refuse an alignment with too many columns. Biopython would take hours over a genome's."""
     if columns > (most := 2 * max(context.limits.clone_bases, 100_000)):
         raise UnreadableError(text.source.name, f"this alignment has more than {most:,} columns. Export it as FASTA.")
 
 
 def sequence_place(text: TextFile, number: int) -> str:
+    """Say where a sequence is by its number, since an alignment spreads it over many lines."""
     return f"{text.source.name}, sequence {number}"
 
 
 @contextmanager
 def refuse_broken_format(name: str, form: str) -> Iterator[None]:
+    """Turn a parser's errors into a refusal of the file `name`. `form` is the format's name."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
@@ -99,6 +102,7 @@ def starts_clustal(text: TextFile, at: int, context: ReadContext) -> bool:
 
 
 def read_clustal(text: TextFile, first: int, context: ReadContext) -> Iterator[Record]:
+    """Read Clustal, which MUSCLE, Kalign, MAFFT and T-Coffee write too."""
     from Bio.AlignIO.ClustalIO import ClustalIterator  # Slow to import.
 
     with refuse_broken_format(text.source.name, "Clustal"):
@@ -116,7 +120,7 @@ def read_clustal(text: TextFile, first: int, context: ReadContext) -> Iterator[R
 
 
 def _standard_clustal_lines(text: TextFile, first: int, context: ReadContext) -> Iterator[str]:
-    """Biopython knows few headers, and wants the counts and the stars exactly as Clustal W writes them."""
+    """Rewrite the lines as Clustal W writes them, since Biopython accepts few other headers and layouts."""
     last, columns = 0, 0
     for number, line in alignment_lines(text, first, context):
         if not line.strip(" *:."):
@@ -139,6 +143,7 @@ def starts_phylip(text: TextFile, at: int, context: ReadContext) -> bool:
 
 
 def read_phylip(text: TextFile, first: int, context: ReadContext) -> Iterator[Record]:
+    """Read PHYLIP. A file does not say which of four forms it has, so each is tried against its first line's counts."""
     header, *lines = (line for _, line in alignment_lines(text, first, context))
     height, width = map(int, header.split()[:2])
     _check_width(width, text, context)
@@ -182,6 +187,7 @@ def starts_stockholm(text: TextFile, at: int, context: ReadContext) -> bool:
 
 
 def read_stockholm(text: TextFile, first: int, context: ReadContext) -> Iterator[Record]:
+    """Read Stockholm, as Rfam, Infernal and HMMER write it. Its dots are always gaps."""
     from Bio.AlignIO.StockholmIO import StockholmIterator  # Slow to import.
 
     with refuse_broken_format(text.source.name, "Stockholm"):
@@ -197,7 +203,7 @@ def read_stockholm(text: TextFile, first: int, context: ReadContext) -> Iterator
 
 
 def _stockholm_sequence_lines(text: TextFile, first: int, context: ReadContext) -> Iterator[str]:
-    """Without the annotation, in which Biopython finds faults that do not matter here."""
+    """Yield the lines without their annotation, in which Biopython finds faults that do not matter here."""
     last = "//"
     columns: Counter[str] = Counter()
     for _, line in alignment_lines(text, first, context):

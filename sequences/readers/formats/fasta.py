@@ -58,7 +58,7 @@ def read(text: TextFile, first: int, context: ReadContext) -> Iterator[Record]:
 
 
 def _record_texts(text: TextFile, first: int, context: ReadContext) -> Iterator[tuple[int, str]]:
-    """Each record without its ">", and the line on which it starts."""
+    """Yield the line on which each record starts, and its text without the “>”."""
     line, pending = 0, ""
     for block in text.blocks():
         if not line:
@@ -81,6 +81,7 @@ def _record_texts(text: TextFile, first: int, context: ReadContext) -> Iterator[
 
 
 def _split_stray_headers(line: int, piece: str) -> Iterator[tuple[int, str]]:
+    """Split a record's text at any header that is indented, or stuck to the end of the bases before it."""
     start, body = 0, piece.find("\n")
     while body >= 0 and piece.find(">", body) >= 0 and (stray := _STRAY_HEADER.search(piece, body)):
         yield line, piece[start : stray.end(1)]
@@ -91,6 +92,7 @@ def _split_stray_headers(line: int, piece: str) -> Iterator[tuple[int, str]]:
 
 
 def _record(place: str, header: str, body: str) -> Record:
+    """Make a record from a header and its bases, with any fields such as [plate=P1] that `write` has added."""
     fields: dict[str, str] = {}
     header = header.strip()
     while header.endswith("]") and (found := _MODIFIER.search(header)) and found[1] not in fields:
@@ -104,7 +106,7 @@ def _record(place: str, header: str, body: str) -> Record:
 
 
 def write(record: Record) -> str:
-    """Text that `read` turns into the same record."""
+    """Return a record as FASTA that `read` turns into the same record."""
     word = record.name.replace(" ", "_")
     plain = not _MODIFIER.search(record.description)
     fields = {
@@ -123,12 +125,13 @@ def write(record: Record) -> str:
 
 
 def starts_pir(text: TextFile, at: int, context: ReadContext) -> bool:
-    """A FASTA record can be named “P1;size=5”."""
+    """Return whether PIR starts here. A FASTA record can be named “P1;size=5”, so the bases must also end in a star."""
     line = text.head[at][1]
     return bool(_PIR_HEADER.match(line)) and text.opening.partition(line)[2].partition("\n>")[0].rstrip().endswith("*")
 
 
 def read_pir(text: TextFile, first: int, context: ReadContext) -> Iterator[Record]:
+    """Read PIR, or NBRF: like FASTA, but with a line of description, and a star after the bases."""
     from Bio.SeqIO.PirIO import PirIterator  # Slow to import.
 
     skip_title(text, first, context)

@@ -21,7 +21,7 @@ def starts(text: TextFile, at: int, context: ReadContext) -> bool:
 
 
 class _NumberedLines(io.TextIOBase):
-    """The handle that Biopython reads, which knows where it is."""
+    """The open file that Biopython reads from. It keeps the number of the current line, for messages."""
 
     def __init__(self, text: TextFile, first: int, context: ReadContext) -> None:
         self._text, self._context = text, context

@@ -55,6 +55,7 @@ def read(text: TextFile, first: int, context: ReadContext) -> Iterator[Record]:
 
 
 def _parse_record(place: str, lines: list[str], stem: str, context: ReadContext) -> Record:
+    """Make a record from one entry's lines. `stem` is the file's name, for an entry that has none of its own."""
     from Bio.GenBank.Scanner import EmblScanner, GenBankScanner  # Slow to import.
 
     # Biopython cuts bases off lines that are not in its columns, so it gets the annotation only.
@@ -89,7 +90,7 @@ def _parse_record(place: str, lines: list[str], stem: str, context: ReadContext)
 
 
 def _parse_first_line(line: str, bases: int) -> tuple[str, str, str]:
-    """The name, and the length with its unit."""
+    """Return the name, the declared length and its unit from a LOCUS or ID line."""
     if not (found := _LOCUS.match(line)):
         declared = _DECLARED.search(line)
         name = re.split(r"\s{2,}|; SV " if "; SV " in line or line[0] == "L" else r"\s", line[5:].strip())[0]

@@ -70,6 +70,7 @@ def _matrices(content: str) -> list[tuple[MatrixOptions, str]]:
 
 
 def _rows(matrix: str, options: MatrixOptions) -> list[tuple[str, str]]:
+    """Return each sequence's name and columns, or raise ValueError if they do not fit NTAX and NCHAR."""
     if not (options.get("ntax") and options.get("nchar")):
         raise ValueError("NTAX or NCHAR is missing")
     height, width = int(options["ntax"]), int(options["nchar"])
@@ -98,11 +99,12 @@ def _rows(matrix: str, options: MatrixOptions) -> list[tuple[str, str]]:
 
 
 def _mixture_code(mixture: re.Match[str]) -> str:
+    """Return the IUPAC code for a set of bases such as {AG}."""
     return _CODES.get(frozenset(mixture[1].upper().replace("U", "T")) - {",", "/"}, mixture[0])
 
 
 def _with_standard_signs(rows: list[tuple[str, str]], options: MatrixOptions) -> list[tuple[str, str]]:
-    """A file chooses its own signs for a gap, an unknown base, and the base of the first sequence."""
+    """Replace the file's own signs for a gap, an unknown base and the first sequence's base."""
     meanings = {"gap": "-", "missing": "?", "matchchar": "."}
     signs = {ord(str(options[key]).strip("'\"")[0]): sign for key, sign in meanings.items() if options.get(key)}
     rows = [(name, bases.translate(signs)) for name, bases in rows]

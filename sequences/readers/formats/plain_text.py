@@ -12,7 +12,7 @@ from sequences.readers.types import ReadContext, Record
 
 
 def skip_title(text: TextFile, first_record: int, context: ReadContext) -> None:
-    """Say that it is skipped. It is a problem if it is a record that has lost its first line."""
+    """Report the lines above the first record as skipped, or as a problem if they are bases without a header."""
     for number, line in text.head:
         if number >= first_record:
             break
@@ -27,7 +27,10 @@ def _is_comment(line: str) -> bool:
 
 
 def is_bare_sequence(text: TextFile, context: ReadContext) -> bool:
-    """Outside an archive, several lines could as well be several sequences, so they don't fit."""
+    """Return whether a file holds one sequence and nothing else.
+
+    Outside an archive it must be on one line, since several lines could as well be several sequences.
+    """
     lines = [line.strip() for _, line in text.head if not _is_comment(line)]
     if not lines or any(separator in line for line in lines for separator in ",;\t|"):
         return False
@@ -45,6 +48,7 @@ def is_bare_sequence(text: TextFile, context: ReadContext) -> bool:
 
 
 def read_bare_sequence(text: TextFile, context: ReadContext) -> Iterator[Record]:
+    """Yield a file's one sequence, named after the file."""
     lines, characters = [], 0
     for _, line in text.lines():
         characters += len(line)
@@ -57,6 +61,7 @@ def read_bare_sequence(text: TextFile, context: ReadContext) -> Iterator[Record]
 
 
 def starts_table(text: TextFile, at: int, context: ReadContext) -> bool:
+    """Return whether this line is a table's header with a column of sequences."""
     line = text.head[at][1][:10_000]
     return any(
         len(columns := titled_columns(line.split(mark), context.kind.columns)) > 1 and "sequence" in columns

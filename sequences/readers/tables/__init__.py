@@ -42,7 +42,7 @@ _SHOWN_ROWS, _SHOWN_COLUMNS, _SHOWN_CHARACTERS = 10, 200, 60
 
 
 class Cell(str):
-    """What a workbook shows for a cell that is more than text."""
+    """The text that a workbook shows for a number, a date or a formula, with what else is known about it."""
 
     # The exact value, if it is a number.
     number: float | None
@@ -56,6 +56,8 @@ class Cell(str):
 
 
 class Row(NamedTuple):
+    """One row of a table that is not empty."""
+
     # As the file numbers its lines or rows.
     number: int
     # Stripped, and not all empty.
@@ -63,39 +65,42 @@ class Row(NamedTuple):
 
 
 def number_of(cell: str) -> float | None:
-    """A workbook's number, whatever its format. Text gives None, since its commas may mean anything."""
+    """Return a workbook cell's exact number. Text gives None, since its commas could mean anything."""
     return cell.number if isinstance(cell, Cell) else None
 
 
 def is_unsaved(cell: str) -> bool:
+    """Return whether a cell is a formula whose value was never saved."""
     return isinstance(cell, Cell) and cell.doubt == UNSAVED
 
 
 def lost_value_message(cell: str, what: str) -> str:
-    """Why the text that was typed is lost, if it is."""
+    """Say why a spreadsheet has lost what was typed in a cell, or return "". `what` is the cell's role."""
     doubt = cell.doubt if isinstance(cell, Cell) else MANGLED if _ERROR.fullmatch(cell) else ""
     return doubt and doubt.format(what=what.replace("_", " "), cell=cell[:40], retype=_RETYPE)
 
 
 def conversion_warning(cell: str, what: str) -> str:
-    """A warning, if this is how a spreadsheet saves text that it has taken for a number or a date."""
+    """Return a warning if text looks like a name that a spreadsheet has saved as a number or date, or else ""."""
     if not _CONVERTED.fullmatch(cell):
         return ""
     return f"the {what} “{cell}” looks like text that a spreadsheet has turned into a number or a date. Check it."
 
 
 def is_total(name: str) -> bool:
+    """Return whether a row's name says that it holds totals."""
     return name.lower().rstrip(":s") in ("total", "sum", "grand total", "summe")
 
 
 def clean_name(cell: str, what: str = "name") -> str:
-    """Raises ValueError with the cause."""
+    """Return the name in a cell, or raise ValueError if it is too long or a spreadsheet has spoiled it."""
     if cause := lost_value_message(cell, what):
         raise ValueError(cause)
     return clean_text(unguard(cell), what, LONGEST_RECORD_NAME if what == "name" else LONGEST_NAME)
 
 
 def cell_at(cells: Sequence[str], column: int) -> str:
+    """Return a row's cell, or "" if the row has no such column."""
     return cells[column] if 0 <= column < len(cells) else ""
 
 
@@ -104,12 +109,12 @@ def count_filled(cells: Sequence[str]) -> int:
 
 
 def used_width(cells: Sequence[str]) -> int:
-    """The number of cells, without the empty ones at the end."""
+    """Return the number of cells, without the empty ones at the end."""
     return next((at for at in range(len(cells), 0, -1) if cells[at - 1]), 0)
 
 
 class Table:
-    """Its rows can be read once."""
+    """The rows of a text file or a sheet. `head` keeps the first ones, and the rest can be read only once."""
 
     def __init__(
         self,
@@ -173,6 +178,7 @@ class Table:
         return table
 
     def rows(self, start: int = 0) -> Iterator[Row]:
+        """Yield every row from this place in the head to the table's end."""
         return chain(self.head[start:], self._rest)
 
     def show(
@@ -183,7 +189,11 @@ class Table:
         titles: Sequence[str] = (),
         roles: Mapping[int, str] | None = None,
     ) -> None:
-        """Put it in the report as it is understood so far. With titles, the header is the row before `start`."""
+        """Put the table's preview in the report, or bring it up to date.
+
+        `shape` is "list", "matrix" or "grid". `offered` are the roles that the user can choose from, and `roles` those
+        that the columns have. If there are `titles`, the header is the row before `start`.
+        """
         rows = self.head[: start + _SHOWN_ROWS if shape else 4 * _SHOWN_ROWS]
         width = min(max([used_width(titles), *(used_width(row.cells) for row in rows)]), _SHOWN_COLUMNS)
         header_row = self.head[start - 1].number if titles else 0
@@ -209,6 +219,7 @@ class Table:
 
 
 def _read_head(rows: Iterator[Row]) -> list[Row]:
+    """Take the first rows off a table."""
     head, cell_count = [], 0
     for row in islice(rows, HEAD_ROWS):
         head.append(row)
@@ -219,6 +230,7 @@ def _read_head(rows: Iterator[Row]) -> list[Row]:
 
 
 def refuse_unsaved(table: Table, rows: Iterable[Row]) -> None:
+    """Raise UnreadableError if one of these rows has a formula whose value was never saved."""
     for row in rows:
         if cell := next(filter(is_unsaved, row.cells), ""):
             raise UnreadableError(table.place(row), lost_value_message(cell, "cell"))

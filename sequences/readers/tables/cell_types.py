@@ -1,4 +1,4 @@
-"""What a cell or a line looks like, before it is known what it is."""
+"""Guesses what a cell or a line holds, before the table's columns are known."""
 
 import re
 
@@ -23,7 +23,10 @@ def is_sequence(cell: str, context: ReadContext, shortest: int = 4) -> bool:
 
 
 def could_be_sequence(cell: str, context: ReadContext) -> bool:
-    """True also if it is very degenerate or has a typo, so that a record is not taken for a title or a comment."""
+    """Return whether a cell may be meant as a sequence, even a very degenerate one or one with a typo.
+
+    This keeps a faulty record from being skipped as a title or a comment.
+    """
     return resembles_sequence(cell) or (
         len(_cleaned(cell, context)) >= 5
         and _evenly_spaced(cell)
@@ -32,6 +35,7 @@ def could_be_sequence(cell: str, context: ReadContext) -> bool:
 
 
 def _cleaned(cell: str, context: ReadContext) -> str:
+    """Return a cell's bases, or "" if it is not a valid sequence."""
     try:
         return context.kind.clean_sequence(cell, context.limits, lambda _: None) if context.kind.clean_sequence else ""
     except ValueError:
@@ -39,7 +43,7 @@ def _cleaned(cell: str, context: ReadContext) -> str:
 
 
 def _evenly_spaced(cell: str) -> bool:
-    """Bases are spaced in even groups, so another word before or after them is a name, however it is spelled."""
+    """Return whether a cell's first two words could both be groups of bases. If not, one is a name."""
     words = [word for word in cell[:500].partition("\n")[0].split() if any(map(str.isalpha, word))]
     if len(words) < 2 or not (words[0].isalpha() and words[1].isalpha()) or is_label(words[0]):
         return True
@@ -52,7 +56,7 @@ def _evenly_spaced(cell: str) -> bool:
 
 
 def resembles_sequence(cell: str) -> bool:
-    """True also with a typo in it, so that a bad first record is not taken for a title."""
+    """Return whether most of a cell's letters are A, C, G, T or U."""
     letters = re.sub(r"/[^/]*/|[\W\d]", "", cell[:1000]).upper()
     return (
         len(letters) >= 3 and sum(map(letters.count, "ACGTU")) >= 0.6 * len(letters) and letters not in ("DATA", "TAG")
@@ -60,12 +64,12 @@ def resembles_sequence(cell: str) -> bool:
 
 
 def holds_bases(text: str) -> bool:
-    """Whether any of its words is a run of bases."""
+    """Return whether any word of the text is a run of bases."""
     return bool(re.search(r"(?i)\b[ACGTU]{5}[ACGTURYSWKMBDHVN]*\b|\b([ACGT]{3} ){2}[ACGT]", text))
 
 
 def is_comment_row(cells: list[str], sequence: int, context: ReadContext) -> bool:
-    """“#12” can be a name, so such a row is a comment only if it is no record."""
+    """Return whether a row is a comment. “#12” can be a name, so such a row is one only if it is not a record."""
     if not cells[0].startswith("#") or is_comment(cells):
         return is_comment(cells)
     if context.kind.clean_sequence:

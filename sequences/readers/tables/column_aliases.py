@@ -1,4 +1,4 @@
-"""The column titles that labs, vendors and robots use, without spaces, best first."""
+"""The column titles that labs, vendors and robots use for each role: simplified, and the likeliest first."""
 
 import re
 import unicodedata
@@ -7,15 +7,17 @@ from itertools import product
 
 
 def _combinations(*parts: str) -> list[str]:
-    """One word of each part, in every way. A hyphen stands for no word."""
+    """Join one word of each part, in every possible way. A hyphen stands for no word."""
     return ["".join(words).replace("-", "") for words in product(*map(str.split, parts))]
 
 
 def _plates(whose: str) -> list[str]:
+    """Return the titles for a plate that start with one of the words in `whose`."""
     return _combinations(whose, "plate rack labware box container", "- name id label barcode number no nr num code")
 
 
 def _wells(whose: str) -> list[str]:
+    """Return the titles for a well that start with one of the words in `whose`."""
     return _combinations(
         whose,
         "well position pos platewell plateposition tubeposition",
@@ -101,7 +103,7 @@ def _simplify(title: str) -> str:
 
 
 def simplify_title(title: str) -> str:
-    """“Sequence (5'→3')” becomes “sequence”."""
+    """Reduce a title to its small letters and digits: “Sequence (5'→3')” becomes “sequence”."""
     title = title[:200]
     # Most cells are one plain word. With a 3 and a 5, it could hold a direction.
     if title.isascii() and title.isalnum() and not ("3" in title and "5" in title):
@@ -120,4 +122,5 @@ def is_clones_title(title: str) -> bool:
 
 
 def runs_backwards(title: str) -> bool:
+    """Return whether a title says that its sequences are written from 3' to 5'."""
     return bool(re.search(r"(?<!\d)3\W*(to)?\W*5(?!\d)", title[:200].lower()))

@@ -33,6 +33,8 @@ _ENDS_LIKE_A_NAME = re.compile(r"(?i:code|name|(?<![a-z])id)$|[a-z]I[Dd]$|^[A-Z]
 
 @dataclass(frozen=True)
 class ListLayout:
+    """The header and columns of a table that has one record in each row."""
+
     header: Header
     # What only the user can settle.
     doubt: str = ""
@@ -40,7 +42,7 @@ class ListLayout:
 
 
 def find_layout(table: Table, context: ReadContext) -> ListLayout | None:
-    """None if this is no table of that kind."""
+    """Find a list's header and each column's role. Returns None if the table has none of the wanted records."""
     known, has_bases = context.kind.columns, bool(context.kind.clean_sequence)
     key = "sequence" if has_bases else "name"
     start, guessed, doubt, has_header = headers.chosen_start(table), {}, "", True
@@ -112,7 +114,7 @@ def other_columns_advice(table: Table, header: Header, context: ReadContext) -> 
 
 
 def _header_titles(table: Table, start: int, guessed: dict[str, int], context: ReadContext) -> list[str]:
-    """A header is one cell short only if that puts its sequences under their title."""
+    """Return the header's titles. They are shifted by one, as R needs, only if the sequences then fit theirs."""
     written = table.head[start - 1].cells if start else []
     names = headers.titles_at(table, start, context.kind.columns)
     if (
@@ -131,7 +133,10 @@ def _header_titles(table: Table, start: int, guessed: dict[str, int], context: R
 
 
 def _roles_by_title(names: list[str], body: Rows, known: headers.Titles) -> dict[str, int]:
-    """Robots write several columns for one role, and leave some empty or number the wells in them."""
+    """Give each role the column with its title.
+
+    Robots write several columns for one role. One that is empty or has numbered wells gives way to the next.
+    """
     columns = titled_columns(names, known)
     # A control's second best position is in the freezer.
     for role in columns.keys() & ({"name"} if known is column_aliases.CONTROLS else {"name", "plate", "well"}):
@@ -152,7 +157,7 @@ def _roles_by_title(names: list[str], body: Rows, known: headers.Titles) -> dict
 
 
 def _confirmed_by_cells(columns: dict[str, int], names: list[str], body: Rows) -> dict[str, int]:
-    """Without the roles whose title can mean something else, and whose cells say that it does."""
+    """Drop the roles whose title can mean something else, such as “location”, if the cells show that it does."""
 
     def agrees(role: str, at: int) -> bool:
         cells = [cell for row in body if (cell := cell_at(row, at))]
@@ -166,6 +171,7 @@ def _confirmed_by_cells(columns: dict[str, int], names: list[str], body: Rows) -
 
 
 def _sequence_column(table: Table, rows: Rows, context: ReadContext) -> tuple[int | None, str]:
+    """Return the column that holds the most bases, and a question for the user if another does as well."""
     if isinstance(chosen := table.choices.columns.get("sequence"), int):
         return chosen - 1 if chosen else None, ""
     bases: dict[int, list[int]] = {}
@@ -194,7 +200,7 @@ def _sequence_column(table: Table, rows: Rows, context: ReadContext) -> tuple[in
 
 
 def _untitled_start(rows: Rows, column: int, context: ReadContext) -> int:
-    """The first record, even if its sequence is faulty or missing."""
+    """Return the first record's row where no known title marks the header. Its sequence may be faulty."""
     start = next((at for at, cells in enumerate(rows) if is_sequence(cell_at(cells, column), context)), 0)
     while (
         start
@@ -207,6 +213,7 @@ def _untitled_start(rows: Rows, column: int, context: ReadContext) -> int:
 
 
 def _is_header(cells: list[str], below: list[str], column: int) -> bool:
+    """Return whether the row above the first record spans the table as a header would."""
     # A record whose cells have slipped is none.
     if any(len(cell) >= 8 and holds_bases(cell) for cell in cells):
         return False
@@ -217,31 +224,32 @@ def _is_header(cells: list[str], below: list[str], column: int) -> bool:
 
 
 def _is_title(table: Table, names: list[str], start: int, known: headers.Titles) -> bool:
-    """A comment, or a line that a comma or a space parts, but into fewer cells than a record has."""
+    """Return whether a supposed header is only a comment, or a line of prose with fewer cells than a record has."""
     narrow = not table.sheet and len(names) < used_width(table.head[start].cells)
     titled = titled_columns(names, known).keys() - {"description"}
     return (narrow or headers.is_comment(table.head[start - 1].cells)) and not titled
 
 
 def _could_be_record(cells: list[str], below: list[str], column: int, context: ReadContext) -> bool:
+    """Return whether a row could be a record like the one below it, with a faulty or missing sequence."""
     if cell := cell_at(cells, column):
         return could_be_sequence(cell, context) and len(cell.split()) <= 2 * len(cell_at(below, column).split())
     return _named_alike(cells, below)
 
 
 def _named_alike(cells: list[str], below: list[str]) -> bool:
-    """A record with no sequence or no well is named like the next one, and a title is not."""
+    """Return whether two rows' first cells differ only in their digits, as two records' names often do."""
     return bool(cells[0] and below[0]) and re.sub(r"\d+", "", cells[0]) == re.sub(r"\d+", "", below[0])
 
 
 def _first_position(rows: Rows) -> int:
-    """Below any titles."""
+    """Return the first row of a table of positions that has no header, below any title lines."""
     start = next((at for at, cells in enumerate(rows[:5]) if count_filled(cells) == 3 and is_well(cells[2])), 0)
     return 0 if any(count_filled(cells) > 2 or _named_alike(cells, rows[start]) for cells in rows[:start]) else start
 
 
 def _plate_or_well_problem(rows: Rows, guessed: dict[str, int]) -> str:
-    """P1 can be a plate or a well, and c1 a clone or a well."""
+    """Return a question if the plates and wells could be swapped, since P1 can be either, or else ""."""
     plates, wells = ([cell_at(cells, guessed.get(role, -1)) for cells in rows] for role in ("plate", "well"))
     lettered = all(WELL.fullmatch(plate) for plate in plates) and any(plate[0] != "P" for plate in plates)
     if not lettered or len(set(plates)) < max(2, len(set(wells))):
@@ -250,6 +258,7 @@ def _plate_or_well_problem(rows: Rows, guessed: dict[str, int]) -> str:
 
 
 def _untitled_positions(rows: Rows, context: ReadContext) -> dict[str, int]:
+    """Guess the columns of a table of positions or controls that has no header."""
     cells = next((cells for cells in rows if not headers.is_comment(cells)), [])
     if count_filled(cells) == 3 and is_well(cells[2]):
         return {"name": 0, "plate": 1, "well": 2}
@@ -259,7 +268,10 @@ def _untitled_positions(rows: Rows, context: ReadContext) -> dict[str, int]:
 
 
 def _find_name_column(header: Header, body: Sequence[list[str]], context: ReadContext) -> tuple[int | None, str]:
-    """The first column whose cells mostly differ, and any warning. Numbers are as often counts, so they come last."""
+    """Return the first column whose cells mostly differ, and any warning about that guess.
+
+    Numbers are as often counts as names, so they come last.
+    """
     candidates = []
     last = header.columns.get("sequence", max(header.columns.values(), default=0))
     for column in range(max(map(len, body), default=0)):
@@ -292,7 +304,7 @@ def _find_name_column(header: Header, body: Sequence[list[str]], context: ReadCo
 
 
 def _sample_or_otu_warning(header: Header) -> str:
-    """A warning if samples are taken for the names in a table of OTUs: either can be the clones."""
+    """Return a warning if samples are taken for the names where OTUs could be meant, or else ""."""
     simple, column = [column_aliases.simplify_title(title) for title in header.titles], header.columns.get("name", -1)
     rivals = [at for at, title in enumerate(simple) if title.startswith(("otu", "asv", "zotu", "feature"))]
     return (
@@ -311,6 +323,7 @@ def _whole_numbers(values: list[str]) -> list[int]:
 
 
 def counts_up(values: list[str]) -> bool:
+    """Return whether these cells are whole numbers that rise by one, as row numbers do."""
     numbers = _whole_numbers(values)
     return (
         len(numbers) == len(values)

@@ -41,6 +41,10 @@ _GROUP = re.compile(r"(?i)(5'-)?[ACGTURYN]+(-3')?")
 
 
 def split_table(text: TextFile, context: ReadContext, fit: TableScorer | None = None) -> Table:
+    """Split a text file into a table, at the separator that the user chose or else the likeliest one.
+
+    `fit` scores each way of splitting the first rows. Without it, the one with the most even rows wins.
+    """
     csv.field_size_limit(max(csv.field_size_limit(), context.limits.record_characters))
     declared = _DECLARATION.match(text.head[0][1].strip(" "))
     skipped = text.head[0][0] if declared else 0
@@ -84,7 +88,7 @@ def split_table(text: TextFile, context: ReadContext, fit: TableScorer | None = 
 def _likeliest(
     marks: list[list[str]], spacings: list[str], judge: Callable[[str], TableScore], lined_up: bool
 ) -> list[str]:
-    """Several only if marks tie. Spaces count only if no mark gives a table with anything good in it."""
+    """Return the best way to split, or several if they tie. Spaces count only if no delimiter gives a usable table."""
     score = cache(judge)
     for convinces in (lambda way: any(score(way) or ()), score):
         for tie in marks:
@@ -100,7 +104,7 @@ def _likeliest(
 
 
 def _candidate_delimiters(text: TextFile, sample: Lines) -> list[list[str]]:
-    """The separators that split most rows, likeliest first. Those that do equally well share a list."""
+    """Return the delimiters that split most rows, likeliest first. Those that tie share a list."""
     lines = dict.fromkeys(DELIMITERS.values(), sample) | {
         ",": [(n, s) for n, s in sample if not _has_only_decimal_commas(s)]
     }
@@ -125,21 +129,24 @@ def _candidate_delimiters(text: TextFile, sample: Lines) -> list[list[str]]:
 
 
 def _widths(text: TextFile, sample: Lines, way: str) -> list[int]:
+    """Return the number of cells in each line that this way splits at all."""
     return [len(cells) for _, cells in _split_rows(text, sample, way, strict=False) if len(cells) > 1]
 
 
 def _is_lined_up(text: TextFile, sample: Lines) -> bool:
-    """Below any titles."""
+    """Return whether runs of spaces give every line below the titles the same number of cells."""
     widths = (len(cells) for _, cells in _split_rows(text, sample, _LINED_UP, strict=False))
     below = list(dropwhile(lambda width: width == 1, widths))
     return len(set(below)) == 1 and 2 * len(below) >= len(sample)
 
 
 def _commonest_count(widths: list[int]) -> int:
+    """Return how many rows have the commonest width."""
     return max(Counter(widths).values(), default=0)
 
 
 def _evenness(table: Table) -> tuple[int, ...] | None:
+    """Score a table by how many of its rows have the same width, or return None if few are split at all."""
     widths = [len(cells) for _, cells in table.head if len(cells) > 1]
     return (
         (_commonest_count(widths), max(widths))
@@ -149,29 +156,31 @@ def _evenness(table: Table) -> tuple[int, ...] | None:
 
 
 def _has_only_decimal_commas(line: str) -> bool:
+    """Return whether a line is split by semicolons or tabs, and has commas only inside numbers."""
     cells = re.split(r"[;\t]", line[:10_000])
     return len(cells) > 1 and all(_DECIMAL.fullmatch(cell) for cell in cells[:100] if "," in cell)
 
 
 def _is_padding(mark: str, sample: Lines) -> bool:
-    """Whether the tabs only follow another separator, to line up the columns."""
+    """Return whether the tabs only follow this delimiter, to line up the columns."""
     lines = [line for _, line in sample if "\t" in line]
     return all(len(re.findall(r"\t+", line)) == line.count(f"{mark}\t") == line.count(mark) for line in lines)
 
 
 def _has_tab_runs(sample: Lines) -> bool:
-    """Whether tabs line up the columns, more of them after a short name, and mark no empty cells."""
+    """Return whether several tabs in a row only line up the columns, and do not mark empty cells."""
     rows = [cells for _, line in sample if count_filled(cells := [c.strip() for c in line.rstrip().split("\t")]) > 1]
     return len({count_filled(cells) for cells in rows}) == 1 and len({len(cells) for cells in rows}) > 1
 
 
 def _is_rare(mark: str, sample: Lines) -> bool:
+    """Return whether fewer than half of the lines have this delimiter, counting from the first that does."""
     has = [mark in line for _, line in sample]
     return mark in ",;|" and 2 * sum(has) < len(has) - has.index(True)
 
 
 def _has_bare_quotes(text: TextFile, sample: Lines) -> bool:
-    """Whether the tabs give each line the same cells, and the quotes make no sense."""
+    """Return whether the quotes in a tab-separated file are just text, which CSV's rules would choke on."""
     if len({line.count("\t") for _, line in sample}) > 1:
         return False
     try:
@@ -182,18 +191,22 @@ def _has_bare_quotes(text: TextFile, sample: Lines) -> bool:
 
 
 def _excludes_spaces(way: str, sample: Lines) -> bool:
-    """Tabs do. Commas, semicolons and bars can be part of a name, but not with a space after them in every line."""
+    """Return whether this delimiter is so clearly in use that spaces need not be tried.
+
+    Tabs are. A comma, semicolon or bar can be part of a name, but not with a space after it in every line.
+    """
     if way in ("\t", _TAB_RUNS):
         return 2 * sum("\t" in line.strip() for _, line in sample) > len(sample)
     return all(f"{way} " in line for _, line in sample)
 
 
 def _spacings(quoted: bool) -> list[str]:
+    """Return the ways to split at spaces that are worth trying."""
     return [_WHOLE, _WORDS] if quoted else [_WHOLE, _LINED_UP, _NAME_FIRST, _WORDS]
 
 
 def _split_rows(text: TextFile, lines: Iterable[tuple[int, str]], way: str, strict: bool) -> Iterator[Row]:
-    """If not `strict`, bad quotes just end the rows: the separator is wrong, or the error comes again."""
+    """Split lines into rows in one way. A badly closed quote is refused if `strict`, and else just ends the rows."""
     if way in _PATTERNS:
         pattern, most = _PATTERNS[way]
         for number, line in lines:
@@ -233,11 +246,12 @@ def _split_rows(text: TextFile, lines: Iterable[tuple[int, str]], way: str, stri
 
 
 def _is_ruled_line(line: str) -> bool:
+    """Return whether a line is only a rule of dashes or equals signs, as drawn under a header."""
     return bool(_RULE.fullmatch(line[:10_000]))
 
 
 def _markdown_rows(lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
-    """Without the outer bars, escapes, emphasis, code and links. Quotes are just text, and prose becomes a comment."""
+    """Split a Markdown table into rows, without its markup. Prose around the table becomes comments."""
     for number, line in lines:
         if "|" not in line and not holds_bases(line) and len(line.split()) > 3:
             yield Row(number, [f"# {line.strip()}"])
@@ -257,7 +271,7 @@ def _without_markup(cell: str) -> str:
 
 
 def split_cell_problem(table: Table, header: Header) -> str:
-    """What to ask if a cell seems to go on in the column beside it."""
+    """Return a question if a space seems to have split one cell over two columns, or else ""."""
     if table.separator != "spaces" or table.quoted:
         return ""
     rows = [cells for _, cells in table.head[header.start :]]
@@ -281,7 +295,7 @@ def split_cell_problem(table: Table, header: Header) -> str:
 
 
 def _sequence_continues(rows: list[list[str]], at: int, beside: int, titled: bool, header: Header) -> bool:
-    """Bases are spaced in threes or tens."""
+    """Return whether the column beside the sequences holds more of their bases, as in `ACG TAC GTA`."""
     pairs = [(cells[at], cells[beside]) for cells in rows if 0 <= beside < len(cells) > at and cells[beside]]
     words = [other.split()[0 if beside > at else -1] for _, other in pairs]
     if not words or not all(map(_GROUP.fullmatch, words)):
@@ -293,7 +307,7 @@ def _sequence_continues(rows: list[list[str]], at: int, beside: int, titled: boo
 
 
 def warn_of_split_name(table: Table, header: Header) -> None:
-    """In “EUB 338 GCTGCC”, the number would pass for a column, or for a position."""
+    """Warn if only one of the words before the bases is taken for the name, as in “EUB 338 GCTGCC”."""
     if table.separator != "spaces" or table.quoted or header.titles or table.choices.columns:
         return
     cells, name, sequence = (
@@ -308,7 +322,10 @@ def warn_of_split_name(table: Table, header: Header) -> None:
 
 
 def check_spaced_name(table: Table, name: str, bases: str) -> None:
-    """In “clone A ACGTACGT”, the A would become a base. In “V4 GTGCCAGC, GGACTACC”, a primer would join the name."""
+    """Raise ValueError if a space leaves it unclear where the name ends and the bases start.
+
+    In “clone A ACGTACGT”, the A would become a base. In “V4 GTGCCAGC, GGACTACC”, a primer would join the name.
+    """
     if table.separator == "spaces" and not table.quoted and (found := re.match("([A-Za-z]{1,3}) [A-Za-z]{8}", bases)):
         raise ValueError(f"“{found[1]}” could be part of the name, or bases. Separate the cells with tabs.")
     if " " in name and "name" not in table.choices.columns and not table.sheet:

@@ -14,6 +14,8 @@ Titles = Mapping[str, Sequence[str]]
 
 @dataclass(frozen=True)
 class Header:
+    """A table's titles, its columns' roles, and where its records start."""
+
     # Empty if the table has no header.
     titles: list[str]
     # For each role, its column, from 0.
@@ -24,12 +26,16 @@ class Header:
     probes: dict[int, str] = field(default_factory=dict)
 
     def title(self, column: int) -> str:
+        """Name a column for a message: by its title in quotes, or else by its number."""
         title = " ".join(cell_at(self.titles, column)[:40].split())
         return f"“{title}”" if title else f"column {column + 1}"
 
 
 def find_header(table: Table, known: Titles, needed: Collection[str] = ()) -> Header | None:
-    """For a table with one column to a role. None if it lacks a needed role."""
+    """Find the header of a table that has one column for each role, or return None if a `needed` role has none.
+
+    `known` lists each role's simplified titles, the likeliest first. The user's choices overrule them.
+    """
     table.show(offered=known)
     start = chosen_start(table)
     if start is None:
@@ -45,6 +51,7 @@ def find_header(table: Table, known: Titles, needed: Collection[str] = ()) -> He
 
 
 def titled_columns(cells: Sequence[str], known: Titles) -> dict[str, int]:
+    """Return the column of each role that has one of its known titles in this row."""
     simple = {simplify_title(cell): at for at, cell in reversed(list(enumerate(cells))) if cell}
     columns: dict[str, int] = {}
     for role, titles in known.items():
@@ -54,7 +61,7 @@ def titled_columns(cells: Sequence[str], known: Titles) -> dict[str, int]:
 
 
 def chosen_start(table: Table) -> int | None:
-    """The row after the header that the user chose, by its number or by naming its titles."""
+    """Return where the records start if the user chose the header, by its number or its titles, or else None."""
     if (number := table.choices.header_row) is None:
         wanted = [column for column in table.choices.columns.values() if isinstance(column, str)]
         rows = enumerate(table.head, 1) if wanted else ()
@@ -67,7 +74,7 @@ def chosen_start(table: Table) -> int | None:
 
 
 def titled_start(table: Table, known: Titles, needed: Collection[str]) -> int | None:
-    """The row after the one whose titles are best known."""
+    """Return where the records start: after the row with the most known titles. None if no row has the `needed`."""
     needed = set(needed) - table.choices.columns.keys()
     titled: dict[int, int] = {}
     for at, row in enumerate(table.head):
@@ -80,7 +87,7 @@ def titled_start(table: Table, known: Titles, needed: Collection[str]) -> int | 
 
 
 def titles_at(table: Table, start: int, known: Titles) -> list[str]:
-    """The header before `start`. R gives its column of row names no title, not even an empty one."""
+    """Return the titles in the row before `start`. An empty one is put first where R has left it out."""
     if not start:
         return []
     titles = table.head[start - 1].cells
@@ -97,7 +104,7 @@ def titles_at(table: Table, start: int, known: Titles) -> list[str]:
 def apply_column_choices(
     table: Table, titles: Sequence[str], guessed: dict[str, int], offered: Collection[str]
 ) -> dict[str, int]:
-    """The user's columns, and the guesses that those leave room for."""
+    """Return each role's column: the user's choices, and the guesses that do not conflict with them."""
     chosen: dict[str, int] = {}
     width = max((len(cells) for _, cells in table.head), default=0)
     for role, column in table.choices.columns.items():
@@ -125,6 +132,7 @@ def apply_column_choices(
 
 
 def _columns_titled(titles: Sequence[str], wanted: str) -> list[int]:
+    """Return the columns with this exact title, or failing that, with this title in any case or spacing."""
     spellings: tuple[Callable[[str], str], ...] = (str.strip, lambda title: "".join(title.casefold().split()))
     for spell in spellings:
         if found := [at for at, title in enumerate(titles) if title and spell(title) == spell(wanted)]:
@@ -133,7 +141,7 @@ def _columns_titled(titles: Sequence[str], wanted: str) -> list[int]:
 
 
 def duplicate_title_problem(table: Table, header: Header) -> str:
-    """What to ask if another column, with other cells, has the title that gave a role."""
+    """Return a question if a role's title stands over two columns with different cells, or else ""."""
     simple = [simplify_title(title) for title in header.titles]
     for role, column in header.columns.items():
         if role != "description" and role not in table.choices.columns and cell_at(simple, column):
@@ -149,17 +157,22 @@ def duplicate_title_problem(table: Table, header: Header) -> str:
 
 
 def preview_header(table: Table, header: Header, offered: Collection[str]) -> None:
+    """Show the header and the columns' roles in the table's preview."""
     roles = {at: role for role, at in header.columns.items()} | dict.fromkeys(header.probes, "probe")
     table.show("matrix" if header.probes else "list", offered, header.start, header.titles, roles)
 
 
 def is_comment(cells: Sequence[str]) -> bool:
-    """“#12” can be a name."""
+    """Return whether a row is surely a comment. One that starts with “#12” is not, since that can be a name."""
     return cells[0].startswith("#") and (cells[0][1:2] in ("", " ", "#") or cells[0].startswith("#q2:"))
 
 
 def data_rows(table: Table, header: Header, is_remark: Callable[[list[str]], bool] | None = None) -> Iterator[Row]:
-    """The rows of records, as wide as the header. Below a repeated header, they are put in the first one's order."""
+    """Yield the rows below the header, padded to its width, without comments and repeated headers.
+
+    Below a repeated header, the cells are put in the first header's order. `is_remark` decides about a row that starts
+    with “#”.
+    """
     titles = [title.lower() for title in header.titles]
     signature, order = sorted(filter(None, titles)), None
     width = len(titles) or max((len(cells) for _, cells in table.head[header.start :]), default=0)

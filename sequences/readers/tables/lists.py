@@ -1,4 +1,4 @@
-"""Turns a table with one record to a row into records."""
+"""Reads the records of a table: a list with one in each row, or else plates that are drawn as grids."""
 
 import re
 from collections.abc import Iterator
@@ -34,7 +34,7 @@ _POSITION = ("plate", "well", "row", "column")
 
 
 def score_table(table: Table, context: ReadContext) -> tuple[int, ...] | None:
-    """How convincing these rows are as a table of this kind."""
+    """Score how well these rows fit the wanted kind of table, or return None if they do not. Higher is better."""
     if _width(table) > _MOST_COLUMNS:
         return None
     if plate_grids.has_grids(table, context):
@@ -58,6 +58,7 @@ def score_table(table: Table, context: ReadContext) -> tuple[int, ...] | None:
 
 
 def read(table: Table, context: ReadContext) -> Iterator[Record]:
+    """Yield a table's records as they are written, and report how its columns were understood."""
     kind, report = context.kind, context.report
     if (width := _width(table)) > _MOST_COLUMNS:
         cause = (
@@ -133,6 +134,7 @@ def _width(table: Table) -> int:
 
 
 def _missing_column_problem(table: Table, header: Header, context: ReadContext) -> str:
+    """Return what to tell the user if a column that is needed was not found, or else ""."""
     kind, columns = context.kind, header.columns
     if kind.clean_sequence and "sequence" not in columns:
         return "no column is the sequence. Choose one, or title it “sequence”."
@@ -147,6 +149,7 @@ def _missing_column_problem(table: Table, header: Header, context: ReadContext) 
 
 
 def _skip_titles(table: Table, header: Header, context: ReadContext) -> None:
+    """Report each row above the header: as a title, or as a problem if it looks like a record."""
     # Where no title marks the header, a row of formulas above the records may be the first of them.
     if not headers.titled_columns(header.titles, context.kind.columns) and table.choices.header_row is None:
         refuse_unsaved(table, table.head[: header.start])
@@ -174,7 +177,7 @@ def _skip_titles(table: Table, header: Header, context: ReadContext) -> None:
 
 
 def _skip_row(table: Table, place: str, cells: list[str], values: dict[str, str]) -> None:
-    """An empty well is worth no warning."""
+    """Report a row that has no name and no sequence. It gets a warning unless it is just an empty well."""
     if is_well(values.get("well", "")) or all(cell in ("", values.get("plate")) or cell.isdigit() for cell in cells):
         table.report.cleaned("Skipped a row with no name and no sequence")
     else:
@@ -194,14 +197,14 @@ def _warn_of_other_sequences(table: Table, header: Header, context: ReadContext)
 
 
 def _split_at_typed_space(cells: list[str], context: ReadContext) -> list[str]:
-    """A line that was added by hand, with a space for the tab."""
+    """Split a line that somebody added to a tab-separated file with a space in place of the tab."""
     words = cells[0].split(maxsplit=1)
     whole = is_sequence(cells[0], context)
     return words if len(words) == 2 and not whole and is_sequence(words[1], context) else cells
 
 
 def _check_quotes(table: Table, cells: list[str], sequence: int) -> None:
-    """Two stray quotes, such as ditto marks, make one cell of all the rows between them."""
+    """Raise ValueError if two stray quotes, such as ditto marks, have made one cell of the rows between them."""
     for at, cell in enumerate(cells):
         if at != sequence and "\n" in cell and not table.sheet:
             mark = {"tab": "\t", "semicolon": ";", "bar": "|"}.get(table.separator, ",")
@@ -213,6 +216,7 @@ def _check_quotes(table: Table, cells: list[str], sequence: int) -> None:
 
 
 def _record(place: str, values: dict[str, str], plate: str, context: ReadContext) -> Record:
+    """Make a record from a row's cells, given by role. `plate` is for a well whose row names none."""
     for role, cell in values.items():
         cause = lost_value_message(cell, role)
         if cause and (role == "description" or (role == "plate" and cell[0] not in "=#")):
@@ -233,6 +237,7 @@ def _record(place: str, values: dict[str, str], plate: str, context: ReadContext
 
 
 def _describe_columns(table: Table, header: Header) -> str:
+    """Say which column was used for what, and which were ignored."""
     used = ", ".join(f"{header.title(at)} as the {role.replace('_', ' ')}" for role, at in header.columns.items())
     rows = [cells for _, cells in table.head[header.start :]]
     ignored = [
@@ -244,7 +249,7 @@ def _describe_columns(table: Table, header: Header) -> str:
 
 
 def _implied_plate(table: Table, header: Header, context: ReadContext) -> str:
-    """With one sheet or file to a plate, the name in its title, or else its own. Else nothing."""
+    """Return the plate of a list that has wells but no plates: from its title, its sheet or its file, or else ""."""
     if not _lacks_plate(table, header) or "plate" in table.choices.columns:
         return ""
     needed = context.kind.needs_wells
@@ -272,6 +277,7 @@ def _implied_plate(table: Table, header: Header, context: ReadContext) -> str:
 
 
 def _lacks_plate(table: Table, header: Header) -> bool:
+    """Return whether a table has wells, but names their plate neither in a column nor in the wells' cells."""
     wells = [cell_at(cells, header.columns.get("well", -1)) for _, cells in table.head[header.start :]]
     return "plate" not in header.columns and (
         "row" in header.columns or (any(wells) and not any(map(includes_plate, wells)))
@@ -279,6 +285,7 @@ def _lacks_plate(table: Table, header: Header) -> bool:
 
 
 def _is_one_plate(table: Table, context: ReadContext) -> bool:
+    """Return whether another sheet is also a list of wells with no plate."""
     try:
         layout = find_layout(table, context)
     except UnreadableError:
@@ -287,7 +294,7 @@ def _is_one_plate(table: Table, context: ReadContext) -> bool:
 
 
 def _without_freezer_columns(table: Table, header: Header) -> Header:
-    """Without the columns that give a control's place in the freezer."""
+    """Drop the columns that give a control's place in the freezer, and keep those for the array."""
     simple = [column_aliases.simplify_title(title) for title in header.titles]
     guessed = {
         role: at for role, at in header.columns.items() if role in _POSITION and role not in table.choices.columns

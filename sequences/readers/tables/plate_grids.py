@@ -40,6 +40,8 @@ _NO_NAME = re.compile(r"(?i)\W*(96|384)\W*wells?( plates?)?\W*|-\d\d ?°?C?|.*:"
 
 @dataclass
 class PlateGrid:
+    """Where one plate's grid lies in a table, and which of its rows have been read."""
+
     # The column of its first wells.
     start: int
     # The labels along the top: numbers, or letters if the plate is drawn upright.
@@ -54,19 +56,22 @@ class PlateGrid:
 
     @property
     def span(self) -> range:
+        """The columns that belong to this grid, with its row labels if they stand right beside it."""
         return range(self.start - (self.labels == self.start - 1), self.start + len(self.across))
 
     def label(self, cells: list[str]) -> str:
+        """Return a row's label on this grid, such as "B", or "" if the row is not one of the grid's."""
         label = _edge_label(cell_at(cells, self.labels))
         return label if label in (_NUMBERS if self.across[0] == "A" else list(ROWS)) else ""
 
 
 def _edge_label(cell: str) -> str:
+    """Reduce a label such as “Row a”, “Col 01” or R's “X1” to its letter or number."""
     return re.sub(r"^(ROW|COL|COLUMN|X(?=\d))? ?0*|\.0$", "", cell[:20].upper())
 
 
 def _grids_under(cells: list[str], below: list[str]) -> list[PlateGrid]:
-    """The grids whose top edge this row is."""
+    """Return the grids whose top edge this row is."""
     labels, grids = [cell and _edge_label(cell) for cell in cells[:_MOST_COLUMNS]], list[PlateGrid]()
     for at, label in enumerate(labels):
         if not at or (label != "A" and label not in _NUMBERS) or (grids and at in grids[-1].span):
@@ -93,13 +98,13 @@ def _grids_under(cells: list[str], below: list[str]) -> list[PlateGrid]:
 
 
 def _with_corner(row: Row, table: Table) -> Row:
-    """R leaves the corner out, and in text that is lined up with spaces it cannot be seen."""
+    """Put an empty cell before a top edge that has none. R leaves it out, and spaces cannot show it."""
     short = not table.sheet and [_edge_label(cell) for cell in row.cells[:4]] == _NUMBERS[: max(3, len(row.cells[:4]))]
     return Row(row.number, ["", *row.cells]) if short else row
 
 
 def _top_edges(table: Table) -> dict[int, list[PlateGrid]]:
-    """The rows of the table's head that are top edges, with their grids."""
+    """Return the grids in the table's head, by the row that is their top edge."""
     found = {}
     for at, (row, (_, below)) in enumerate(pairwise(table.head)):
         grids = _grids_under(cells := _with_corner(row, table).cells, below)
@@ -109,6 +114,7 @@ def _top_edges(table: Table) -> dict[int, list[PlateGrid]]:
 
 
 def has_grids(table: Table, context: ReadContext) -> bool:
+    """Return whether to read a table as plates that are drawn as grids, and not as a list."""
     if context.kind.clean_sequence or any(table.choices.columns.values()) or not (found := _top_edges(table)):
         return False
     # A list may have a picture of its plate beside it.
@@ -118,6 +124,7 @@ def has_grids(table: Table, context: ReadContext) -> bool:
 
 
 def read(table: Table, context: ReadContext) -> Iterator[Record]:
+    """Yield a record for each filled well of each grid, whether the grids stand below or beside each other."""
     found = _top_edges(table)
     table.show("grid", start=min(found) + 1, titles=_with_corner(table.head[min(found)], table).cells)
     several = sum(map(len, found.values())) > 1
@@ -160,7 +167,7 @@ def read(table: Table, context: ReadContext) -> Iterator[Record]:
 
 
 def _lines_around(grid: PlateGrid, above: list[Row], first: list[str], grids: list[PlateGrid]) -> list[str]:
-    """What is written above a grid, nearest first, and left of its first row."""
+    """Return the texts that could name a grid: those above it, nearest first, and any left of its first row."""
     beside = grid.span.start - 1
     left = 0 if grid is grids[0] else grids[grids.index(grid) - 1].span.stop
     lines = [join_cells(cells[left : grid.span.stop]) for _, cells in reversed(above)]
@@ -168,7 +175,7 @@ def _lines_around(grid: PlateGrid, above: list[Row], first: list[str], grids: li
 
 
 def _plate_name(table: Table, grid: PlateGrid, top: Row, lines: list[str], several: bool, context: ReadContext) -> str:
-    """Its name is in its corner, or in a title above it, or is that of its sheet or file."""
+    """Return a grid's name, from its corner, a title above it, its sheet or its file. Warns if that is a guess."""
     corner = _name_in_corner(top.cells[grid.labels]) if grid.labels in grid.span else ""
     if plate := stated_plate([corner]) or (corner if is_plate_code(corner) else stated_plate(lines) or corner):
         return plate
@@ -193,6 +200,7 @@ def _plate_name(table: Table, grid: PlateGrid, top: Row, lines: list[str], sever
 
 
 def _checked_plate_name(table: Table, place: str, plate: str, earlier: set[str]) -> str:
+    """Report that a grid is read as this plate, warn if the name is suspect or used before, and return it."""
     if warning := lost_value_message(plate, "plate") or conversion_warning(plate, "plate"):
         table.report.warn(f"{place}: {warning}")
     if plate in earlier:
@@ -203,6 +211,7 @@ def _checked_plate_name(table: Table, place: str, plate: str, earlier: set[str])
 
 
 def _report_skipped(table: Table, rows: list[Row], grids: list[PlateGrid]) -> None:
+    """Report the rows that belong to no grid."""
     for row in rows:
         text = " ".join(filter(None, row.cells))
         if text and not any(grid.plate and grid.plate in text for grid in grids):
@@ -211,12 +220,14 @@ def _report_skipped(table: Table, rows: list[Row], grids: list[PlateGrid]) -> No
 
 
 def _check_spaces(table: Table, row: Row, grids: list[PlateGrid]) -> None:
+    """Refuse a row with empty wells in text that is split at spaces, which cannot show where they are."""
     if table.separator == "spaces" and len(row.cells) not in (1, grids[-1].span.stop):
         cause = "spaces do not show which of this row's wells are empty. Write - in each, or separate them with tabs."
         raise UnreadableError(table.place(row), cause)
 
 
 def _well_records(table: Table, row: Row, grids: list[PlateGrid]) -> Iterator[Record]:
+    """Yield a record for each filled well in one row, and warn of cells beside the grids."""
     for grid in grids:
         grid.seen.add(label := grid.label(row.cells))
         for at, across in enumerate(grid.across, grid.start):
@@ -247,19 +258,19 @@ def _well_records(table: Table, row: Row, grids: list[PlateGrid]) -> Iterator[Re
 
 
 def given_sheet_name(sheet: str) -> str:
-    """Nothing if the spreadsheet gave it."""
+    """Return a sheet's name, or "" if it is a default such as “Sheet1”."""
     return "" if _UNNAMED_SHEET.fullmatch(sheet) else sheet
 
 
 def is_plate_code(text: str) -> bool:
-    """Such as “Plate 2” or “SB07”."""
+    """Return whether a text looks like a plate's name, such as “Plate 2” or “SB07”."""
     return bool(_NUMBERED_PLATE.search(text) or re.fullmatch(r"\S*\d\S*", text)) and not conversion_warning(
         text, "plate"
     )
 
 
 def _name_in_corner(cell: str) -> str:
-    """Nothing if it only says what the grid holds, as “Row” and “Sample” do."""
+    """Return a grid's corner cell, or "" if it only says what the grid holds, as “Row” and “Sample” do."""
     simple = simplify_title(cell)
     generic = (_AXES.fullmatch(simple) or simple in NAMES) and not re.search(r"[^\W\x00-\x7f]", cell)
     return "" if generic else cell
@@ -270,14 +281,14 @@ def join_cells(cells: list[str]) -> str:
 
 
 def stated_plate(lines: list[str]) -> str:
-    """The first plate that is called one, as in “Plate: Soil” or “Plate 2”."""
+    """Return the first name that these lines call a plate, as in “Plate: Soil” or “Plate 2”, or else ""."""
     lines = [line.lstrip("# ").strip("*") for line in lines]
     keyed = [found[5].strip() for line in lines if (found := _PLATE_KEY.match(line))]
     return next(iter(keyed or [text for text in _possible_names(lines) if _NUMBERED_PLATE.search(text)]), "")
 
 
 def _possible_names(lines: list[str]) -> list[str]:
-    """Those that could be names, likeliest first."""
+    """Return the texts in these lines that could be a plate's name, likeliest first."""
     texts = [re.sub(r"^#+ |^\*\*|\*\*$", "", line.partition("\t")[0]) for line in lines]
     texts = [text for text in texts if text and not _NO_NAME.fullmatch(text)]
     return sorted(texts, key=lambda text: (bool(conversion_warning(text, "plate")), not is_plate_code(text)))

@@ -1,4 +1,8 @@
-"""Workbooks. Each format's library is slow to import, so it is imported when a file needs it."""
+"""Reads the sheets of XLSX, XLS and ODS workbooks as tables.
+
+Each format has a module with a function `sheets`. Their libraries are slow to import, so a module is only imported when
+a file needs it.
+"""
 
 import warnings
 from collections.abc import Callable, Iterator
@@ -26,6 +30,8 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Sheet:
+    """One sheet of a workbook, not yet read."""
+
     name: str
     hidden: bool
     # Yields rows, which may be empty. Each row's merges are entered before it is yielded.
@@ -33,7 +39,10 @@ class Sheet:
 
 
 def _filled_rows(sheet: Sheet, name: str, context: ReadContext) -> Iterator[Row]:
-    """A merged cell counts for each of its rows, but for its first column only, since titles span columns."""
+    """Yield a sheet's rows that are not empty.
+
+    A merged cell is repeated in each of its rows, but only in its first column, since titles span columns.
+    """
     merges: Merges = {}
     merged: dict[int, tuple[str, int]] = {}
     rows, room = sheet.rows(merges), context.limits.unpacked_bytes
@@ -57,6 +66,7 @@ def _filled_rows(sheet: Sheet, name: str, context: ReadContext) -> Iterator[Row]
 
 
 def text_cell(text: str) -> str:
+    """Return a cell's text without invisible characters, marked if Excel has probably cut it short."""
     # Excel writes a line break inside a cell with this escape.
     shown = visible(text).replace("_x000D_", "").strip()
     return Cell(shown, doubt=FULL) if len(text) == _FULL_CELL else shown
@@ -64,6 +74,7 @@ def text_cell(text: str) -> str:
 
 @contextmanager
 def refuse_damaged_workbook(name: str) -> Iterator[None]:
+    """Turn whatever a library raises on a broken workbook into one refusal."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
@@ -75,7 +86,7 @@ def refuse_damaged_workbook(name: str) -> Iterator[None]:
 
 
 def read_sheets(source: SourceFile, context: ReadContext, read: Callable[[Table], Iterator[T]]) -> Iterator[T]:
-    """Reads the chosen sheet, or every visible one that holds a table of the kind."""
+    """Yield what `read` finds in the chosen sheet, or else in every visible sheet that has the wanted table."""
     with ExitStack() as stack:
         with refuse_damaged_workbook(source.name):
             sheets = import_module(f"{__name__}.{source.workbook}").sheets(source, context, stack)
@@ -135,7 +146,7 @@ def _read_wanted_sheets(
 
 
 def _check_formulas(table: Table) -> None:
-    """A sheet of formulas may be a table all the same."""
+    """Refuse or warn of a skipped sheet that has unsaved formulas, since they may hide a table."""
     cells = [(row, cell) for row in table.head for cell in row.cells if cell]
     unsaved = [(row, cell) for row, cell in cells if is_unsaved(cell)]
     if unsaved:

@@ -13,6 +13,7 @@ _ROUNDING = Context(prec=400, rounding=ROUND_HALF_UP)
 
 
 def number_cell(value: float, form: str) -> Cell:
+    """Return the cell that Excel would show for a number in the format `form`."""
     if not math.isfinite(value):
         return Cell(str(value), doubt=MANGLED)
     general = f"{value:.15g}"
@@ -31,14 +32,14 @@ def number_cell(value: float, form: str) -> Cell:
 
 
 def formatted_text(text: str, form: str) -> str:
-    """Text can have a format too, such as "CL-"@."""
+    """Apply a format such as "CL-"@ to a cell of text."""
     tokens = _sections(form)[-1]
     return "".join(text if token == "@" else _literal(token) for token in tokens) if "@" in tokens else text
 
 
 @lru_cache(maxsize=256)
 def _sections(form: str) -> list[list[str]]:
-    """For positive numbers, negative ones, zero and text."""
+    """Split a format into the tokens of its sections: for positive numbers, negative ones, zero and text."""
     sections: list[list[str]] = [[]]
     for token in _TOKEN.findall(form[:255]):
         if token == ";":
@@ -49,6 +50,7 @@ def _sections(form: str) -> list[list[str]]:
 
 
 def _literal(token: str) -> str:
+    """Return the fixed text that a format's token shows."""
     if token[0] == "[":
         return token[2:-1].partition("-")[0] if token.startswith("[$") else ""
     if len(token) == 1:
@@ -57,6 +59,7 @@ def _literal(token: str) -> str:
 
 
 def _digits(value: Decimal, tokens: list[str]) -> str:
+    """Fill a format's places for digits with a rounded number."""
     point = tokens.index(".") if "." in tokens else len(tokens)
     places = [at for at, token in enumerate(tokens) if token in _DIGITS]
     before, after = [at for at in places if at < point], [at for at in places if at > point]

@@ -28,7 +28,7 @@ _EXPONENT = re.compile(r"-?\d([.,]\d+)?E[+-]\d+")
 
 
 def sheets(source: SourceFile, context: ReadContext, stack: ExitStack) -> list[Sheet]:
-    """All sheets are in one stream of XML. Their rows go to a scratch file, from which each can be read alone."""
+    """Return the workbook's sheets. They share one stream of XML, so their rows are first copied to a scratch file."""
     archive = zipfile.ZipFile(source.stream)
     if "META-INF/manifest.xml" in archive.namelist():
         with archive.open("META-INF/manifest.xml") as manifest:
@@ -53,7 +53,7 @@ def sheets(source: SourceFile, context: ReadContext, stack: ExitStack) -> list[S
 
 
 def _elements(archive: zipfile.ZipFile, source: SourceFile) -> Iterator[Any]:
-    """Each sheet as it starts, and each row and sheet style once it is whole."""
+    """Yield each sheet's element as it starts, and each row and sheet style once it is whole."""
     parser = etree.XMLPullParser(("start", "end"), resolve_entities=False, remove_comments=True, remove_pis=True)
     size, held, row = archive.getinfo("content.xml").file_size, 0, None
     with archive.open("content.xml") as xml:
@@ -80,7 +80,7 @@ def _elements(archive: zipfile.ZipFile, source: SourceFile) -> Iterator[Any]:
 
 
 def _cell_runs(row: Any) -> tuple[int, list[tuple[str, int, int]]]:
-    """How often the row repeats, and each cell's text, repeats and height."""
+    """Return how often a row repeats, and each cell's text, number of repeats and merged height."""
     # A few bytes can ask for any number of spaces.
     for spaces in row.iter(f"{_TEXT}s"):
         spaces.attrib.clear()
@@ -102,7 +102,7 @@ def _count(element: Any, attribute: str) -> int:
 
 
 def _cell_text(cell: Any) -> str:
-    """What the cell shows, which the format stores beside its value."""
+    """Return what a cell shows, which ODS stores beside its value."""
     lines = [paragraph.inner_text for paragraph in cell.get_elements("text:p")]
     shown, value = "\n".join(lines), cell.get_attribute_string("office:value")
     if cell.formula and not lines and value is None and not cell.get_attribute_string("office:string-value"):
@@ -120,6 +120,7 @@ def _cell_text(cell: Any) -> str:
 
 
 def _rows(scratch: IO[bytes], offset: int, merges: Merges) -> Iterator[Row]:
+    """Yield one sheet's rows from the scratch file, with repeated rows and cells written out."""
     number = 1
     while number <= LAST_ROW:
         # Another sheet may have been read meanwhile.

@@ -25,8 +25,10 @@ _BY_XLWT = re.compile(rb"\x5c\x00\x70\x00[^\x00]{112}")
 
 
 class _CompoundDocument(CompDoc):
+    """xlrd's reader for the container of old Office files, with a check for loops."""
+
     def _get_stream(self, mem: bytes, base: int, chain: Any, size: int, start: int, *args: Any, **options: Any) -> Any:
-        """xlrd would follow a damaged chain of short sectors round and round, until memory ran out."""
+        """Refuse a chain of sectors that forms a loop, which xlrd would follow until memory ran out."""
         sector = start
         for _ in range(len(chain) + 1):
             if sector < 0:
@@ -61,7 +63,7 @@ def sheets(source: SourceFile, context: ReadContext, stack: ExitStack) -> list[S
 
 
 def _workbook_stream(source: SourceFile) -> bytes:
-    """Word and Outlook use the same container."""
+    """Return the workbook inside the file, or refuse a Word or Outlook file, which has the same container."""
     document = _CompoundDocument(source.stream.read(), logfile=io.StringIO())
     if not (content := document.get_named_stream("Workbook") or document.get_named_stream("Book")):
         raise UnreadableError(source.name, unsupported.office_file_message([entry.name for entry in document.dirlist]))
@@ -78,7 +80,7 @@ def _rows(book: Any, index: int, empty: str, merges: Merges) -> Iterator[Row]:
 
 
 def _cell_text(cell: Any, book: Any, empty: str) -> str:
-    """What the cell shows."""
+    """Return what a cell shows. `empty` stands for a formula with no text."""
     if cell.ctype in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
         return ""
     if cell.ctype == xlrd.XL_CELL_ERROR:

@@ -40,6 +40,7 @@ def sheets(source: SourceFile, context: ReadContext, stack: ExitStack) -> list[S
 def _rows(
     sheet: Any, with_formulas: Callable[[], Any], uncalculated: bool, source: SourceFile, merges: Merges
 ) -> Iterator[Row]:
+    """Yield a sheet's rows, and mark the formulas whose value was never saved."""
     declared, empty = sheet.max_row or LAST_ROW, 0
     # openpyxl gives either the formulas or their values, so a sheet that has any is read twice.
     written = _cells(with_formulas()[sheet.title]) if _scan(sheet, merges) else repeat(())
@@ -69,7 +70,7 @@ def _cells(sheet: Any) -> Iterator[Any]:
 
 
 def _scan(sheet: Any, merges: Merges) -> bool:
-    """Enters the merged cells, which are listed after the rows, and says whether there are formulas."""
+    """Fill in `merges`, which the file only lists after the rows, and return whether the sheet has formulas."""
     formulas, block = False, b""
     with sheet._get_source() as xml:
         while more := xml.read(2**20):
@@ -83,7 +84,7 @@ def _scan(sheet: Any, merges: Merges) -> bool:
 
 
 def _cell_text(cell: Any) -> str:
-    """What the cell shows."""
+    """Return what a cell shows."""
     value = cell.value
     if value is None:
         return ""
