@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from labkit.text import clean_text, visible
 from sequences.alphabet import CODES
-from sequences.readers.report import UnreadableError
+from sequences.readers.report import UnreadableError, excerpt
 from sequences.readers.types import Limits, ReadContext, Record, limit_variable
 
 Note = Callable[[str], None]
@@ -20,7 +20,8 @@ _YES_NO = dict.fromkeys("yes y true t 1 1.0 x ✓ complete full whole ja wahr ou
 _YES_NO |= dict.fromkeys(
     ["", *"no n false f 0 0.0 - ? na n/a unknown partial incomplete nein falsch non faux".split()], False
 )
-_AMINO_ACIDS = b"EFILPQ"
+# Amino acids that are no nucleotide codes. Fewer of them than this are taken for typos.
+_AMINO_ACIDS, _FEWEST_AMINO_ACIDS, _LEAST_SHARE_OF_AMINO_ACIDS = "EFILPQ", 3, 0.1
 # Half the alphabet is nucleotide codes, so some words pass for sequences.
 _PLACEHOLDERS = {"NA", "NAN", "ND", "TBA", "TBC", "TBD", "BAD", "BADDATA"}
 _CAPITALIZED_LINE = re.compile(r"\n[ \t]*([A-Z][a-z]{1,11}(?: \w{1,12}){0,5})[.,:! \t\r]*(?=\n|$)")
@@ -31,6 +32,15 @@ _ALIGNED = re.compile(rb"[A-Z?.~*-]+")
 # As pandas and R shorten a sequence that they print.
 _ELLIPSIS = re.compile(r"[A-Za-z\s]+\.\.\.[A-Za-z\s]*")
 _AS_DNA = bytes.maketrans(b"U", b"T")
+# The share of a line's letters that must be usual bases, if the line stands apart after a blank one.
+_LEAST_SHARE_OF_BASES = 0.7
+# A shorter run of only X or ? is a placeholder, and not a failed read.
+_SHORTEST_READ = 20
+# Numbered sequences are written in groups of ten bases.
+_GROUP = 10
+_LONGEST_POSITION = 9
+# If this many letters all differ from the first sequence's, that is no chance. Unrelated bases agree one time in four.
+_TELLING_LETTERS, _MOST_SHARE_EQUAL = 20, 0.2
 
 
 def clean_well(text: str) -> str:
@@ -50,7 +60,7 @@ def parse_yes_no(text: str) -> bool | None:
 def clean_yes_no(text: str, what: str) -> bool:
     """Return whether a cell says yes, or raise ValueError. `what` is the question, such as "complete"."""
     if (flag := parse_yes_no(text)) is None:
-        raise ValueError(f"“{text[:40]}” does not say whether it is {what}. Write yes or no.")
+        raise ValueError(f"“{excerpt(text)}” does not say whether it is {what}. Write yes or no.")
     return flag
 
 
@@ -83,7 +93,7 @@ def checked_length(sequence: str, longest: int, limit: str) -> str:
     """
     if not sequence:
         raise ValueError("there is no sequence.")
-    if len(sequence) < 8 and sequence in _PLACEHOLDERS:
+    if sequence in _PLACEHOLDERS:
         raise ValueError(f"there is no sequence, only the placeholder “{sequence}”.")
     if len(sequence) > longest:
         raise ValueError(
@@ -94,7 +104,7 @@ def checked_length(sequence: str, longest: int, limit: str) -> str:
 
 def _refuse_lines_of_words(text: str) -> None:
     """Refuse a line such as “Batch 2” or “Thanks” after a record's bases."""
-    for pattern, usual, share in ((_CAPITALIZED_LINE, "ACGTU", 1), (_LINE_APART, "ACGTUN", 0.7)):
+    for pattern, usual, share in ((_CAPITALIZED_LINE, "ACGTU", 1), (_LINE_APART, "ACGTUN", _LEAST_SHARE_OF_BASES)):
         for found in pattern.finditer(text):
             letters = re.sub("[^A-Z]", "", found[1].upper())
             if sum(map(letters.count, usual)) < share * len(letters):
@@ -117,18 +127,23 @@ def _clean_bases(text: str, note: Note) -> bytes:
         bases = bases.replace(b"U", b"T")
         note("Read U as T")
     if b"X" in bases or b"?" in bases:
-        if len(bases) < 20 and not bases.strip(b"X?"):
+        if len(bases) < _SHORTEST_READ and not bases.strip(b"X?"):
             raise ValueError(f"there is no sequence, only the placeholder “{bases.decode()}”.")
         bases = bases.replace(b"X", b"N").replace(b"?", b"N")
         note("Read ? and X as N")
     if wrong := bases.translate(None, _CODES):
-        amino = len(wrong) - len(wrong.translate(None, _AMINO_ACIDS))
-        if amino >= max(3, len(bases) / 10) and bases.rstrip(b"*").isalpha():
-            raise ValueError("this is protein or plain words, not DNA or RNA.")
+        refuse_protein(bases.decode().rstrip("*"))
         at = bases.index(wrong[:1])
         letter = re.search(r"[^\s\d.~\-" + CODES + CODES.lower() + "UuXx?]", text)
-        raise ValueError(f"“{letter[0] if letter else text[:20]}” at base {at + 1:,} is not a nucleotide code.")
+        raise ValueError(f"“{letter[0] if letter else excerpt(text)}” at base {at + 1:,} is not a nucleotide code.")
     return bases
+
+
+def refuse_protein(letters: str) -> None:
+    """Raise ValueError if a text is all letters, and many of them are amino acids that no nucleotide code shares."""
+    amino_acids = sum(map(letters.upper().count, _AMINO_ACIDS))
+    if letters.isalpha() and amino_acids >= max(_FEWEST_AMINO_ACIDS, _LEAST_SHARE_OF_AMINO_ACIDS * len(letters)):
+        raise ValueError("this is protein or plain words, not DNA or RNA.")
 
 
 def _refuse_stray_numbers(raw: bytes) -> None:
@@ -140,13 +155,14 @@ def _refuse_stray_numbers(raw: bytes) -> None:
     for found in re.finditer(rb"(?<=[A-Z])[0-9]+|(?<![0-9])[0-9]+(?=[A-Z])", raw):
         bases += len(raw[seen : found.start()].translate(None, b"0123456789 \t\n\r"))
         seen = found.start()
-        before, after = raw[max(0, seen - 10) : seen], raw[found.end() : found.end() + 10]
+        before, after = raw[max(0, seen - _GROUP) : seen], raw[found.end() : found.end() + _GROUP]
         between = before[-1:].isalpha() and after[:1].isalpha()
-        if len(found[0]) < 10 and int(found[0]) in (bases, bases + 1) and (bases >= 10 or not before[-1:].isalpha()):
+        is_position = len(found[0]) <= _LONGEST_POSITION and int(found[0]) in (bases, bases + 1)
+        if is_position and (bases >= _GROUP or not before[-1:].isalpha()):
             continue
-        if between or not any(len(side) == 10 and side.isalpha() for side in (before, after)):
+        if between or not any(len(side) == _GROUP and side.isalpha() for side in (before, after)):
             raise ValueError(
-                f"“{found[0][:20].decode()}” after base {bases:,} is not a nucleotide code."
+                f"“{excerpt(found[0].decode())}” after base {bases:,} is not a nucleotide code."
                 + " If it is part of a name, put that on a line of its own, after a >." * (not between)
             )
 
@@ -173,7 +189,7 @@ class DotResolver:
             self._gapped = first.count(b".") if b"." in first.strip(b".") else 0
             self._needs_reference = 2 * first.count(b".") > len(first)
         elif "." in record.sequence:
-            record = self._resolved(record, self._first)
+            record = self._resolve_later_row(record, self._first)
         elif self._needs_reference:
             self._check_reference(record, self._first)
         if "." in record.sequence and self._context.kind.needs_names and _ELLIPSIS.fullmatch(record.sequence):
@@ -188,12 +204,12 @@ class DotResolver:
         self._needs_reference = False
         if _dots_mean_same(self._reference, _alignment_columns(record.sequence)):
             cause = (
-                f"its dots seem to stand for the bases of {record.name[:80]}. Put that sequence first, "
+                f"its dots seem to stand for the bases of {excerpt(record.name)}. Put that sequence first, "
                 "or choose that the dots are gaps."
             )
             raise UnreadableError(f"{first.place} ({first.name})", cause, asks="dots")
 
-    def _resolved(self, record: Record, reference: Record) -> Record:
+    def _resolve_later_row(self, record: Record, reference: Record) -> Record:
         """Do the work of `resolve` for a record that has dots and is not the first."""
         first = self._reference
         # Gaps line up, so the rows of such an alignment have about as many dots.
@@ -219,7 +235,7 @@ class DotResolver:
                 f"its dots cannot stand for the bases of {reference.name}, which is shorter.",
                 asks="dots",
             )
-        self._context.report.cleaned(f"Read dots as the bases of the first sequence, {reference.name[:80]}")
+        self._context.report.cleaned(f"Read dots as the bases of the first sequence, {excerpt(reference.name)}")
         return replace(record, sequence=fill_dots(columns.decode("latin-1"), first.decode("latin-1")))
 
 
@@ -238,9 +254,13 @@ def _dots_mean_same(columns: bytes, first: bytes) -> bool | None:
     # Some databases pad each end with dots. Two fragments in one need not overlap.
     if b"." in first:
         return None if mostly and not equal and not (letters & (theirs == ord("."))).any() else False
-    if not equal and len(columns) == len(first) and (written >= 20 or dots >= written or inside):
+    if not equal and len(columns) == len(first) and (written >= _TELLING_LETTERS or dots >= written or inside):
         return True
-    return None if mostly and (5 * equal <= written or columns.strip(b".").count(b".") > written) else False
+    return (
+        None
+        if mostly and (equal <= _MOST_SHARE_EQUAL * written or columns.strip(b".").count(b".") > written)
+        else False
+    )
 
 
 def fill_dots(columns: str, first: str) -> str:

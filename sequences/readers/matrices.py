@@ -12,7 +12,7 @@ from labkit.spreadsheets import unguard
 from labkit.wording import count, listing
 from sequences.readers.cleaning import parse_yes_no, plain_characters
 from sequences.readers.files import for_each_table, start_reading
-from sequences.readers.report import NoTableError, OverLimitError, ReadError, Report, UnreadableError
+from sequences.readers.report import NoTableError, OverLimitError, ReadError, Report, UnreadableError, excerpt
 from sequences.readers.tables import (
     Table,
     cell_at,
@@ -242,7 +242,7 @@ class _MatrixBuilder:
             try:
                 if not (name := clean_name(row.cells[header.columns["name"]])):
                     raise ValueError("there is no clone's name here.")
-                place = f"{place} ({name[:80]})"
+                place = f"{place} ({excerpt(name)})"
                 if is_total(name):
                     report.warn(f"{place}: skipped, because it holds totals.")
                     continue
@@ -272,7 +272,7 @@ class _MatrixBuilder:
             return digits
         wrong = [(probe, cell) for probe, cell in zip(self.probes, cells, strict=True) if not coding.digit(cell)]
         probe, cell = wrong[0]
-        shown = cell[:40] if number_of(cell) is None else f"{number_of(cell):g}"
+        shown = excerpt(cell) if number_of(cell) is None else f"{number_of(cell):g}"
         cause = f"“{shown}” for {probe} is not a result." if cell else f"the cell for {probe} is empty."
         cause += f" Write {coding.binds} if the clone binds, {coding.misses} if it does not, or ? if that is unknown."
         if cell.startswith("="):

@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import Literal
 
 from sequences.alphabet import BASES, CODES
-from sequences.readers.cleaning import Note, checked_length, plain_characters
+from sequences.readers.cleaning import Note, checked_length, plain_characters, refuse_protein
 from sequences.readers.modifications import (
     LABEL,
     is_label,
@@ -20,6 +20,7 @@ from sequences.readers.modifications import (
     modified_base,
     sits_between_bases,
 )
+from sequences.readers.report import excerpt
 from sequences.readers.types import Limits
 
 _MIXTURES = {frozenset(bases): code for code, bases in BASES.items()}
@@ -27,7 +28,7 @@ _MIXTURES = {frozenset(bases): code for code, bases in BASES.items()}
 _MIXED = "RYSWKMBDHV"
 # People space bases in groups of up to ten.
 _LONGEST_GROUP = 10
-_LONGEST_ABBREVIATION = 6
+_LONGEST_ABBREVIATION, _LONGEST_DIRECTION = 6, 20
 _SHORTEST_PROBE, _SHORTEST_PAIR = 5, 30
 # A FASTA line this long was wrapped by a program, so its end parts no two oligos.
 _WRAPPED_LINE = 40
@@ -105,7 +106,7 @@ def pair_warning(text: str) -> str:
     pieces = sum(length >= _SHORTEST_PROBE for length in groups) > 1 and not even
     if not (pieces or len(set(groups[1:-1])) > 1 or (even and sum(groups) >= _SHORTEST_PAIR)):
         return ""
-    written = " ".join(text.split())[:60]
+    written = excerpt(" ".join(text.split()))
     return f"“{written}” is read as one probe. If these are a forward and a reverse primer, give each its own row."
 
 
@@ -117,7 +118,7 @@ def _refuse_two_oligos(text: str) -> None:
             "or if they are one probe, write it without the break."
         )
     if re.search(r"[A-Za-z] ?\.\.\. ?[A-Za-z]", text := " ".join(plain_characters(text).split())):
-        raise ValueError(f"“{text[:60]}” joins two oligos, or leaves bases out. Give each probe whole, by itself.")
+        raise ValueError(f"“{excerpt(text)}” joins two oligos, or leaves bases out. Give each probe whole, by itself.")
 
 
 def _group_lengths(text: str) -> list[int]:
@@ -154,7 +155,7 @@ def _repeated(bases: str, times: str, written: str, most_bases: int) -> str:
     if not times.isdecimal() or not times.strip("0"):
         raise ValueError(f"{written} does not say exactly how many bases there are. Write them out.")
     if len(times) > len(str(most_bases)):
-        raise ValueError(f"{written[:40]} is far more than the limit of {most_bases} bases for a probe.")
+        raise ValueError(f"{excerpt(written)} is far more than the limit of {most_bases} bases for a probe.")
     return bases * int(times)
 
 
@@ -194,7 +195,7 @@ def _bracketed_bases(written: str, has_sugar: bool, repeated: bool, mixtures: di
         if len(set(bases)) == len(bases) and (is_list or (bracket == "[" and "U" not in capitals and not repeated)):
             return _MIXTURES[frozenset(bases)]
         raise ValueError(f"{written} could be a mixture or a run of bases. Write it out, with IUPAC codes.")
-    if re.fullmatch(rf"3 ?{_PRIME}?\W*(to)?\W*5 ?{_PRIME}?", name[:20]):
+    if re.fullmatch(rf"3 ?{_PRIME}?\W*(to)?\W*5 ?{_PRIME}?", name[:_LONGEST_DIRECTION]):
         raise ValueError(f"{written} says that the bases run backwards. Write them from 5' to 3'.")
     if may_hold_bases(name):
         raise _label_or_bases(written)
@@ -203,7 +204,7 @@ def _bracketed_bases(written: str, has_sugar: bool, repeated: bool, mixtures: di
 
 def _label_or_bases(written: str, as_bases: str = "write them out, joined to the others") -> ValueError:
     return ValueError(
-        f"“{written[:40]}” could be a label or remark, or it could be bases. "
+        f"“{excerpt(written)}” could be a label or remark, or it could be bases. "
         f"If it is a label or remark, remove it. If it is bases, {as_bases}."
     )
 
@@ -259,7 +260,7 @@ def _bases_of(part: _Part, note: Note) -> str:
         note(f"Dropped the internal label {part.text}")
     elif part.kind == "label":
         raise ValueError(
-            f"the internal modification {part.text[:40]} is not a base that CloneTools knows. "
+            f"the internal modification {excerpt(part.text)} is not a base that CloneTools knows. "
             "Write the base that it stands for, or leave it out."
         )
     elif part.text not in " .~-":
@@ -277,16 +278,15 @@ def _clean_word(word: str, note: Note) -> str:
         return re.sub("[rmd]", "", text)
     if re.search("[rmd][ACGTUI]", text) and not re.search("[a-z]", re.sub("(i|inv|d)?[rmd][ACGTUI]", "", text)):
         raise ValueError(
-            f"in “{word[:40]}”, a small r, m or d could be a mixed base or could mark the next base's sugar. "
+            f"in “{excerpt(word)}”, a small r, m or d could be a mixed base or could mark the next base's sugar. "
             "Write a mixed base in capitals, and leave sugar marks out."
         )
     if wrong := re.search(f"[^{CODES}UI]", text, re.IGNORECASE | re.ASCII):
-        if len(re.findall("[EFLPQ]", text.upper())) >= max(3, len(text) / 10) and text.isalpha():
-            raise ValueError("this is protein or plain words, not DNA or RNA.")
+        refuse_protein(text.upper().replace("I", "N"))  # In a probe, I is inosine.
         advice = (
             "Write a repeat as in (T)15, and a label" if wrong[0].isdigit() else "If it is part of a label, put that"
         )
-        raise ValueError(f"“{wrong[0]}” in “{word[:40]}” is not a nucleotide code. {advice} in square brackets.")
+        raise ValueError(f"“{wrong[0]}” in “{excerpt(word)}” is not a nucleotide code. {advice} in square brackets.")
     return text.upper()
 
 

@@ -16,7 +16,7 @@ from sequences.readers.files import start_reading, walk_files
 from sequences.readers.formats import read_format
 from sequences.readers.formats.traces import ReadRecord
 from sequences.readers.oligos import clean_probe, pair_warning
-from sequences.readers.report import ReadError, Report, UnreadableError
+from sequences.readers.report import ReadError, Report, UnreadableError, excerpt
 from sequences.readers.tables import column_aliases, lists
 from sequences.readers.types import Choices, Limits, ReadContext, Record, RecordKind, SourceFile
 
@@ -31,6 +31,10 @@ CLONES = RecordKind("clone", column_aliases.CLONES, clean_clone, "clones", _NO_S
 PROBES = RecordKind("probe", column_aliases.PROBES, clean_probe, "probes", _NO_SEQUENCES, needs_names=False)
 POSITIONS = RecordKind("position", column_aliases.POSITIONS, None, "clones", _NO_POSITIONS, needs_wells=True)
 CONTROLS = RecordKind("control", column_aliases.CONTROLS, None, "clones", _NO_CONTROLS)
+# A probe that matches more often than any four given bases do is found in nearly every clone.
+_LEAST_RARITY = 4**4
+_BASES_JUDGED = 100
+_FEWEST_KNOWN_BASES = 20
 
 
 @dataclass(frozen=True)
@@ -82,7 +86,7 @@ def read_clones(
         lambda table: _resolve_dots(lists.read(table, context), context),
         delivery.read_binary,
     )
-    return _collect(records, name, context, delivery)
+    return _clean_and_check(records, name, context, delivery)
 
 
 def read_probes(
@@ -144,7 +148,7 @@ def check_probes(records: Iterable[Record], name: str) -> Reading:
 def _check_records(kind: RecordKind, records: Iterable[Record], name: str, delivery: Delivery | None = None) -> Reading:
     context = ReadContext(kind, Limits.from_environment(), Report(), Choices())
     try:
-        return _collect(_resolve_dots(records, context), name, context, delivery)
+        return _clean_and_check(_resolve_dots(records, context), name, context, delivery)
     except UnreadableError as error:
         context.report.problem(error.place, error.cause, asks=error.asks)
         raise ReadError(context.report) from error
@@ -157,14 +161,16 @@ def _read_records(source: SourceFile, context: ReadContext) -> Reading:
         lambda text: _resolve_dots(read_format(text, context), context),
         lambda table: _resolve_dots(lists.read(table, context), context),
     )
-    return _collect(records, source.name, context)
+    return _clean_and_check(records, source.name, context)
 
 
 def _resolve_dots(records: Iterable[Record], context: ReadContext) -> Iterator[Record]:
     return map(DotResolver(context).resolve, records)
 
 
-def _collect(records: Iterable[Record], name: str, context: ReadContext, delivery: Delivery | None = None) -> Reading:
+def _clean_and_check(
+    records: Iterable[Record], name: str, context: ReadContext, delivery: Delivery | None = None
+) -> Reading:
     """Clean each record and check it against the others. Raises ReadError with all of the file's problems."""
     kind, report, collection = context.kind, context.report, _CheckedRecords(context)
     most, number = getattr(context.limits, kind.limit), 0
@@ -202,7 +208,7 @@ def _collect(records: Iterable[Record], name: str, context: ReadContext, deliver
 
 
 def _place_of(record: Record) -> str:
-    return f"{record.place} ({record.name[:80].strip()})" if record.name.strip() else record.place
+    return f"{record.place} ({excerpt(record.name).strip()})" if record.name.strip() else record.place
 
 
 def _clean_read(raw: ReadRecord, number: int, context: ReadContext) -> Record:
@@ -240,12 +246,14 @@ def _clean_record(raw: Record, number: int, context: ReadContext) -> Record:
 def _weak_sequence_warning(sequence: str, kind: RecordKind) -> str:
     """Return the end of a warning about a probe that binds nearly anything or a failed read, or else ""."""
     if kind.limit == "probes":
-        rarity = math.prod(4 / len(BASES[code]) for code in sequence[:100])
-        return "is so short or degenerate that it will bind nearly every clone" if rarity < 4**4 else ""
+        rarity = math.prod(4 / len(BASES[code]) for code in sequence[:_BASES_JUDGED])
+        return "is so short or degenerate that it will bind nearly every clone" if rarity < _LEAST_RARITY else ""
     # It would bind nothing, and so make a tempting non-binding control.
     known = len(sequence) - sequence.count("N") if "N" in sequence else len(sequence)
     return (
-        f"has only {count(known, 'known base')}: it may be a failed read" if known < max(20, len(sequence) / 2) else ""
+        f"has only {count(known, 'known base')}: it may be a failed read"
+        if known < max(_FEWEST_KNOWN_BASES, len(sequence) / 2)
+        else ""
     )
 
 

@@ -8,6 +8,7 @@ from labkit.wording import count
 
 MOST_LISTED = 100
 _MOST_TABLES = 20
+_LONGEST_MESSAGE, _LONGEST_EXCERPT = 1000, 80
 
 
 class Report:
@@ -136,11 +137,16 @@ def _with_count_of_rest(shown: list[str], total: int, noun: str) -> list[str]:
     return shown + [f"… and {count(total - len(shown), noun)}."] * (total > len(shown))
 
 
+def excerpt(text: str) -> str:
+    """Return as much of a file's text as a message should quote."""
+    return text[:_LONGEST_EXCERPT]
+
+
 def printable(text: str) -> str:
     """Shorten a message and escape its control characters, which it may have quoted from a file.
 
     Messages end up in terminals, and in PostgreSQL, which stores no NUL.
     """
-    if len(text) > 1000:
-        text = f"{text[:500]} … {text[-500:]}"
+    if len(text) > _LONGEST_MESSAGE:
+        text = f"{text[: _LONGEST_MESSAGE // 2]} … {text[-_LONGEST_MESSAGE // 2 :]}"
     return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

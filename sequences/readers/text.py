@@ -21,6 +21,11 @@ _CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp12
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _FENCE = re.compile(r"^\ufeff?```\w* *$", re.MULTILINE)
 _ODD_LINE_ENDS = re.compile("[\x0b\x85\u2028\u2029]")
+# A format is told by this many lines that are not blank, among the first so many.
+_HEAD_LINES, _LINES_SEARCHED = 200, 5000
+_CODE_PAGE_SAMPLE = 100_000
+# A line is cut to this many characters before a pattern is tried on it to tell a format or a separator.
+LINE_SAMPLE = 10_000
 
 
 class TextFile:
@@ -30,11 +35,11 @@ class TextFile:
         self.source = source
         self._context = context
         self._code_page = ""
-        self._rest = self._read()
+        self._rest = self._read_blocks()
         self.opening = next(self._rest, "")
         # The first lines, numbered and not blank, for telling the format.
-        numbered = enumerate(self.opening.split("\n", 5000)[:5000], 1)
-        self.head = [(number, line) for number, line in numbered if line.strip()][:200]
+        numbered = enumerate(self.opening.split("\n", _LINES_SEARCHED)[:_LINES_SEARCHED], 1)
+        self.head = [(number, line) for number, line in numbered if line.strip()][:_HEAD_LINES]
 
     def place(self, line: int) -> str:
         return f"{self.source.name}, line {line}"
@@ -51,7 +56,7 @@ class TextFile:
                 yield from ((n, line) for n, line in enumerate(block.split("\n"), start) if line and not line.isspace())
             start += block.count("\n")
 
-    def _read(self) -> Iterator[str]:
+    def _read_blocks(self) -> Iterator[str]:
         source, longest = self.source, self._context.limits.record_characters
         size, encoding = source.size(), _detect_encoding(source.head())
         errors = "surrogateescape" if encoding == "utf-8" else "strict"
@@ -85,10 +90,10 @@ class TextFile:
             if "`" in block:
                 block = _FENCE.sub("", block)
             if block:
-                yield block if block.isascii() else visible(self._repair(block, line))
+                yield block if block.isascii() else visible(self._decode_legacy_lines(block, line))
                 line += block.count("\n")
 
-    def _repair(self, block: str, start: int) -> str:
+    def _decode_legacy_lines(self, block: str, start: int) -> str:
         """Decode the lines that are not UTF-8 by a guessed code page. A joined file can have both sorts."""
         if not _UNDECODED.search(block):
             return block
@@ -102,7 +107,7 @@ class TextFile:
         if start == 1 and block.startswith("ATF\t"):
             self._code_page = "cp1252"
         first = not self._code_page
-        self._code_page = self._code_page or _guess_code_page(b"\n".join(legacy.values())[:100_000])
+        self._code_page = self._code_page or _guess_code_page(b"\n".join(legacy.values())[:_CODE_PAGE_SAMPLE])
         for at, raw in legacy.items():
             lines[at] = raw.decode(self._code_page, errors="replace")
         if first:
@@ -125,6 +130,7 @@ def _detect_encoding(head: bytes) -> str:
         if head.startswith(mark):
             return encoding
     even, odd = head[0::2].count(0), head[1::2].count(0)
+    # In UTF-16, every other byte of Latin text is zero, and hardly any of the rest.
     if max(even, odd) > len(head) / 4 > 10 * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
     return "utf-8"

@@ -7,7 +7,7 @@ from typing import IO, Any
 
 from labkit.environment import number
 from labkit.exceptions import RequestError
-from sequences.readers.report import OverLimitError, Report
+from sequences.readers.report import OverLimitError, Report, excerpt
 
 OPTIONS: dict[str, tuple[str, ...] | tuple[int, ...]] = {
     "separator": ("tab", "comma", "semicolon", "bar", "spaces"),
@@ -18,6 +18,13 @@ OPTIONS: dict[str, tuple[str, ...] | tuple[int, ...]] = {
 }
 _LONGEST_CHOICE = 200
 _MOST_ROLES = 50
+# A scratch file stays in memory up to this many bytes.
+SCRATCH_IN_MEMORY = 2**24
+# With gaps, numbers and annotation, a record takes several characters for each base.
+_CHARACTERS_PER_BASE = 8
+# The largest number that PostgreSQL's integer holds, and the digits that are sure to fit in it.
+_LARGEST_NUMBER, _MOST_DIGITS = 2**31 - 1, 9
+_SIGNATURE_BYTES = 4096
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +61,7 @@ class Limits:
     @property
     def record_characters(self) -> int:
         """The most characters in one record: the longest clone, with its gaps, numbers and annotation."""
-        return 8 * max(self.clone_bases, 1_000_000)
+        return _CHARACTERS_PER_BASE * max(self.clone_bases, Limits.clone_bases)
 
     def excess(self, limit: str, noun: str) -> str:
         """Say that there are more records than the field `limit` allows."""
@@ -130,9 +137,9 @@ def parse_columns(text: str) -> dict[str, int | str]:
     for pair in filter(str.strip, pairs):
         role, _, column = (part.strip() for part in pair.partition("="))
         if not (role and column):
-            raise RequestError("columns", f"“{pair[:40]}” is not ROLE=COLUMN, such as name=2 or sequence=Seq.")
+            raise RequestError("columns", f"“{excerpt(pair)}” is not ROLE=COLUMN, such as name=2 or sequence=Seq.")
         if (role := role.lower()) in columns:
-            raise RequestError("columns", f"The role “{role[:40]}” is given twice.")
+            raise RequestError("columns", f"The role “{excerpt(role)}” is given twice.")
         columns[role] = _int_if_digits(column)
     _check_columns(columns)
     return columns
@@ -150,11 +157,11 @@ def _check_columns(columns: object) -> None:
 
 
 def _int_if_digits(value: Any) -> Any:
-    return int(value) if isinstance(value, str) and value.strip().isdecimal() and len(value) < 10 else value
+    return int(value) if isinstance(value, str) and value.strip().isdecimal() and len(value) <= _MOST_DIGITS else value
 
 
 def _is_count(value: object) -> bool:
-    return type(value) is int and 0 <= value < 2**31
+    return type(value) is int and 0 <= value <= _LARGEST_NUMBER
 
 
 def _is_text(value: object) -> bool:
@@ -202,7 +209,7 @@ class SourceFile:
     # The module of `workbooks` that reads it. Empty for text.
     workbook: str = ""
 
-    def head(self, size: int = 4096) -> bytes:
+    def head(self, size: int = _SIGNATURE_BYTES) -> bytes:
         """Return the file's first bytes, and go back to its start."""
         self.stream.seek(0)
         head = self.stream.read(size)

@@ -15,7 +15,7 @@ TRACE = f"this is {_TRACE}. {_TRIM}"
 PASSWORD = "this file has a password. Save it again without one."
 
 # How each starts, what it is, and the advice. Those that end in _ASK may lie beside sequences in an archive.
-_BYTES = (
+_BINARY_FORMATS = (
     (rb"\s*%PDF-", "a PDF file", _ASK),
     (rb"ABIF[\x00-\x08]|\.scf[\x00-\x08]|\xaeZTR|\.sff\x00", _TRACE, _TRIM),
     (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00|MM\x00\*|RIFF....WEBP|\x00...ftyphei", "a picture", _ASK),
@@ -40,7 +40,7 @@ _BYTES = (
     (rb"L\x00\x00\x00\x01\x14\x02|book\x00\x00\x00\x00mark", "a shortcut", "Use the file that it points to."),
     (rb"\x00\x05\x16\x07", "macOS's notes on a file", "Use the file whose name lacks the “._”."),
 )
-_TEXTS = (
+_TEXT_FORMATS = (
     (r"\{\\rtf", "an RTF document, not plain text", "In TextEdit, choose Format > Make Plain Text."),
     (r"(?s)<\?xml.*(progid=.Excel|office:spreadsheet|opendocument\.spreadsheet)", "a spreadsheet in XML", _SAVE),
     (r"(?is)(<\?xml[^>]*>\s*)?<(!doctype html|html|table|meta)\b", "a web page (HTML)", f"{_SAVE} {_ASK}"),
@@ -60,18 +60,19 @@ _TEXTS = (
     (r"\([^\n]*,[^\n]*\)[^\n,]*;\s*$|\(\s*\(\s*[^\s,():]+:\d", "a Newick tree", _ASK),
     (r"version https://git-lfs", "a Git LFS pointer", "Download the file that it points to."),
 )
-_MEMBERS = {
+_ZIP_DOCUMENTS = {
     "word/document.xml": "a Word document",
     "ppt/presentation.xml": "a PowerPoint file",
     "xl/workbook.bin": "a binary Excel workbook (.xlsb)",
     "Index/Document.iwa": "a Numbers or Pages file",
 }
 _REPORTS = ("a Word document", "a PowerPoint file")
-_STREAMS = {
+_OLD_OFFICE_DOCUMENTS = {
     "WordDocument": "an old Word document (.doc)",
     "PowerPoint Document": "an old PowerPoint file (.ppt)",
     "__properties_version1.0": "an Outlook message",
 }
+_CHARACTERS_MATCHED = 4096
 
 
 class UnsupportedFormatError(UnreadableError):
@@ -84,7 +85,7 @@ class UnsupportedFormatError(UnreadableError):
 
 def check_bytes(name: str, head: bytes) -> None:
     """Raise UnsupportedFormatError if a file starts as one of the binary formats does."""
-    for pattern, what, advice in _BYTES:
+    for pattern, what, advice in _BINARY_FORMATS:
         if re.match(pattern, head, re.DOTALL):
             raise UnsupportedFormatError(name, what, advice)
 
@@ -93,14 +94,14 @@ def check_text(name: str, opening: str) -> None:
     """Raise UnsupportedFormatError if a file starts as one of the text formats does."""
     # The patterns take a while to compile, and none fits FASTA.
     if not (opening := opening.lstrip()).startswith(">"):
-        for pattern, what, advice in _TEXTS:
-            if re.match(pattern, opening if "gff" in pattern else opening[:4096]):
+        for pattern, what, advice in _TEXT_FORMATS:
+            if re.match(pattern, opening if "gff" in pattern else opening[:_CHARACTERS_MATCHED]):
                 raise UnsupportedFormatError(name, what, advice)
 
 
 def check_zip_members(name: str, paths: Collection[str]) -> None:
     """Raise UnsupportedFormatError if a ZIP's files show that it is a document, such as one from Word."""
-    for path, what in _MEMBERS.items():
+    for path, what in _ZIP_DOCUMENTS.items():
         if path in paths:
             raise UnsupportedFormatError(name, what, _SAVE)
     if "mimetype" in paths and "content.xml" in paths:
@@ -113,5 +114,7 @@ def office_file_message(streams: Collection[str]) -> str:
     """Say why an old Office file with these streams cannot be read as a workbook."""
     if "EncryptedPackage" in streams:
         return PASSWORD
-    what = next((what for stream, what in _STREAMS.items() if stream in streams), "an Office file, but no workbook")
+    what = next(
+        (what for stream, what in _OLD_OFFICE_DOCUMENTS.items() if stream in streams), "an Office file, but no workbook"
+    )
     return f"this is {what}. {_SAVE}"

@@ -13,16 +13,25 @@ _NUMBERED = re.compile(r"(?:(.+?)\s*:\s*)?([0-9]{1,4})(?:\.0)?")
 _ROW_AND_COLUMN = re.compile(r"([0-9]{1,2}) ([0-9]{1,2})")
 _R1C1 = re.compile(r"(?i)R([0-9]{1,2})C([0-9]{1,2})")
 _NONE = {"NA", "N/A", "-", "NAN"}
+# Room for the longest name of a plate, and a well.
+_LONGEST_POSITION = 250
+# For each number of wells, the rows and the columns.
+_PLATE_SHAPES = {96: (8, 12), 384: (16, 24)}
+_USUAL_PLATE = 96
 
 
 def includes_plate(cell: str) -> bool:
     """Return whether a cell names a plate as well as a well, as “P1:A01” does."""
-    return len(cell) < 250 and not WELL.fullmatch(cell.upper()) and bool(_WITH_PLATE.fullmatch(cell) or ":" in cell)
+    return (
+        len(cell) < _LONGEST_POSITION
+        and not WELL.fullmatch(cell.upper())
+        and bool(_WITH_PLATE.fullmatch(cell) or ":" in cell)
+    )
 
 
 def is_well(cell: str) -> bool:
     """Return whether a cell is a well such as A1, with or without its plate."""
-    found = _WITH_PLATE.fullmatch(cell[:250])
+    found = _WITH_PLATE.fullmatch(cell[:_LONGEST_POSITION])
     return bool(WELL.fullmatch(cell.upper()) or (found and WELL.fullmatch(found[2].upper())))
 
 
@@ -30,7 +39,7 @@ def parse_position(plate: str, cell: str, place: str, context: ReadContext) -> t
     """Return the plate and the well from their two cells. The well's may hold both. Raises ValueError."""
     if cell.upper() in _NONE:
         return "" if plate.upper() in _NONE else plate, ""
-    if WELL.fullmatch(cell.upper()) or len(cell) > 250:
+    if WELL.fullmatch(cell.upper()) or len(cell) > _LONGEST_POSITION:
         return plate, cell
     if found := _R1C1.fullmatch(cell):
         if not plate:
@@ -57,15 +66,15 @@ def parse_position(plate: str, cell: str, place: str, context: ReadContext) -> t
 def _numbered_well(number: int, place: str, context: ReadContext) -> str:
     """Turn a well's number into a name such as A02, or ask the user how the wells are counted."""
     by, size = context.choices.wells_by, context.choices.plate_size
-    if not 0 < number <= (size or 384):
-        raise ValueError(f"“{number}” is not a well. Numbered wells run from 1 to {size or 384}.")
+    if not 0 < number <= (size or max(_PLATE_SHAPES)):
+        raise ValueError(f"“{number}” is not a well. Numbered wells run from 1 to {size or max(_PLATE_SHAPES)}.")
     if not by:
         cause = "the wells are numbered. Choose whether they go by row (2 is A2) or by column (2 is B1)."
         raise UnreadableError(place, cause, asks="wells_by")
-    if not size and number > 96:
+    if not size and number > _USUAL_PLATE:
         cause = f"a plate of 96 has no well {number}. If these plates have 384 wells, choose that plate size."
         raise UnreadableError(place, cause, asks="plate_size")
-    rows, columns = (16, 24) if size == 384 else (8, 12)
+    rows, columns = _PLATE_SHAPES[size or _USUAL_PLATE]
     row, column = divmod(number - 1, columns) if by == "row" else divmod(number - 1, rows)[::-1]
     context.report.cleaned(f"Counted numbered wells by {by}, on plates of {rows * columns}")
     return f"{ROWS[row]}{column + 1:02}"

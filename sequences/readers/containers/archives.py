@@ -40,6 +40,13 @@ _BGZF = re.compile(rb"\x1f\x8b\x08\x04.{6}\x06\x00BC\x02\x00(..)", re.DOTALL)
 _LARGEST_ZIP_LIST, _LARGEST_TAR_HEADER = 2**26, 2**22
 # Beyond one for each file that has content.
 _MOST_EMPTY_ENTRIES = 10_000
+_COMPRESSED_BLOCK, _UNLIMITED = 2**16, 2**63
+_SIGNATURE_BYTES, _BGZF_HEADER_BYTES = 10, 18
+# From the ZIP specification: the flags for a password and for a name in UTF-8, and the extra field with such a name.
+_ZIP_ENCRYPTED, _ZIP_UTF8, _ZIP_UNICODE_PATH = 0x1, 0x800, 0x7075
+# From POSIX: a tar header's size, and where its checksum and its signature stand.
+_TAR_HEADER_BYTES, _TAR_CHECKSUM, _TAR_SIGNATURE = 512, slice(148, 156), slice(257, 265)
+_MOST_TAR_ATTRIBUTES = 1000
 
 
 @contextmanager
@@ -54,7 +61,7 @@ def refuse_damaged_archive(name: str, *others: type[Exception]) -> Iterator[None
 
 def decompressed_blocks(source: SourceFile) -> Iterator[bytes] | None:
     """Return the content of a gzip, bzip2 or xz file as blocks, or None if the file is none of these."""
-    head = source.head(10)
+    head = source.head(_SIGNATURE_BYTES)
     if head.startswith(b"\x1f\x8b"):
         return _gzip_blocks(source.stream)
     if re.match(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", head):
@@ -78,7 +85,7 @@ def _check_bgzf(stream: IO[bytes]) -> None:
     Each block is a whole gzip file, so only the empty one at the end shows that none is missing.
     """
     end, offset = stream.seek(0, 2), stream.seek(0)
-    while found := _BGZF.match(stream.read(18)):
+    while found := _BGZF.match(stream.read(_BGZF_HEADER_BYTES)):
         offset = stream.seek(offset + int.from_bytes(found[1], "little") + 1)
         if offset == end:
             stream.seek(-4, 2)
@@ -94,7 +101,7 @@ def _multistream_blocks(
     `bz2.open` and `lzma.open` are not used, because they stop in silence at a stream that starts badly.
     """
     rest = b""
-    while data := rest or source.stream.read(2**16):
+    while data := rest or source.stream.read(_COMPRESSED_BLOCK):
         # Zeros may pad a stream.
         rest, data = b"", data.lstrip(b"\0")
         unpacker = start()
@@ -110,7 +117,7 @@ def _multistream_blocks(
                 raise UnreadableError(source.name, cause) from error
             if unpacker.eof:
                 rest = unpacker.unused_data
-            elif not (data := source.stream.read(2**16)):
+            elif not (data := source.stream.read(_COMPRESSED_BLOCK)):
                 raise EOFError("its end mark is missing")
 
 
@@ -151,7 +158,7 @@ def open_zip(source: SourceFile) -> zipfile.ZipFile:
     stream: Any = _LimitedStream(source, _LARGEST_ZIP_LIST)
     with refuse_damaged_archive(source.name):
         archive = zipfile.ZipFile(stream)
-    stream.left = 2**63
+    stream.left = _UNLIMITED
     return archive
 
 
@@ -193,13 +200,13 @@ def _zip_path(member: zipfile.ZipInfo) -> str | None:
 
     macOS and Linux write UTF-8 without saying so, and zipfile then takes it for cp437.
     """
-    if member.flag_bits & 0x800:
+    if member.flag_bits & _ZIP_UTF8:
         return member.filename
     raw, extra = member.filename.encode("cp437"), member.extra
     # Some programs write the local code page, and add the name in UTF-8.
     while len(extra) >= 4:
         kind, size = struct.unpack_from("<HH", extra)
-        if kind == 0x7075 and extra[5:9] == struct.pack("<I", zlib.crc32(raw)):
+        if kind == _ZIP_UNICODE_PATH and extra[5:9] == struct.pack("<I", zlib.crc32(raw)):
             raw = extra[9 : 4 + size]
         extra = extra[4 + size :]
     try:
@@ -209,7 +216,7 @@ def _zip_path(member: zipfile.ZipInfo) -> str | None:
 
 
 def _zip_blocks(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> Iterator[bytes]:
-    if member.flag_bits & 1:
+    if member.flag_bits & _ZIP_ENCRYPTED:
         raise UnreadableError(name, "this file has a password. Pack it again without one.")
     _check_zip_method(member, name)
     with archive.open(member) as packed:
@@ -224,10 +231,12 @@ def _check_zip_method(member: zipfile.ZipInfo, name: str) -> None:
 
 def is_tar(head: bytes) -> bool:
     """Return whether these first bytes are a tar header. The oldest form has no signature, but all have a checksum."""
-    if head[257:263] in (b"ustar\0", b"ustar ") and b"\0" in head[:265]:
+    if head[_TAR_SIGNATURE].startswith((b"ustar\0", b"ustar ")) and b"\0" in head[: _TAR_SIGNATURE.stop]:
         return True
-    found = re.fullmatch(rb" *([0-7]+)[\0 ]+", head[148:156])
-    return b"\0" in head[:156] and bool(found and int(found[1], 8) == sum(head[:148]) + 256 + sum(head[156:512]))
+    found = re.fullmatch(rb" *([0-7]+)[\0 ]+", head[_TAR_CHECKSUM])
+    # The checksum counts its own eight bytes as spaces.
+    checksum = sum(head[:_TAR_HEADER_BYTES]) - sum(head[_TAR_CHECKSUM]) + 8 * ord(" ")
+    return b"\0" in head[: _TAR_CHECKSUM.stop] and bool(found and int(found[1], 8) == checksum)
 
 
 def tar_members(source: SourceFile) -> Iterator[ArchiveMember]:
@@ -241,7 +250,7 @@ def tar_members(source: SourceFile) -> Iterator[ArchiveMember]:
     def blocks(member: tarfile.TarInfo, name: str) -> Iterator[bytes]:
         if not member.isfile():
             raise UnreadableError(name, "this is a link or a device, not a file. Pack the file itself.")
-        stream.left = 2**63
+        stream.left = _UNLIMITED
         with refuse_damaged_archive(name, tarfile.TarError), archive.extractfile(member) as packed:
             yield from _blocks(packed)
 
@@ -252,7 +261,7 @@ def tar_members(source: SourceFile) -> Iterator[ArchiveMember]:
             if not (member := archive.next()):
                 _check_tar_end(source, archive.offset)
                 return
-            if member.size < 0 or archive.offset <= member.offset or len(archive.pax_headers) > 1000:
+            if member.size < 0 or archive.offset <= member.offset or len(archive.pax_headers) > _MOST_TAR_ATTRIBUTES:
                 raise ValueError("a file's header is impossible")
         # It would keep every header.
         archive.members.clear()
@@ -277,7 +286,7 @@ def _check_empty_entries(source: SourceFile, empty: int, with_content: int) -> N
 
 def _check_tar_end(source: SourceFile, offset: int) -> None:
     """Raise an error unless only zeros follow `offset`. tarfile takes a missing or damaged header for the end."""
-    if source.size() < offset + 512:
+    if source.size() < offset + _TAR_HEADER_BYTES:
         raise EOFError("its end mark is missing")
     source.stream.seek(offset)
     if any(block.strip(b"\0") for block in _blocks(source.stream)):

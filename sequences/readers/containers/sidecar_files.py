@@ -21,6 +21,7 @@ _METADATA_FILE = re.compile(
 # A clone can be named MD5.
 _RECORD_START = re.compile(rb"\s*((>.*\s+)?[ACGTUNacgtun-]{10,}|LOCUS  )")
 _BASES = re.compile(rb"[ACGTU]{10}|[acgtu]{20}")
+_BYTES_SEARCHED = 2**16
 
 
 def is_system_file(path: str) -> bool:
@@ -49,7 +50,7 @@ class SidecarFiles:
 
     def skips_metadata(self, path: str, file: SourceFile) -> bool:
         """Return whether a file is skipped as a README, a checksum or the like, and report it if so."""
-        head = file.head(2**16)
+        head = file.head(_BYTES_SEARCHED)
         # Among NCBI's tables, a gene's symbol such as GATA would pass for bases.
         if found := re.search(r"(^|/)ncbi_dataset/.*\.(faa|tsv)$", path):
             self._report.notice(f"Skipped {file.name}, which is {'protein' if found[2] == 'faa' else 'a report'}.")

@@ -14,12 +14,12 @@ from itertools import chain, product, repeat
 from sequences.readers.formats.plain_text import skip_title
 from sequences.readers.report import UnreadableError
 from sequences.readers.tables.headers import titled_columns
-from sequences.readers.text import TextFile
+from sequences.readers.text import LINE_SAMPLE, TextFile
 from sequences.readers.types import ReadContext, Record
 
-_LARGEST = 2**27
+_LARGEST_ALIGNMENT = 2**27
 # What Python needs to hold a line, beside its characters.
-_PER_LINE = 40
+_BYTES_PER_LINE = 40
 
 _CLUSTAL_WRITERS = "clustal|muscle|kalign|probcons|msaprobs|t-?coffee|mafft|biopython"
 _CLUSTAL_HEADER = re.compile(rf"CLUSTAL[WXO]?\b|(?i:({_CLUSTAL_WRITERS})\b.*\salignment)")
@@ -35,6 +35,10 @@ _PHYLIP_HEADER = re.compile(r"\s*([1-9][0-9]{0,8})\s+([1-9][0-9]{0,8})(\s+[ISis]
 _STRICT_NAME = 10
 
 _STOCKHOLM_HEADER = "# STOCKHOLM"
+_READS_AT_THE_END = 10
+# However low the limit on a clone's bases is set, an alignment may have this many columns.
+_COLUMNS_ALWAYS_ALLOWED = 200_000
+_LONGEST_HEADER = _LONGEST_DETAIL = 200
 
 
 class _LineStream(io.TextIOBase):
@@ -42,7 +46,7 @@ class _LineStream(io.TextIOBase):
 
     def __init__(self, lines: Iterable[str]) -> None:
         # Biopython may look at the end a few times, but would wait there for ever for a first row of Clustal.
-        self._lines = chain((f"{line}\n" for line in lines), repeat("", 10))
+        self._lines = chain((f"{line}\n" for line in lines), repeat("", _READS_AT_THE_END))
 
     def read(self, size: int | None = -1, /) -> str:
         return ""
@@ -56,10 +60,10 @@ class _LineStream(io.TextIOBase):
 def alignment_lines(text: TextFile, first: int, context: ReadContext) -> Iterator[tuple[int, str]]:
     """Yield an alignment's numbered lines from `first` on, and refuse one that is too large to hold in memory."""
     skip_title(text, first, context)
-    room = _LARGEST
+    room = _LARGEST_ALIGNMENT
     for number, line in text.lines():
-        if (room := room - len(line) - _PER_LINE) < 0:
-            cause = f"an alignment in this format can have about {_LARGEST >> 20} MiB. Export it as FASTA."
+        if (room := room - len(line) - _BYTES_PER_LINE) < 0:
+            cause = f"an alignment in this format can have about {_LARGEST_ALIGNMENT >> 20} MiB. Export it as FASTA."
             raise UnreadableError(text.source.name, cause)
         if number >= first:
             yield number, line.replace("\t", " ").rstrip()
@@ -68,13 +72,13 @@ def alignment_lines(text: TextFile, first: int, context: ReadContext) -> Iterato
 def _is_only_a_title(text: TextFile, at: int, context: ReadContext) -> bool:
     """Return whether a line that looks like the start of an alignment is just a title above FASTA or a table."""
     below = text.head[at + 1][1] if at + 1 < len(text.head) else ""
-    words = below[:1000].replace(",", " ").replace(";", " ").split()
+    words = below[:LINE_SAMPLE].replace(",", " ").replace(";", " ").split()
     return "sequence" in titled_columns(words, context.kind.columns) or any(s.startswith(">") for _, s in text.head)
 
 
 def _check_width(columns: int, text: TextFile, context: ReadContext) -> None:
     """Refuse an alignment with too many columns. Biopython would take hours over a genome's."""
-    if columns > (most := 2 * max(context.limits.clone_bases, 100_000)):
+    if columns > (most := max(2 * context.limits.clone_bases, _COLUMNS_ALWAYS_ALLOWED)):
         raise UnreadableError(text.source.name, f"this alignment has more than {most:,} columns. Export it as FASTA.")
 
 
@@ -90,13 +94,13 @@ def refuse_broken_format(name: str, form: str) -> Iterator[None]:
         with warnings.catch_warnings(action="ignore"):
             yield
     except (ValueError, LookupError, AssertionError) as error:
-        detail = " ".join(str(error).split())[:200] if isinstance(error, ValueError) else ""
+        detail = " ".join(str(error).split())[:_LONGEST_DETAIL] if isinstance(error, ValueError) else ""
         cause = f"this {form} file is cut off or broken: {detail or 'its rows do not line up'}"
         raise UnreadableError(name, cause.rstrip(".") + ".") from error
 
 
 def starts_clustal(text: TextFile, at: int, context: ReadContext) -> bool:
-    if not _CLUSTAL_HEADER.match(text.head[at][1].lstrip()[:200]) or _is_only_a_title(text, at, context):
+    if not _CLUSTAL_HEADER.match(text.head[at][1].lstrip()[:_LONGEST_HEADER]) or _is_only_a_title(text, at, context):
         return False
     return not any("," in line.split()[-1] or ";" in line.split()[-1] for _, line in text.head[at + 1 : at + 2])
 

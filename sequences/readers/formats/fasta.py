@@ -10,7 +10,7 @@ from urllib.parse import quote, unquote
 
 from sequences.readers.formats.alignments import refuse_broken_format
 from sequences.readers.formats.plain_text import skip_title
-from sequences.readers.report import UnreadableError
+from sequences.readers.report import UnreadableError, excerpt
 from sequences.readers.tables.cell_types import is_sequence
 from sequences.readers.text import TextFile, too_long_message
 from sequences.readers.types import ReadContext, Record
@@ -25,6 +25,9 @@ _COMMENT = re.compile(r"^[ \t]*[;#].*", re.MULTILINE)
 _STRAY_HEADER = re.compile(r"^([A-Za-z0-9 \t.~-]*)>", re.MULTILINE)
 
 _PIR_HEADER = re.compile(r">(P1|F1|D[1LC]|R[LC]|N[13]|XX);")
+_BASES_PER_LINE = 70
+# A description that is this many bases is the start of the sequence.
+_FEWEST_PIR_BASES = 10
 
 
 def starts(text: TextFile, at: int, context: ReadContext) -> bool:
@@ -75,7 +78,7 @@ def _record_texts(text: TextFile, first: int, context: ReadContext) -> Iterator[
             *whole, (line, pending) = _split_stray_headers(line, pending)
             yield from whole
             if len(pending) > context.limits.record_characters:
-                header = pending[:80].partition("\n")[0]
+                header = excerpt(pending).partition("\n")[0]
                 raise UnreadableError(f"{text.place(line)} ({header})", too_long_message(context))
     yield from _split_stray_headers(line, pending)
 
@@ -120,7 +123,7 @@ def write(record: Record) -> str:
     }
     words = [word.replace("[", "_"), record.description if plain else ""]
     words += [f"[{field}={re.sub(r'[][%]', lambda c: quote(c[0]), value)}]" for field, value in fields.items() if value]
-    lines = [record.sequence[at : at + 70] for at in range(0, len(record.sequence), 70)]
+    lines = [record.sequence[at : at + _BASES_PER_LINE] for at in range(0, len(record.sequence), _BASES_PER_LINE)]
     return "\n".join([">" + " ".join(filter(None, words)), *lines, ""])
 
 
@@ -138,7 +141,7 @@ def read_pir(text: TextFile, first: int, context: ReadContext) -> Iterator[Recor
     for line, piece in _record_texts(text, first, context):
         place = text.place(line)
         # Biopython would take them for the description.
-        if is_sequence([*piece.split("\n", 2), ""][1].rstrip("* "), context, shortest=10):
+        if is_sequence([*piece.split("\n", 2), ""][1].rstrip("* "), context, shortest=_FEWEST_PIR_BASES):
             raise UnreadableError(place, "in PIR, a description or an empty line must stand before the bases.")
         with refuse_broken_format(place, "PIR"):
             record = next(PirIterator(io.StringIO(f">{piece}")), None) if piece.rstrip().endswith("*") else None

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator
 
 from sequences.readers.formats.plain_text import skip_title
-from sequences.readers.report import UnreadableError
+from sequences.readers.report import UnreadableError, excerpt
 from sequences.readers.text import TextFile, too_long_message
 from sequences.readers.types import ReadContext, Record
 
@@ -19,10 +19,12 @@ _NO_NAME = re.compile(
     r"|new_dna|none|n/a"
 )
 _CUT_OFF = "this record is cut off: it does not end with //."
+# Room for the longest name that a clone can have.
+_LONGEST_FIRST_LINE = 1500
 
 
 def starts(text: TextFile, at: int, context: ReadContext) -> bool:
-    return bool(_FIRST_LINE.match(text.head[at][1][:1500]))
+    return bool(_FIRST_LINE.match(text.head[at][1][:_LONGEST_FIRST_LINE]))
 
 
 def read(text: TextFile, first: int, context: ReadContext) -> Iterator[Record]:
@@ -37,7 +39,7 @@ def read(text: TextFile, first: int, context: ReadContext) -> Iterator[Record]:
             except UnreadableError as error:
                 context.report.problem(error.place, error.cause)
             lines, line = [], line[2:]
-        if _FIRST_LINE.match(line[:1500]):
+        if _FIRST_LINE.match(line[:_LONGEST_FIRST_LINE]):
             if lines:
                 context.report.problem(text.place(start), _CUT_OFF)
             lines, start, characters = [line], number, 0
@@ -63,8 +65,8 @@ def _parse_record(place: str, lines: list[str], stem: str, context: ReadContext)
     sequence = "\n".join(lines[end + 1 :])
     bases = len(re.sub(r"[\s\d]+", "", sequence))
     genbank = lines[0].startswith("LOCUS")
-    label, declared, unit = _parse_first_line(lines[0][:1500], bases)
-    named = f"{place} ({label[:80]})" if label else place
+    label, declared, unit = _parse_first_line(lines[0][:_LONGEST_FIRST_LINE], bases)
+    named = f"{place} ({excerpt(label)})" if label else place
     if unit.lower() == "aa":
         raise UnreadableError(named, "this is protein, not DNA or RNA.")
     if end == len(lines):

@@ -12,7 +12,7 @@ from typing import Any
 from sequences.alphabet import BASES
 from sequences.readers.cleaning import fill_dots
 from sequences.readers.formats.alignments import alignment_lines, refuse_broken_format, sequence_place
-from sequences.readers.report import UnreadableError
+from sequences.readers.report import UnreadableError, excerpt
 from sequences.readers.text import TextFile
 from sequences.readers.types import ReadContext, Record
 
@@ -35,7 +35,7 @@ def read(text: TextFile, first: int, context: ReadContext) -> Iterator[Record]:
     with refuse_broken_format(name, "NEXUS"):
         for options, matrix in _matrices("\n".join(line for _, line in alignment_lines(text, first, context))):
             if not _NUCLEOTIDES.fullmatch(datatype := str(options.get("datatype", "dna")).lower()):
-                context.report.warn(f"{name}: skipped a matrix of the type “{datatype[:40]}”.")
+                context.report.warn(f"{name}: skipped a matrix of the type “{excerpt(datatype)}”.")
             elif {"transpose", "nolabels"} & options.keys():
                 raise UnreadableError(name, "this NEXUS matrix is transposed, or has no names. Export it as FASTA.")
             else:

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 
-from sequences.readers.report import UnreadableError
+from sequences.readers.report import UnreadableError, excerpt
 from sequences.readers.tables import lists
-from sequences.readers.tables.cell_types import is_sequence, resembles_sequence
+from sequences.readers.tables.cell_types import SHORTEST_LIKELY_SEQUENCE, is_sequence, resembles_sequence
 from sequences.readers.tables.delimiters import DELIMITERS, split_table
 from sequences.readers.tables.headers import titled_columns
-from sequences.readers.text import TextFile, too_long_message
+from sequences.readers.text import LINE_SAMPLE, TextFile, too_long_message
 from sequences.readers.types import ReadContext, Record
+
+# A lone word this long is meant as a sequence, whatever its letters.
+_LONGER_THAN_A_WORD = 20
 
 
 def skip_title(text: TextFile, first_record: int, context: ReadContext) -> None:
@@ -16,10 +19,10 @@ def skip_title(text: TextFile, first_record: int, context: ReadContext) -> None:
     for number, line in text.head:
         if number >= first_record:
             break
-        if is_sequence(line, context, shortest=5):
+        if is_sequence(line, context, shortest=SHORTEST_LIKELY_SEQUENCE):
             context.report.problem(text.place(number), "this sequence stands before the first record, and has no name.")
             break
-        context.report.notice(f"{text.place(number)}: skipped the title “{line.strip()[:80]}”.")
+        context.report.notice(f"{text.place(number)}: skipped the title “{excerpt(line.strip())}”.")
 
 
 def _is_comment(line: str) -> bool:
@@ -42,7 +45,7 @@ def is_bare_sequence(text: TextFile, context: ReadContext) -> bool:
         return (
             is_sequence(lines[0], context)
             or (resembles_sequence(words[0]) and len(words[0]) >= max(map(len, words)))
-            or (len(words) == 1 and len(words[0]) >= 20 and words[0].isalpha())
+            or (len(words) == 1 and len(words[0]) >= _LONGER_THAN_A_WORD and words[0].isalpha())
         )
     return len(lines) == 1 and is_sequence(lines[0], context)
 
@@ -62,7 +65,7 @@ def read_bare_sequence(text: TextFile, context: ReadContext) -> Iterator[Record]
 
 def starts_table(text: TextFile, at: int, context: ReadContext) -> bool:
     """Return whether this line is a table's header with a column of sequences."""
-    line = text.head[at][1][:10_000]
+    line = text.head[at][1][:LINE_SAMPLE]
     return any(
         len(columns := titled_columns(line.split(mark), context.kind.columns)) > 1 and "sequence" in columns
         for mark in DELIMITERS.values()

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Self
 
 from labkit.spreadsheets import unguard
 from labkit.text import LONGEST_NAME, LONGEST_RECORD_NAME, clean_text
-from sequences.readers.report import UnreadableError, printable
+from sequences.readers.report import UnreadableError, excerpt, printable
 from sequences.readers.types import Choices, ReadContext, SourceFile
 
 MANGLED = "the spreadsheet has turned the {what} into a date, number or error ({cell}). {retype}"
@@ -77,7 +77,7 @@ def is_unsaved(cell: str) -> bool:
 def lost_value_message(cell: str, what: str) -> str:
     """Say why a spreadsheet has lost what was typed in a cell, or return "". `what` is the cell's role."""
     doubt = cell.doubt if isinstance(cell, Cell) else MANGLED if _ERROR.fullmatch(cell) else ""
-    return doubt and doubt.format(what=what.replace("_", " "), cell=cell[:40], retype=_RETYPE)
+    return doubt and doubt.format(what=what.replace("_", " "), cell=excerpt(cell), retype=_RETYPE)
 
 
 def conversion_warning(cell: str, what: str) -> str:

@@ -8,16 +8,23 @@ from sequences.readers.tables.headers import is_comment
 from sequences.readers.types import ReadContext
 
 _BASE = re.compile(r"[ACGTUNacgtun]|[^\x00-\x7f]")
+# Short words can be all nucleotide codes. From these lengths on, bases are possibly, likely and surely a sequence.
+_SHORTEST_SEQUENCE, SHORTEST_LIKELY_SEQUENCE, SHORTEST_SURE_SEQUENCE = 4, 5, 8
+# People space bases in groups of up to ten, or in multiples of ten.
+_GROUP = 10
+# Among ordinary words, about a third of the letters are A, C, G, T or U.
+_LEAST_SHARE_OF_BASES = 0.6
+_CHARACTERS_JUDGED = 1000
 
 
-def is_sequence(cell: str, context: ReadContext, shortest: int = 4) -> bool:
+def is_sequence(cell: str, context: ReadContext, shortest: int = _SHORTEST_SEQUENCE) -> bool:
     """Return whether a cell is a valid sequence of at least `shortest` bases, most of them A, C, G, T or N."""
     # This settles most cells of a large table, far sooner than cleaning them would.
     if not _BASE.search(cell):
         return False
     sequence = _cleaned(cell, context) if _evenly_spaced(cell) else ""
     # “Taxa” is no sequence with an unknown base.
-    if len(sequence) < 10 and re.search("[Xx?]", cell):
+    if len(sequence) < _GROUP and re.search("[Xx?]", cell):
         return False
     return len(sequence) >= shortest and 2 * sum(map(sequence.count, "ACGTN")) > len(sequence)
 
@@ -28,7 +35,7 @@ def could_be_sequence(cell: str, context: ReadContext) -> bool:
     This keeps a faulty record from being skipped as a title or a comment.
     """
     return resembles_sequence(cell) or (
-        len(_cleaned(cell, context)) >= 5
+        len(_cleaned(cell, context)) >= SHORTEST_LIKELY_SEQUENCE
         and _evenly_spaced(cell)
         and not re.search(r"[A-Z][a-z]{3}$|\b[A-Z][a-z]{2}|RNA|DNA", cell)
     )
@@ -44,22 +51,24 @@ def _cleaned(cell: str, context: ReadContext) -> str:
 
 def _evenly_spaced(cell: str) -> bool:
     """Return whether a cell's first two words could both be groups of bases. If not, one is a name."""
-    words = [word for word in cell[:500].partition("\n")[0].split() if any(map(str.isalpha, word))]
+    words = [word for word in cell[:_CHARACTERS_JUDGED].partition("\n")[0].split() if any(map(str.isalpha, word))]
     if len(words) < 2 or not (words[0].isalpha() and words[1].isalpha()) or is_label(words[0]):
         return True
     first, second = words[:2]
     if len(first) < len(second):
         return bool(re.match("[ACGT]{2} [ACGT]{3} ", cell))
     return len(first) == len(second) or (
-        (len(first) <= 10 or len(first) % 10 == 0) and first.isupper() == second.isupper()
+        (len(first) <= _GROUP or len(first) % _GROUP == 0) and first.isupper() == second.isupper()
     )
 
 
 def resembles_sequence(cell: str) -> bool:
     """Return whether most of a cell's letters are A, C, G, T or U."""
-    letters = re.sub(r"/[^/]*/|[\W\d]", "", cell[:1000]).upper()
+    letters = re.sub(r"/[^/]*/|[\W\d]", "", cell[:_CHARACTERS_JUDGED]).upper()
     return (
-        len(letters) >= 3 and sum(map(letters.count, "ACGTU")) >= 0.6 * len(letters) and letters not in ("DATA", "TAG")
+        len(letters) >= 3
+        and sum(map(letters.count, "ACGTU")) >= _LEAST_SHARE_OF_BASES * len(letters)
+        and letters not in ("DATA", "TAG")
     )
 
 

@@ -78,8 +78,10 @@ CONTROLS = {
     "row": _combinations(f"{_DESTINATION} - well plate", "row"),
     "column": _combinations(f"{_DESTINATION} - well plate", "column col"),
 }
+# Sample sheets list short sequences under these, which are not clones.
 TAGS = re.compile(r"[a-z0-9]*(barcode|index|primer|adapter)(sequence|seq|2)?")
-# Whatever stands under these is no name.
+_LONGEST_TITLE = 200
+# What stands under these is never a name.
 MEASURES = re.compile(
     r"well|plate|count|abund|reads|freq|total|length|size$|depth|coverage|conc|yield|percent|scale|amount"
     r"|^(gc|tm|mw|od|fa|bp|nt|len|n|sum)(content)?$"
@@ -104,7 +106,7 @@ def _simplify(title: str) -> str:
 
 def simplify_title(title: str) -> str:
     """Reduce a title to its small letters and digits: “Sequence (5'→3')” becomes “sequence”."""
-    title = title[:200]
+    title = title[:_LONGEST_TITLE]
     # Most cells are one plain word. With a 3 and a 5, it could hold a direction.
     if title.isascii() and title.isalnum() and not ("3" in title and "5" in title):
         return title.lower()
@@ -123,4 +125,4 @@ def is_clones_title(title: str) -> bool:
 
 def runs_backwards(title: str) -> bool:
     """Return whether a title says that its sequences are written from 3' to 5'."""
-    return bool(re.search(r"(?<!\d)3\W*(to)?\W*5(?!\d)", title[:200].lower()))
+    return bool(re.search(r"(?<!\d)3\W*(to)?\W*5(?!\d)", title[:_LONGEST_TITLE].lower()))

@@ -15,20 +15,30 @@ from sequences.readers.tables import (
     lost_value_message,
     used_width,
 )
-from sequences.readers.tables.cell_types import could_be_sequence, holds_bases, is_comment_row, is_sequence
+from sequences.readers.tables.cell_types import (
+    SHORTEST_SURE_SEQUENCE,
+    could_be_sequence,
+    holds_bases,
+    is_comment_row,
+    is_sequence,
+)
 from sequences.readers.tables.headers import Header, titled_columns
 from sequences.readers.types import ReadContext
 from sequences.readers.wells import is_well
 
 Rows = Sequence[list[str]]
 
-_SAMPLE_ROWS = 60
+SAMPLE_ROWS = 60
 
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d( ?%|[eE][-+]\d+)?")
 _COUNT = re.compile(r"(?i)[\d.,]+ ?(reads?|copies|seqs?|hits?|bp|nt)|(size|count|n) ?= ?\d+;?")
 _MISSING = ("", "NA", "N/A", "NaN", "-")
 _COUNTER = re.compile(r"(?i)n[or]\.?|#")
 _ENDS_LIKE_A_NAME = re.compile(r"(?i:code|name|(?<![a-z])id)$|[a-z]I[Dd]$|^[A-Z]+ID$|^(?i:tube|n[or]\.?|#)$")
+# Under a title such as “barcode”, a longer sequence is a clone's all the same.
+_LONGEST_TAG = 60
+_MOST_TITLE_LINES = 4
+_LONGEST_NUMBER = 19
 
 
 @dataclass(frozen=True)
@@ -48,7 +58,7 @@ def find_layout(table: Table, context: ReadContext) -> ListLayout | None:
     start, guessed, doubt, has_header = headers.chosen_start(table), {}, "", True
     if start is None and key not in table.choices.columns:
         start = headers.titled_start(table, known, [key])
-    rows = [cells for _, cells in table.head[: (start or 0) + _SAMPLE_ROWS]]
+    rows = [cells for _, cells in table.head[: (start or 0) + SAMPLE_ROWS]]
     if start is None and not has_bases:
         start = headers.titled_start(table, known, []) or 0
     if start is None or key not in titled_columns(rows[start - 1] if start else [], known):
@@ -59,14 +69,14 @@ def find_layout(table: Table, context: ReadContext) -> ListLayout | None:
             if column is not None:
                 guessed = {"sequence": column}
                 if start is None:
-                    start = _untitled_start(rows, column, context)
+                    start = _first_record_row(rows, column, context)
                     has_header = bool(start) and _is_header(rows[start - 1], rows[start], column)
-                    has_header = has_header and not _is_title(
+                    has_header = has_header and not _is_only_a_title(
                         table, _header_titles(table, start, guessed, context), start, known
                     )
         elif not start:
             if context.kind.needs_wells and table.choices.header_row is None:
-                start, has_header = _first_position(rows), False
+                start, has_header = _first_position_row(rows), False
             guessed = _untitled_positions(rows[start or 0 :], context)
             doubt = "" if table.choices.columns else _plate_or_well_problem(rows[start or 0 :], guessed)
     start = start or 0
@@ -103,7 +113,7 @@ def other_columns_advice(table: Table, header: Header, context: ReadContext) -> 
     for role in ("sequence", "name", "well", "complete"):
         if role not in header.columns or fits(role, header.columns[role]):
             continue
-        if role != "complete" and (others := [at for at in unused[:_SAMPLE_ROWS] if fits(role, at)]):
+        if role != "complete" and (others := [at for at in unused[:SAMPLE_ROWS] if fits(role, at)]):
             # Counts and row numbers differ from row to row too, so words come first.
             other = min(others, key=lambda at: bool(_NUMBER.fullmatch(cell_at(rows[0], at))))
             return f"If the {role}s are in {header.title(other)}, choose that column."
@@ -187,7 +197,7 @@ def _sequence_column(table: Table, rows: Rows, context: ReadContext) -> tuple[in
             for at, cell in enumerate(cells)
             if column_aliases.TAGS.fullmatch(column_aliases.simplify_title(cell))
         }
-        bases = {at: lengths for at, lengths in bases.items() if at not in tags or max(lengths) > 60}
+        bases = {at: lengths for at, lengths in bases.items() if at not in tags or max(lengths) > _LONGEST_TAG}
     if not bases:
         return None, ""
     column, *others = sorted(bases, key=lambda column: -sum(bases[column]))
@@ -199,7 +209,7 @@ def _sequence_column(table: Table, rows: Rows, context: ReadContext) -> tuple[in
     return column, f"columns {first} and {second} both hold sequences. Choose one, or title it “sequence”."
 
 
-def _untitled_start(rows: Rows, column: int, context: ReadContext) -> int:
+def _first_record_row(rows: Rows, column: int, context: ReadContext) -> int:
     """Return the first record's row where no known title marks the header. Its sequence may be faulty."""
     start = next((at for at, cells in enumerate(rows) if is_sequence(cell_at(cells, column), context)), 0)
     while (
@@ -215,7 +225,7 @@ def _untitled_start(rows: Rows, column: int, context: ReadContext) -> int:
 def _is_header(cells: list[str], below: list[str], column: int) -> bool:
     """Return whether the row above the first record spans the table as a header would."""
     # A record whose cells have slipped is none.
-    if any(len(cell) >= 8 and holds_bases(cell) for cell in cells):
+    if any(len(cell) >= SHORTEST_SURE_SEQUENCE and holds_bases(cell) for cell in cells):
         return False
     spans = count_filled(cells) >= min(2, count_filled(below))
     return (spans and bool(cell_at(cells, column))) or (
@@ -223,7 +233,7 @@ def _is_header(cells: list[str], below: list[str], column: int) -> bool:
     )
 
 
-def _is_title(table: Table, names: list[str], start: int, known: headers.Titles) -> bool:
+def _is_only_a_title(table: Table, names: list[str], start: int, known: headers.Titles) -> bool:
     """Return whether a supposed header is only a comment, or a line of prose with fewer cells than a record has."""
     narrow = not table.sheet and len(names) < used_width(table.head[start].cells)
     titled = titled_columns(names, known).keys() - {"description"}
@@ -242,9 +252,16 @@ def _named_alike(cells: list[str], below: list[str]) -> bool:
     return bool(cells[0] and below[0]) and re.sub(r"\d+", "", cells[0]) == re.sub(r"\d+", "", below[0])
 
 
-def _first_position(rows: Rows) -> int:
+def _first_position_row(rows: Rows) -> int:
     """Return the first row of a table of positions that has no header, below any title lines."""
-    start = next((at for at, cells in enumerate(rows[:5]) if count_filled(cells) == 3 and is_well(cells[2])), 0)
+    start = next(
+        (
+            at
+            for at, cells in enumerate(rows[: _MOST_TITLE_LINES + 1])
+            if count_filled(cells) == 3 and is_well(cells[2])
+        ),
+        0,
+    )
     return 0 if any(count_filled(cells) > 2 or _named_alike(cells, rows[start]) for cells in rows[:start]) else start
 
 
@@ -319,7 +336,7 @@ def _other_name_column_warning(header: Header, column: int, rival: int) -> str:
 
 
 def _whole_numbers(values: list[str]) -> list[int]:
-    return [int(value) for value in values if value.isdecimal() and len(value) < 20]
+    return [int(value) for value in values if value.isdecimal() and len(value) <= _LONGEST_NUMBER]
 
 
 def counts_up(values: list[str]) -> bool:

@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import dropwhile
 
-from sequences.readers.report import UnreadableError
+from sequences.readers.report import UnreadableError, excerpt
 from sequences.readers.tables import Row, Table, cell_at, count_filled
 from sequences.readers.tables.cell_types import holds_bases, resembles_sequence
 from sequences.readers.tables.headers import Header
-from sequences.readers.text import TextFile
+from sequences.readers.text import LINE_SAMPLE, TextFile
 from sequences.readers.types import ReadContext
 
 Lines = list[tuple[int, str]]
@@ -38,6 +38,13 @@ _RULE = re.compile(r"(?=.*(-{3}|={3}|-.*\||\|.*-))[-=+|: \t]+")
 _MARKUP = re.compile(r"(\*{1,3}|_{1,2}|`)(?P<text>.+)\1|\[(?P<link>[^]]+)]\(\S+\)")
 
 _GROUP = re.compile(r"(?i)(5'-)?[ACGTURYN]+(-3')?")
+# Tabs win if they split this share of the lines that the best other delimiter does.
+_ENOUGH_TABS = 0.8
+_CELLS_SAMPLED = 100
+# Bases are spaced in threes or tens.
+_GROUP_LENGTHS = (3, 10)
+# A word this long that is mostly bases is not part of a name.
+_SHORTEST_PRIMER = 12
 
 
 def split_table(text: TextFile, context: ReadContext, fit: TableScorer | None = None) -> Table:
@@ -66,18 +73,20 @@ def split_table(text: TextFile, context: ReadContext, fit: TableScorer | None = 
         )
 
     if chosen := context.choices.separator:
-        marks, spacings = ([], _spacings(quoted)[1:]) if chosen == "spaces" else ([[DELIMITERS[chosen]]], [])
+        marks, spacings = (
+            ([], _ways_to_split_at_spaces(quoted)[1:]) if chosen == "spaces" else ([[DELIMITERS[chosen]]], [])
+        )
     elif declared or markdown:
         marks, spacings = [[declared[1] if declared else "|"]], []
     else:
         marks = _candidate_delimiters(text, sample)
-        spacings = [] if any(_excludes_spaces(tie[0], sample) for tie in marks) else _spacings(quoted)
+        spacings = [] if any(_excludes_spaces(tie[0], sample) for tie in marks) else _ways_to_split_at_spaces(quoted)
     # A bar or a comma in a few names has to do better than spaces.
     if spacings and marks and _is_rare(marks[0][0], sample):
         marks, spacings = [], [*spacings[:1], *(mark for tie in marks for mark in tie), *spacings[1:]]
-    judge = fit or _evenness
+    judge = fit or _score_by_even_rows
     lined_up = bool(spacings) and _is_lined_up(text, sample)
-    ways = _likeliest(marks, spacings, lambda way: judge(table(way, head)), lined_up)
+    ways = _likeliest_ways(marks, spacings, lambda way: judge(table(way, head)), lined_up)
     if len(ways) > 1:
         table(ways[0], head).show()
         cause = f"its cells could be separated by a {_NAMES[ways[0]]} or by a {_NAMES[ways[1]]}."
@@ -85,7 +94,7 @@ def split_table(text: TextFile, context: ReadContext, fit: TableScorer | None = 
     return table(ways[0], ((number, line) for number, line in text.lines() if number > skipped), strict=True)
 
 
-def _likeliest(
+def _likeliest_ways(
     marks: list[list[str]], spacings: list[str], judge: Callable[[str], TableScore], lined_up: bool
 ) -> list[str]:
     """Return the best way to split, or several if they tie. Spaces count only if no delimiter gives a usable table."""
@@ -116,7 +125,7 @@ def _candidate_delimiters(text: TextFile, sample: Lines) -> list[list[str]]:
     for mark in DELIMITERS.values():
         if widths[mark] and 2 * len(widths[mark]) >= most:
             # Nobody types a tab as part of a name or a note.
-            tabs = mark == "\t" and len(widths[mark]) >= 0.8 * most
+            tabs = mark == "\t" and len(widths[mark]) >= _ENOUGH_TABS * most
             # Titles stand above a table, so the mark that goes on for longer is the table's.
             rank = (
                 tabs,
@@ -145,7 +154,7 @@ def _commonest_count(widths: list[int]) -> int:
     return max(Counter(widths).values(), default=0)
 
 
-def _evenness(table: Table) -> tuple[int, ...] | None:
+def _score_by_even_rows(table: Table) -> tuple[int, ...] | None:
     """Score a table by how many of its rows have the same width, or return None if few are split at all."""
     widths = [len(cells) for _, cells in table.head if len(cells) > 1]
     return (
@@ -157,8 +166,8 @@ def _evenness(table: Table) -> tuple[int, ...] | None:
 
 def _has_only_decimal_commas(line: str) -> bool:
     """Return whether a line is split by semicolons or tabs, and has commas only inside numbers."""
-    cells = re.split(r"[;\t]", line[:10_000])
-    return len(cells) > 1 and all(_DECIMAL.fullmatch(cell) for cell in cells[:100] if "," in cell)
+    cells = re.split(r"[;\t]", line[:LINE_SAMPLE])
+    return len(cells) > 1 and all(_DECIMAL.fullmatch(cell) for cell in cells[:_CELLS_SAMPLED] if "," in cell)
 
 
 def _is_padding(mark: str, sample: Lines) -> bool:
@@ -200,7 +209,7 @@ def _excludes_spaces(way: str, sample: Lines) -> bool:
     return all(f"{way} " in line for _, line in sample)
 
 
-def _spacings(quoted: bool) -> list[str]:
+def _ways_to_split_at_spaces(quoted: bool) -> list[str]:
     """Return the ways to split at spaces that are worth trying."""
     return [_WHOLE, _WORDS] if quoted else [_WHOLE, _LINED_UP, _NAME_FIRST, _WORDS]
 
@@ -247,7 +256,7 @@ def _split_rows(text: TextFile, lines: Iterable[tuple[int, str]], way: str, stri
 
 def _is_ruled_line(line: str) -> bool:
     """Return whether a line is only a rule of dashes or equals signs, as drawn under a header."""
-    return bool(_RULE.fullmatch(line[:10_000]))
+    return bool(_RULE.fullmatch(line[:LINE_SAMPLE]))
 
 
 def _markdown_rows(lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
@@ -301,7 +310,7 @@ def _sequence_continues(rows: list[list[str]], at: int, beside: int, titled: boo
     if not words or not all(map(_GROUP.fullmatch, words)):
         return False
     firsts = [bases for bases, _ in pairs] if beside > at else words
-    grouped = all(len(re.split(r"\W", first)[-1]) in (3, 10) for first in firsts)
+    grouped = all(len(re.split(r"\W", first)[-1]) in _GROUP_LENGTHS for first in firsts)
     unused = beside not in header.columns.values()
     return (grouped or (titled and unused)) and any(word.upper().strip("RYN") for word in words)
 
@@ -317,7 +326,7 @@ def warn_of_split_name(table: Table, header: Header) -> None:
     )
     words = [*cells[:sequence], *re.findall(r"^\d+(?= )", cell_at(cells, sequence))]
     if name is not None and name < sequence and len(words) > 1:
-        written, taken = " ".join(words)[:80], cell_at(cells, name)[:80]
+        written, taken = excerpt(" ".join(words)), excerpt(cell_at(cells, name))
         table.report.warn(f"{table.name}: of “{written}”, only “{taken}” is taken for the name.")
 
 
@@ -330,5 +339,5 @@ def check_spaced_name(table: Table, name: str, bases: str) -> None:
         raise ValueError(f"“{found[1]}” could be part of the name, or bases. Separate the cells with tabs.")
     if " " in name and "name" not in table.choices.columns and not table.sheet:
         for word in name.split()[1:]:
-            if (word.isalpha() and holds_bases(word)) or (len(word) >= 12 and resembles_sequence(word)):
+            if (word.isalpha() and holds_bases(word)) or (len(word) >= _SHORTEST_PRIMER and resembles_sequence(word)):
                 raise ValueError("this line seems to hold two sequences. Give each its own row, or add a header.")

@@ -10,6 +10,9 @@ from sequences.readers.tables.column_aliases import simplify_title
 
 # For each role, the simplified titles that mean it, best first.
 Titles = Mapping[str, Sequence[str]]
+_LONGEST_SHOWN_TITLE = 40
+# The header is sought this many rows beyond the first that has a known title.
+_MOST_TITLE_ROWS = 20
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,7 @@ class Header:
 
     def title(self, column: int) -> str:
         """Name a column for a message: by its title in quotes, or else by its number."""
-        title = " ".join(cell_at(self.titles, column)[:40].split())
+        title = " ".join(cell_at(self.titles, column)[:_LONGEST_SHOWN_TITLE].split())
         return f"“{title}”" if title else f"column {column + 1}"
 
 
@@ -79,7 +82,7 @@ def titled_start(table: Table, known: Titles, needed: Collection[str]) -> int | 
     titled: dict[int, int] = {}
     for at, row in enumerate(table.head):
         # A title can look like a header, and so can a second one in joined files.
-        if titled and at >= min(titled) + 20:
+        if titled and at >= min(titled) + _MOST_TITLE_ROWS:
             break
         if (columns := titled_columns(row.cells, known)) and columns.keys() >= needed:
             titled[at] = len(columns)
@@ -122,7 +125,9 @@ def apply_column_choices(
             cause = f"two columns are titled “{column}”. Give the {role}'s column by its number."
         else:
             cause = f"no column is titled “{column}”."
-            cause += f" The titles are: {listing(title[:40] for title in titles if title)}." * bool(titles)
+            cause += f" The titles are: {listing(title[:_LONGEST_SHOWN_TITLE] for title in titles if title)}." * bool(
+                titles
+            )
         if not cause and len(set(chosen.values())) < len(chosen):
             cause = f"column {chosen[role] + 1} is given two roles."
         if cause:

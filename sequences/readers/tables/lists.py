@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from labkit.spreadsheets import unguard
 from sequences.readers.cleaning import clean_yes_no
-from sequences.readers.report import NoTableError, UnreadableError
+from sequences.readers.report import NoTableError, UnreadableError, excerpt
 from sequences.readers.tables import (
     Table,
     cell_at,
@@ -20,8 +20,14 @@ from sequences.readers.tables import (
     plate_grids,
     refuse_unsaved,
 )
-from sequences.readers.tables.cell_types import holds_bases, is_comment_row, is_sequence
-from sequences.readers.tables.column_roles import find_layout, other_columns_advice
+from sequences.readers.tables.cell_types import (
+    SHORTEST_LIKELY_SEQUENCE,
+    SHORTEST_SURE_SEQUENCE,
+    holds_bases,
+    is_comment_row,
+    is_sequence,
+)
+from sequences.readers.tables.column_roles import SAMPLE_ROWS, find_layout, other_columns_advice
 from sequences.readers.tables.headers import Header
 from sequences.readers.types import ReadContext, Record
 from sequences.readers.wells import includes_plate, is_well, parse_position
@@ -31,6 +37,8 @@ _MOST_COLUMNS = 10_000
 _NEXT_PLATE = "another plate seems to start here. Add a column titled “plate”, or give each plate its own sheet."
 
 _POSITION = ("plate", "well", "row", "column")
+# A score starts with the number of known titles, and grids beat any list.
+_SCORE_OF_GRIDS = (9,)
 
 
 def score_table(table: Table, context: ReadContext) -> tuple[int, ...] | None:
@@ -38,14 +46,14 @@ def score_table(table: Table, context: ReadContext) -> tuple[int, ...] | None:
     if _width(table) > _MOST_COLUMNS:
         return None
     if plate_grids.has_grids(table, context):
-        return (9,)
+        return _SCORE_OF_GRIDS
     try:
         layout = find_layout(table, context)
     except UnreadableError:
         return None
     if not layout:
         return None
-    columns, rows = layout.header.columns, [cells for _, cells in table.head[layout.header.start :][:60]]
+    columns, rows = layout.header.columns, [cells for _, cells in table.head[layout.header.start :][:SAMPLE_ROWS]]
     if "sequence" not in columns:
         good = sum(is_well(cell_at(cells, columns.get("well", -1))) for cells in rows)
     else:
@@ -109,7 +117,7 @@ def _read_rows(table: Table, header: Header, context: ReadContext) -> Iterator[R
         ):
             raise UnreadableError(place, _NEXT_PLATE)
         if (not values.get("name") or (is_total(values["name"]) and sequence >= 0)) and not values.get("sequence"):
-            if any(is_sequence(cell, context, shortest=8) for cell in cells):
+            if any(is_sequence(cell, context, shortest=SHORTEST_SURE_SEQUENCE) for cell in cells):
                 report.problem(place, "this row has a sequence, but not in the column of sequences.")
             _skip_row(table, place, cells, values)
             continue
@@ -122,7 +130,7 @@ def _read_rows(table: Table, header: Header, context: ReadContext) -> Iterator[R
                 delimiters.check_spaced_name(table, values.get("name", ""), values["sequence"])
             record = _record(place, values, plate, context)
         except ValueError as error:
-            report.problem(f"{place} ({values['name'][:80]})" if values.get("name") else place, str(error))
+            report.problem(f"{place} ({excerpt(values['name'])})" if values.get("name") else place, str(error))
             continue
         if backwards and not re.match(r"[53]\W", record.sequence):
             record = replace(record, sequence=f"3'-{record.sequence}-5'")
@@ -162,7 +170,7 @@ def _skip_titles(table: Table, header: Header, context: ReadContext) -> None:
         if (
             doubtful
             and count_filled(row.cells) > 1
-            and (is_sequence(sequence, context, 5) or (titled and holds_bases(text)))
+            and (is_sequence(sequence, context, SHORTEST_LIKELY_SEQUENCE) or (titled and holds_bases(text)))
         ):
             table.report.problem(place, "this looks like a record, but stands above the header.", asks="header_row")
         elif doubtful and holds_bases(text) and not header.titles:
@@ -170,9 +178,9 @@ def _skip_titles(table: Table, header: Header, context: ReadContext) -> None:
         elif doubtful and (
             holds_bases(text) or (is_well(well) and not plate_grids.stated_plate([plate_grids.join_cells(row.cells)]))
         ):
-            table.report.warn(f"{place}: skipped “{text[:80]}”, because it stands above the header.")
+            table.report.warn(f"{place}: skipped “{excerpt(text)}”, because it stands above the header.")
         else:
-            table.report.notice(f"{place}: skipped the title “{text[:80]}”.")
+            table.report.notice(f"{place}: skipped the title “{excerpt(text)}”.")
         titled = titled or {"name", "sequence"} <= headers.titled_columns(row.cells, context.kind.columns).keys()
 
 
@@ -181,7 +189,7 @@ def _skip_row(table: Table, place: str, cells: list[str], values: dict[str, str]
     if is_well(values.get("well", "")) or all(cell in ("", values.get("plate")) or cell.isdigit() for cell in cells):
         table.report.cleaned("Skipped a row with no name and no sequence")
     else:
-        table.report.warn(f"{place}: skipped “{' '.join(filter(None, cells))[:80]}”, which is no record.")
+        table.report.warn(f"{place}: skipped “{excerpt(' '.join(filter(None, cells)))}”, which is no record.")
 
 
 def _warn_of_other_sequences(table: Table, header: Header, context: ReadContext) -> None:
@@ -190,7 +198,9 @@ def _warn_of_other_sequences(table: Table, header: Header, context: ReadContext)
         at
         for _, cells in rows
         for at, cell in enumerate(cells)
-        if at not in header.columns.values() and len(cell) >= 8 and is_sequence(cell, context, shortest=8)
+        if at not in header.columns.values()
+        and len(cell) >= SHORTEST_SURE_SEQUENCE
+        and is_sequence(cell, context, shortest=SHORTEST_SURE_SEQUENCE)
     }
     for at in sorted(others):
         table.report.warn(f"{table.name}: {header.title(at)} also holds sequences, which are not read.", asks="columns")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import chain, islice
 
 from labkit.wording import listing
-from sequences.readers.report import UnreadableError
+from sequences.readers.report import UnreadableError, excerpt
 from sequences.readers.tables import Row, Table, cell_at
 from sequences.readers.tables.column_aliases import is_clones_title, is_probes_title
 from sequences.readers.tables.headers import Header, data_rows
@@ -95,7 +95,7 @@ def _names_clones(header: Header) -> bool:
 
 
 def _names(table: Table, header: Header, column: int) -> list[str]:
-    return [cell_at(cells, column)[:40] for _, cells in table.head[header.start :]]
+    return [excerpt(cell_at(cells, column)) for _, cells in table.head[header.start :]]
 
 
 def _mostly(pattern: re.Pattern[str], names: Sequence[str]) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import chain, pairwise
 
 from labkit.spreadsheets import unguard
-from sequences.readers.report import UnreadableError
+from sequences.readers.report import UnreadableError, excerpt
 from sequences.readers.tables import (
     Row,
     Table,
@@ -36,6 +36,9 @@ _PLATE_KEY = re.compile(
 _NUMBERED_PLATE = re.compile(r"(?i)(plate|box|array).{0,3}\d|^(plate|box|array) [A-Z]$")
 # A plate's size, a freezer's temperature, or a remark such as “Date:”.
 _NO_NAME = re.compile(r"(?i)\W*(96|384)\W*wells?( plates?)?\W*|-\d\d ?°?C?|.*:")
+_LONGEST_EDGE_LABEL = 20
+# How far above a grid its name is sought, and how far below its top a list's header may stand beside it.
+_TITLE_ROWS, _ROWS_BESIDE_TOP = 10, 5
 
 
 @dataclass
@@ -67,7 +70,7 @@ class PlateGrid:
 
 def _edge_label(cell: str) -> str:
     """Reduce a label such as “Row a”, “Col 01” or R's “X1” to its letter or number."""
-    return re.sub(r"^(ROW|COL|COLUMN|X(?=\d))? ?0*|\.0$", "", cell[:20].upper())
+    return re.sub(r"^(ROW|COL|COLUMN|X(?=\d))? ?0*|\.0$", "", cell[:_LONGEST_EDGE_LABEL].upper())
 
 
 def _grids_under(cells: list[str], below: list[str]) -> list[PlateGrid]:
@@ -119,7 +122,7 @@ def has_grids(table: Table, context: ReadContext) -> bool:
         return False
     # A list may have a picture of its plate beside it.
     drawn = {at for grids in found.values() for grid in grids for at in grid.span}
-    lists = (titled_columns(cells, context.kind.columns) for _, cells in table.head[: min(found) + 5])
+    lists = (titled_columns(cells, context.kind.columns) for _, cells in table.head[: min(found) + _ROWS_BESIDE_TOP])
     return not any({"name", "well"} <= roles.keys() and drawn.isdisjoint(roles.values()) for roles in lists)
 
 
@@ -161,8 +164,8 @@ def read(table: Table, context: ReadContext) -> Iterator[Record]:
             cause = "this plate already has such a row. Start each plate with its own row of numbers."
             raise UnreadableError(table.place(row), cause)
         else:
-            _report_skipped(table, between[:-10], grids)
-            between = [*between[-10:], row]
+            _report_skipped(table, between[:-_TITLE_ROWS], grids)
+            between = [*between[-_TITLE_ROWS:], row]
     _report_skipped(table, between, grids)
 
 
@@ -216,7 +219,7 @@ def _report_skipped(table: Table, rows: list[Row], grids: list[PlateGrid]) -> No
         text = " ".join(filter(None, row.cells))
         if text and not any(grid.plate and grid.plate in text for grid in grids):
             tell = table.report.warn if count_filled(row.cells) > 1 or stated_plate([text]) else table.report.notice
-            tell(f"{table.place(row)}: skipped “{text[:80]}”, which is in no plate's grid.")
+            tell(f"{table.place(row)}: skipped “{excerpt(text)}”, which is in no plate's grid.")
 
 
 def _check_spaces(table: Table, row: Row, grids: list[PlateGrid]) -> None:
@@ -253,7 +256,7 @@ def _well_records(table: Table, row: Row, grids: list[PlateGrid]) -> Iterator[Re
             and not any(at in grid.span for grid in grids)
         ):
             table.report.warn(
-                f"{table.place(row)}, column {at + 1}: skipped “{cell[:80]}”, which is in no plate's grid."
+                f"{table.place(row)}, column {at + 1}: skipped “{excerpt(cell)}”, which is in no plate's grid."
             )
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from sequences.readers.report import UnreadableError
+from sequences.readers.report import UnreadableError, excerpt
 from sequences.readers.tables import (
     Table,
     cell_at,
@@ -84,7 +84,7 @@ def guess_wide_header(table: Table, is_value: Callable[[str], bool]) -> Header |
     if not probes:
         return None
     for row in table.head[: max(0, start - 1)]:
-        table.report.notice(f"{table.place(row)}: skipped the title “{' '.join(filter(None, row.cells))[:80]}”.")
+        table.report.notice(f"{table.place(row)}: skipped the title “{excerpt(' '.join(filter(None, row.cells)))}”.")
     if others := [header.title(at) for role, at in columns.items() if role != "name"]:
         table.report.notice(f"{table.name}: skipped {', '.join(others)}, where there are no results.")
     return header

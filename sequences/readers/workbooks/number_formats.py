@@ -10,6 +10,9 @@ from sequences.readers.tables import MANGLED, UNSHOWN, Cell
 _TOKEN = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]|General|E[+-]|.', re.IGNORECASE | re.DOTALL)
 _DIGITS = ("0", "#", "?")
 _ROUNDING = Context(prec=400, rounding=ROUND_HALF_UP)
+# Excel keeps 15 digits, so it has rounded any number from here on.
+_ROUNDED_FROM = 1e15
+_LONGEST_FORMAT = 255
 
 
 def number_cell(value: float, form: str) -> Cell:
@@ -20,7 +23,7 @@ def number_cell(value: float, form: str) -> Cell:
     sections = _sections(form)
     at = 1 if value < 0 and len(sections) > 1 else 2 if value == 0 and len(sections) > 2 else 0
     tokens = sections[at]
-    if abs(value) >= 1e15 or {"E+", "E-"} & {token.upper() for token in tokens}:
+    if abs(value) >= _ROUNDED_FROM or {"E+", "E-"} & {token.upper() for token in tokens}:
         return Cell(f"{value:.2E}", value, MANGLED)
     if any(re.match(r"\[[<>=]", token) for token in sections[0]) or ("/" in tokens and "?" in tokens):
         return Cell(general, value, UNSHOWN)
@@ -41,7 +44,7 @@ def formatted_text(text: str, form: str) -> str:
 def _sections(form: str) -> list[list[str]]:
     """Split a format into the tokens of its sections: for positive numbers, negative ones, zero and text."""
     sections: list[list[str]] = [[]]
-    for token in _TOKEN.findall(form[:255]):
+    for token in _TOKEN.findall(form[:_LONGEST_FORMAT]):
         if token == ";":
             sections.append([])
         else:

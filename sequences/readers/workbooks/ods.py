@@ -15,7 +15,7 @@ from odfdo import Element
 from sequences.readers import unsupported
 from sequences.readers.report import UnreadableError
 from sequences.readers.tables import LAST_COLUMN, MANGLED, UNSAVED, Cell, Row
-from sequences.readers.types import ReadContext, SourceFile
+from sequences.readers.types import SCRATCH_IN_MEMORY, ReadContext, SourceFile
 from sequences.readers.workbooks import LAST_ROW, Merges, Sheet, text_cell
 from sequences.readers.workbooks.number_formats import number_cell
 
@@ -25,6 +25,7 @@ _CELLS = (f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell")
 _LARGEST_ROW = 2**22
 _MOST_SHEETS = 10_000
 _EXPONENT = re.compile(r"-?\d([.,]\d+)?E[+-]\d+")
+_LARGEST_MANIFEST, _BLOCK = 2**20, 2**16
 
 
 def sheets(source: SourceFile, context: ReadContext, stack: ExitStack) -> list[Sheet]:
@@ -32,9 +33,9 @@ def sheets(source: SourceFile, context: ReadContext, stack: ExitStack) -> list[S
     archive = zipfile.ZipFile(source.stream)
     if "META-INF/manifest.xml" in archive.namelist():
         with archive.open("META-INF/manifest.xml") as manifest:
-            if b":encryption-data" in manifest.read(2**20):
+            if b":encryption-data" in manifest.read(_LARGEST_MANIFEST):
                 raise UnreadableError(source.name, unsupported.PASSWORD)
-    scratch = stack.enter_context(tempfile.SpooledTemporaryFile(max_size=2**24))  # noqa: SIM115
+    scratch = stack.enter_context(tempfile.SpooledTemporaryFile(max_size=SCRATCH_IN_MEMORY))  # noqa: SIM115
     found: list[Sheet] = []
     hiding: set[str] = set()
     for element in _elements(archive, source):
@@ -57,7 +58,7 @@ def _elements(archive: zipfile.ZipFile, source: SourceFile) -> Iterator[Any]:
     parser = etree.XMLPullParser(("start", "end"), resolve_entities=False, remove_comments=True, remove_pis=True)
     size, held, row = archive.getinfo("content.xml").file_size, 0, None
     with archive.open("content.xml") as xml:
-        while block := xml.read(2**16):
+        while block := xml.read(_BLOCK):
             source.advance(xml.tell() / size)
             if (held := held + len(block)) > _LARGEST_ROW:
                 raise UnreadableError(source.name, "a row of this workbook is too large. Save the sheet as CSV.")

@@ -22,6 +22,9 @@ _LARGEST = 2**27
 # The format has no mark for a formula that was never calculated. xlwt, which Python's tools write it with, saves empty
 # text for each. It is known by its record of the author, which lacks the name's length.
 _BY_XLWT = re.compile(rb"\x5c\x00\x70\x00[^\x00]{112}")
+_AUTHOR_WITHIN = 200
+# In days since 1900. Python's dates end not long after.
+_LATEST_DATE = 2e6
 
 
 class _CompoundDocument(CompDoc):
@@ -54,7 +57,7 @@ def sheets(source: SourceFile, context: ReadContext, stack: ExitStack) -> list[S
             raise UnreadableError(source.name, unsupported.PASSWORD) from error
         raise
     stack.enter_context(book)
-    empty = Cell("=", doubt=UNSAVED) if _BY_XLWT.search(content[:200]) else ""
+    empty = Cell("=", doubt=UNSAVED) if _BY_XLWT.search(content[:_AUTHOR_WITHIN]) else ""
     # Only this list says what is hidden without loading each sheet.
     hidden = book._sheet_visibility
     return [
@@ -88,7 +91,7 @@ def _cell_text(cell: Any, book: Any, empty: str) -> str:
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return "TRUE" if cell.value else "FALSE"
     if cell.ctype == xlrd.XL_CELL_DATE:
-        date = xlrd.xldate_as_datetime(cell.value, book.datemode) if 0 <= cell.value < 2e6 else cell.value
+        date = xlrd.xldate_as_datetime(cell.value, book.datemode) if 0 <= cell.value < _LATEST_DATE else cell.value
         return Cell(str(date).removesuffix(" 00:00:00"), doubt=MANGLED)
     form = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or "General"
     if cell.ctype == xlrd.XL_CELL_NUMBER:

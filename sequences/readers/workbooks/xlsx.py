@@ -22,6 +22,10 @@ from sequences.readers.workbooks.xlsx_limits import MOST_EMPTY_CELLS, check_part
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 _MERGE = re.compile(rb"""mergeCell ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})["']""")
 _UNCALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
+_ROWS_PER_PROGRESS = 1000
+# Blocks overlap by the length of a merged cell's tag, so that none is cut in two.
+_BLOCK, _OVERLAP = 2**20, 50
+_MOST_MERGED_ROWS = 100_000
 
 
 def sheets(source: SourceFile, context: ReadContext, stack: ExitStack) -> list[Sheet]:
@@ -43,9 +47,9 @@ def _rows(
     """Yield a sheet's rows, and mark the formulas whose value was never saved."""
     declared, empty = sheet.max_row or LAST_ROW, 0
     # openpyxl gives either the formulas or their values, so a sheet that has any is read twice.
-    written = _cells(with_formulas()[sheet.title]) if _scan(sheet, merges) else repeat(())
+    written = _cells(with_formulas()[sheet.title]) if _find_merges_and_formulas(sheet, merges) else repeat(())
     for number, row, twin in zip(range(1, LAST_ROW + 1), _cells(sheet), written, strict=False):
-        if number % 1000 == 0:
+        if number % _ROWS_PER_PROGRESS == 0:
             source.advance(min(1, number / declared))
         cells = ["" if cell is EMPTY_CELL else _cell_text(cell) for cell in row]
         # openpyxl pads a row up to its last cell, however far out that is.
@@ -69,16 +73,16 @@ def _cells(sheet: Any) -> Iterator[Any]:
     return sheet.iter_rows()
 
 
-def _scan(sheet: Any, merges: Merges) -> bool:
+def _find_merges_and_formulas(sheet: Any, merges: Merges) -> bool:
     """Fill in `merges`, which the file only lists after the rows, and return whether the sheet has formulas."""
     formulas, block = False, b""
     with sheet._get_source() as xml:
-        while more := xml.read(2**20):
-            block = block[-50:] + more
+        while more := xml.read(_BLOCK):
+            block = block[-_OVERLAP:] + more
             formulas = formulas or bool(_FORMULA.search(block))
             for found in _MERGE.finditer(block):
                 column, first, _, last = range_boundaries(found[1].decode())
-                if column and first and last and first < last and len(merges) < 100_000:
+                if column and first and last and first < last and len(merges) < _MOST_MERGED_ROWS:
                     merges.setdefault(first, {})[column - 1] = last
     return formulas
 
