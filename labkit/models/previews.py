@@ -59,7 +59,8 @@ class PreviewableJob(Job):
 
     def confirmation_id(self) -> int | None:
         """Return the id of the job that confirmed this preview, as the database has it now."""
-        return type(self)._default_manager.filter(preview=self).values_list("pk", flat=True).first()
+        jobs: Any = type(self)._default_manager
+        return jobs.filter(preview=self).values_list("pk", flat=True).first()
 
     def require_unconfirmed(self) -> None:
         if confirmation := self.confirmation_id():
