@@ -1,4 +1,4 @@
-"""What every use of the database must know about its connection."""
+"""Sets up database connections, and tells which of their errors are worth a retry."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 DATABASE_LOST = (db.OperationalError, db.InterfaceError, psycopg.OperationalError)
 
 # A broken connection, a deadlock, too many connections, and a server that stops.
-_PASSING = ("08", "40", "53300", "57P")
+_TRANSIENT_STATES = ("08", "40", "53300", "57P")
 # Not options of the connection, since PgBouncer refuses those.
 _SESSION = {
     # Every lock and conditional update counts on seeing what others have just committed.
@@ -23,12 +23,12 @@ _SESSION = {
 
 
 def set_up(connection: BaseDatabaseWrapper, **_: Any) -> None:
-    """For each new connection."""
+    """Apply the session settings to a new connection. It receives Django's `connection_created` signal."""
     with connection.cursor() as cursor:
         cursor.execute("; ".join(f"SET {name} = {value}" for name, value in _SESSION.items()))
 
 
-def is_passing(error: BaseException) -> bool:
-    """Whether another try could end otherwise, as it cannot when the work is over one of the server's limits."""
+def is_transient(error: BaseException) -> bool:
+    """Return whether a retry might succeed, as after a deadlock or a restart, but not over a server's limit."""
     state = getattr(error, "sqlstate", None) or getattr(error.__cause__, "sqlstate", None)
-    return not state or state.startswith(_PASSING)
+    return not state or state.startswith(_TRANSIENT_STATES)

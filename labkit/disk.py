@@ -12,16 +12,18 @@ DISK_FULL = "The server's disk is full, or nearly so, and nothing was stored. Fr
 
 
 def has_room(size: int = 0) -> bool:
-    """PostgreSQL stops if it cannot write its log, so keep well clear of that."""
+    """Return whether `size` more bytes would leave the reserve free. PostgreSQL stops if its disk fills up."""
     return not settings.DATA_FOLDER or shutil.disk_usage(settings.DATA_FOLDER).free >= settings.MIN_FREE_BYTES + size
 
 
 def require_room(size: int = 0) -> None:
+    """Raise `DiskFullError` unless there is room for `size` more bytes."""
     if not has_room(size):
         raise DiskFullError(DISK_FULL)
 
 
 def is_disk_full(error: BaseException | None) -> bool:
+    """Return whether this error, or one that caused it, comes from a full disk."""
     if isinstance(error, OSError):
         return error.errno in (errno.ENOSPC, errno.EDQUOT)
     return error is not None and (isinstance(error, psycopg.errors.DiskFull) or is_disk_full(error.__cause__))

@@ -16,6 +16,8 @@ Rows = Iterable[Sequence[object]]
 
 @dataclass(frozen=True)
 class Download:
+    """A file's content and type, ready to be sent under a name."""
+
     extension: str
     content_type: str
     content: Iterable[str] | Iterable[bytes]
@@ -25,10 +27,11 @@ class Download:
     name_suffix: str = ""
 
     def response(self, name: str) -> FileResponse:
-        """The content is made whole first, and may be a generator over `QuerySet.iterator`.
+        """Return the HTTP response, with `name` as the stem of the file's name.
 
-        So a failure comes before the first byte, and a client can tell by the length whether it has
-        everything. The web server sends a file without a thread, however slow the client is.
+        The content may be a generator over `QuerySet.iterator`. It is produced in full first, so a failure comes before
+        the first byte, and a client can tell by the length whether it has everything. The web server then sends the
+        file without holding a thread, however slow the client is.
         """
         # Outside a transaction, PostgreSQL would first copy all of a cursor's rows to its own disk.
         with transaction.atomic():
@@ -45,7 +48,11 @@ class Download:
 
 
 def as_csv(rows: Rows, for_excel: bool = False) -> Download:
-    """Excel needs a byte-order mark to read anything but ASCII; some other readers trip over it."""
+    """Return rows as a CSV file.
+
+    With `for_excel`, a file that is not plain ASCII gets the byte-order mark that Excel needs. Some other readers trip
+    over that mark.
+    """
     lines: Iterable[str] = csv_lines(rows)
     if for_excel and not (text := "".join(lines := list(lines))).isascii():
         lines = ["\ufeff", text]
@@ -53,6 +60,7 @@ def as_csv(rows: Rows, for_excel: bool = False) -> Download:
 
 
 def as_xlsx(title: str, rows: Rows) -> Download:
+    """Return rows as a workbook of one sheet, with the first row as its header. Text is never run as a formula."""
     import openpyxl  # Slow to import.
     from openpyxl.styles import Font
 

@@ -1,4 +1,4 @@
-"""Every edit goes through here, from the admin or the API, so that each leaves a `Change`."""
+"""Creates, edits and deletes records, and writes each `Change` to the history. The admin and the API both use it."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -22,11 +22,12 @@ _STATES = {
 }
 
 
-def _stored(value: Any) -> Any:
+def _as_json(value: Any) -> Any:
     return value if value is None or isinstance(value, str | bool | int) else str(value)
 
 
 def in_words(value: Any, longest: int | None = 60) -> str:
+    """Return a field's value as it is quoted in a message, shortened to `longest` characters."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if value in (None, ""):
@@ -35,14 +36,14 @@ def in_words(value: Any, longest: int | None = 60) -> str:
 
 
 def summary_of(record: models.Model, values: Mapping[str, Sequence[Any]]) -> str:
-    """`values` has each field's old and new value."""
+    """Return the history's sentence for an edit. `values` has each field's old and new value."""
     turned = {field: bool(new) for field, (old, new) in values.items() if field in _STATES and bool(old) != bool(new)}
     others = ", ".join(field_in_words(str(record._meta.model_name), field) for field in values if field not in turned)
     return " ".join([f"Changed {others}."] * bool(others) + [_STATES[field][on] for field, on in turned.items()])
 
 
-def collision(stored: models.Model, field: str) -> str:
-    """What to tell someone who has edited a field from a value that it no longer has."""
+def conflict_message(stored: models.Model, field: str) -> str:
+    """Return the sentence that tells a user who else has just changed this field, and to what."""
     last = Change.objects.filter(kind=stored._meta.model_name, record=stored.pk, values__has_key=field).first()
     return (
         f"{last.user if last and last.user else 'Someone'} has meanwhile changed the "
@@ -57,8 +58,8 @@ def create(user: User | None, record: EditableModel) -> None:
     Change.of(record, user, "Created.").save()
 
 
-def _locked(record: EditableModel) -> EditableModel:
-    """The record as it is stored, and as it stays until the transaction ends."""
+def _lock_stored_record(record: EditableModel) -> EditableModel:
+    """Lock the record's row until the transaction ends, and return the record as it is stored."""
     record.lock_parent()
     if not (stored := type(record)._base_manager.select_for_update(no_key=True).filter(pk=record.pk).first()):
         raise RefusedError(f"“{record}” has just been deleted.")
@@ -73,14 +74,14 @@ def save(
     reason: str = "",
     expected: Mapping[str, Any] | None = None,
 ) -> None:
-    """Store these fields only, so that two people's edits of other fields both last.
+    """Save these fields of a record, and no others, so that two people's edits of different fields both last.
 
     `expected` has the values that the user saw, with ids for records. If one has changed since, nothing is stored.
     """
-    stored = _locked(record)
+    stored = _lock_stored_record(record)
     record.clean()
     values = {
-        field: [_stored(getattr(stored, field)), _stored(getattr(record, field))]
+        field: [_as_json(getattr(stored, field)), _as_json(getattr(record, field))]
         for field in fields
         if getattr(stored, field) != getattr(record, field)
     }
@@ -88,7 +89,7 @@ def save(
     if not values:
         return
     if stale := [field for field, seen in (expected or {}).items() if stored.serializable_value(field) != seen]:
-        raise RefusedError(" ".join([*(collision(stored, field) for field in stale), "Nothing was saved."]))
+        raise RefusedError(" ".join([*(conflict_message(stored, field) for field in stale), "Nothing was saved."]))
     why = stored.why_read_only()
     for field in values:
         setattr(stored, field, getattr(record, field))
@@ -100,10 +101,10 @@ def save(
 
 @transaction.atomic
 def delete(user: User, record: EditableModel, reason: str = "") -> None:
-    stored = _locked(record)
+    stored = _lock_stored_record(record)
     stored.check_deletion()
     fields = [field.name for field in stored._meta.fields if field.editable and not field.primary_key]
-    values = {field: [_stored(getattr(stored, field)), None] for field in fields}
+    values = {field: [_as_json(getattr(stored, field)), None] for field in fields}
     Change.of(stored, user, "Deleted.", values, reason).save()
     try:
         stored.delete()

@@ -8,6 +8,7 @@ class SettingError(Exception):
 
 
 def number(name: str, default: int, least: int = 1) -> int:
+    """Return the whole number in an environment variable, or `default` if it is unset or empty."""
     text = os.environ.get(name, "").strip()
     if not text:
         return default

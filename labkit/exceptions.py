@@ -1,8 +1,8 @@
-"""What cannot be done, and why. The command, the admin and the API all show these messages as they are."""
+"""The exceptions that refuse a request. The command, the admin and the API show their messages to the user."""
 
 
 class RequestError(ValueError):
-    """A request that has no answer. `field` names the option at fault."""
+    """A parameter is invalid. `field` names it."""
 
     def __init__(self, field: str, message: str) -> None:
         super().__init__(message)
@@ -10,7 +10,7 @@ class RequestError(ValueError):
 
 
 class RefusedError(Exception):
-    """What was asked does not fit the state of the records."""
+    """The request is valid, but the state of the records does not allow it. `status` is the HTTP status."""
 
     status = 409
 

@@ -1,4 +1,4 @@
-"""The fonts in which charts draw people's names for things."""
+"""The fonts for charts, chosen to draw names in most scripts."""
 
 from functools import cache
 
@@ -18,4 +18,5 @@ def _drawable() -> frozenset[int]:
 
 
 def can_draw(text: str) -> bool:
+    """Return whether the fonts have every character of the text."""
     return all(letter.isascii() or ord(letter) in _drawable() for letter in text)

@@ -37,9 +37,9 @@ _Arguments = ParamSpec("_Arguments")
 
 
 def cached_plot(draw: Callable[_Arguments, bytes]) -> Callable[_Arguments, bytes]:
-    """For a function of plain data alone: no model, no query.
+    """Decorate a function that draws a chart, so that each chart is drawn once and then kept in memory.
 
-    Its charts are known by that data and kept in memory, so none can go stale, or needs the disk.
+    The arguments are the cache's key, so they must be plain data, and the function must not query the database.
     """
 
     @functools.wraps(draw)
@@ -61,6 +61,7 @@ def cached_plot(draw: Callable[_Arguments, bytes]) -> Callable[_Arguments, bytes
 
 @contextmanager
 def chart(output: io.BytesIO, image: str, width: float, height: float) -> Iterator["Axes"]:
+    """Yield the axes of a new chart, then write it to `output`. `image` is its format, and its size is in inches."""
     import matplotlib  # Slow to import.
     from matplotlib.figure import Figure
     from matplotlib.text import Text
@@ -78,7 +79,7 @@ def chart(output: io.BytesIO, image: str, width: float, height: float) -> Iterat
 
 
 def labels(names: Sequence[str]) -> tuple[range, list[str]]:
-    """Every name, or every so many if they would not fit."""
+    """Return an axis's tick positions and their shortened names. If there are too many, only every nth is labelled."""
     places = range(0, len(names), -(-len(names) // MOST_LABELS))
     return places, [names[at] if len(names[at]) <= 30 else f"{names[at][:14]}…{names[at][-14:]}" for at in places]
 

@@ -1,4 +1,4 @@
-"""Holds content of any size for as long as it is being sent."""
+"""Buffers a download of any size, in memory or in a temporary file."""
 
 import io
 import shutil
@@ -14,7 +14,7 @@ _BLOCK = 2**23
 
 
 def spooled(parts: Iterable[bytes]) -> IO[bytes]:
-    """All of it, to be read from the start: in memory if it is small or the disk has no room, else in a file."""
+    """Return the parts as one file, open at its start. It is in memory if it is small or the disk has no room."""
     blocks = _blocks(parts)
     if len(first := next(blocks)) < _BLOCK:
         return io.BytesIO(first)
@@ -24,8 +24,8 @@ def spooled(parts: Iterable[bytes]) -> IO[bytes]:
             file = unless_kept.enter_context(tempfile.TemporaryFile(buffering=0))
         for block in chain([first], blocks):
             size = file.tell()
-            if not _stored(file, block):
-                file = _in_memory(file, size)
+            if not _write_if_room(file, block):
+                file = _move_to_memory(file, size)
                 file.write(block)
         file.seek(0)
         unless_kept.pop_all()
@@ -42,8 +42,8 @@ def _blocks(parts: Iterable[bytes]) -> Iterator[bytes]:
     yield bytes(block)
 
 
-def _stored(file: IO[bytes], block: bytes) -> bool:
-    """The disk may be the database's too, so its reserve is left alone."""
+def _write_if_room(file: IO[bytes], block: bytes) -> bool:
+    """Write a block, and return whether that worked. It leaves the disk's reserve, which the database may need."""
     with suppress(OSError):
         if isinstance(file, io.BytesIO) or (
             shutil.disk_usage(tempfile.gettempdir()).free >= settings.MIN_FREE_BYTES + 2 * len(block)
@@ -52,7 +52,7 @@ def _stored(file: IO[bytes], block: bytes) -> bool:
     return False
 
 
-def _in_memory(file: IO[bytes], size: int) -> IO[bytes]:
+def _move_to_memory(file: IO[bytes], size: int) -> IO[bytes]:
     with file:
         file.truncate(size)
         file.seek(0)

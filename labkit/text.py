@@ -14,12 +14,15 @@ _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def visible(text: str) -> str:
-    """Without byte-order marks and the like, and with ordinary spaces."""
+    """Return the text without invisible characters such as byte-order marks, and with ordinary spaces."""
     return text if text.isascii() else _ODD_SPACES.sub(" ", _INVISIBLE.sub("", text))
 
 
 def clean_text(text: str, what: str, longest: int = LONGEST_NAME) -> str:
-    """Raises ValueError with the cause."""
+    """Return the text on one line, normalized and stripped.
+
+    Raise ValueError if it is too long or has a control character. `what` names it in that message.
+    """
     if text.isascii() and text.isprintable() and len(text) <= longest and "  " not in text:
         return text.strip()
     text = unicodedata.normalize("NFC", " ".join(visible(text).split()))

@@ -8,7 +8,7 @@ from django.db import connection, transaction
 
 @contextmanager
 def consistent_read() -> Iterator[None]:
-    """Every query sees the same records, whatever is edited meanwhile."""
+    """Open a transaction in which every query sees the same state, whatever is edited meanwhile."""
     outermost = not connection.in_atomic_block
     with transaction.atomic():
         if outermost:

@@ -1,11 +1,11 @@
-"""What the admin's forms share."""
+"""Fields and base classes for the admin's forms."""
 
 from copy import copy
 from typing import Any
 
 from django import forms
 
-from labkit.editing import LONGEST_REASON, collision
+from labkit.editing import LONGEST_REASON, conflict_message
 from labkit.text import LONGEST_NAME, clean_text
 
 
@@ -30,7 +30,10 @@ class OptionalReasonForm(ReasonForm):
 
 
 class OptimisticLockForm(forms.ModelForm):
-    """Tells the second of two people who edit one field. The page carries each value as it was shown."""
+    """A model form that refuses an edit if someone else has changed the same field meanwhile.
+
+    The page carries each value as it was shown, in a hidden input. Saving a second time overwrites the other edit.
+    """
 
     why = LineField(label="Why?", max_length=LONGEST_REASON, required=False, help_text="Optional, for the history.")
 
@@ -38,7 +41,7 @@ class OptimisticLockForm(forms.ModelForm):
         for field in (self[name] for name in self.changed_data):
             shown = self.data.get(field.html_initial_name)
             if shown is not None and _outdated(field, shown) and _outdated(field, field.data):
-                told = collision(self.instance, field.name)
+                told = conflict_message(self.instance, field.name)
                 self.add_error(field.name, f"{told} Nothing was saved. To replace that with yours, save again.")
                 now = field.field.prepare_value(field.initial)
                 data: Any = copy(self.data)  # The request's own cannot be changed.
@@ -48,6 +51,6 @@ class OptimisticLockForm(forms.ModelForm):
 
 
 def _outdated(field: forms.BoundField, sent: Any) -> bool:
-    """Whether it differs from what is stored. Browsers change the ends of lines."""
+    """Return whether a value that the browser sent differs from the stored one, apart from line endings."""
     stored, sent = (v.replace("\r\n", "\n").strip() if isinstance(v, str) else v for v in (field.initial, sent))
     return field.field.has_changed(stored, sent)

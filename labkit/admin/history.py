@@ -1,4 +1,4 @@
-"""Who changed what, and when."""
+"""The admin pages of the history."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -15,6 +15,8 @@ from labkit.wording import shortened
 
 
 class KindFilter(admin.AllValuesFieldListFilter):
+    """Filters the history by kind of record, with each kind named as on its own pages."""
+
     def choices(self, changelist: Any) -> Iterator[Any]:
         for choice in super().choices(changelist):
             yield {**choice, "display": capfirst(kind_in_words(str(choice["display"])))}
@@ -40,7 +42,7 @@ class ChangeAdmin(ReadOnlyAdmin):
         return Change.objects.visible_to(user_of(request)).defer("values").with_parts()
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
-        """What an import did to each clone would bury the rest, so it is listed only when asked for."""
+        """Hide the parts of a large event, such as an import, unless they are searched for."""
         asked = search_term or any(name.startswith(("part_of", "kind")) for name in request.GET)
         return super().get_search_results(request, queryset if asked else queryset.filter(part_of=None), search_term)
 

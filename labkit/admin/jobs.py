@@ -12,9 +12,10 @@ from labkit.models import Job
 
 
 class JobAdmin(ReadOnlyAdmin):
-    """A job has a page that follows it, in place of a form."""
+    """The base admin for jobs. In place of a form, a job has a page with its progress or its result."""
 
     def show(self, request: HttpRequest, job: Any) -> HttpResponse:
+        """Render the job's page."""
         raise NotImplementedError
 
     def change_view(
@@ -25,14 +26,16 @@ class JobAdmin(ReadOnlyAdmin):
         return self.show(request, self.find(request, object_id))
 
     def page(self, request: HttpRequest, template: str, title: str, **context: Any) -> HttpResponse:
-        return super().page(request, template, title, may_cancel=user_of(request).has_perm(self._right), **context)
+        return super().page(
+            request, template, title, may_cancel=user_of(request).has_perm(self._cancel_permission), **context
+        )
 
     @property
-    def _right(self) -> str:
+    def _cancel_permission(self) -> str:
         return f"{self.opts.app_label}.add_{self.opts.model_name}"
 
     def get_urls(self) -> list[URLPattern]:
-        return [self.route("cancel", self._cancel, [self._right], ["POST"]), *super().get_urls()]
+        return [self.route("cancel", self._cancel, [self._cancel_permission], ["POST"]), *super().get_urls()]
 
     def _cancel(self, request: HttpRequest, job: Job) -> HttpResponse:
         job.cancel(user_of(request))

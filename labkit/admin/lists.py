@@ -1,4 +1,4 @@
-"""Lists that never pass over a filter: they apply it, or refuse it with the names that exist."""
+"""Admin lists that either apply a filter or refuse it. Django's own would ignore some, and show too many rows."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -15,6 +15,8 @@ from labkit.exceptions import BadQueryError
 
 
 class ChoiceFilter(admin.SimpleListFilter):
+    """A list filter with a fixed set of `options`, which refuses any other value."""
+
     # By the value in the address: a label, and the rows that it shows. None is for no value.
     options: dict[str | None, tuple[str, Q]]
 
@@ -37,13 +39,15 @@ class ArchivedFilter(ChoiceFilter):
     options = {None: ("In use", Q(archived=False)), "archived": ("Archived", Q(archived=True))}
 
 
-class StrictList(ChangeList):
+class StrictChangeList(ChangeList):
+    """A change list that refuses an unknown filter, and names those that it has."""
+
     def get_filters_params(self, params: Any = None) -> dict[str, Any]:
         given = super().get_filters_params(params)
         return {name: values for name, values in given.items() if name != "format" and not name.startswith("_")}
 
     def get_filters(self, request: HttpRequest) -> Any:
-        """Django hides a filter that has only one choice, and then forgets to apply it."""
+        """Also apply the filters that Django hides for having only one choice, and then ignores."""
         shown, any_shown, lookups, *rest = super().get_filters(request)
         applied = {*lookups, *(name for each in shown for name in each.expected_parameters())}
         for name, values in self.get_filters_params().items():

@@ -18,10 +18,10 @@ from labkit.wording import shortened
 
 
 class RecordAdmin(LabAdmin):
-    """Edits go through `editing`, as the API's do, and the history shown is of both."""
+    """The base admin for an `EditableModel`. Edits go through `labkit.editing`, as the API's do."""
 
     def overview(self, request: HttpRequest, record: Any) -> dict[str, Any]:
-        """What the record's template shows beside the form."""
+        """Return the extra context for the record's page."""
         return {}
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
@@ -36,7 +36,7 @@ class RecordAdmin(LabAdmin):
         return super().change_view(request, object_id, form_url, extra_context)
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
-        """Only what differs from the page as it was shown is saved, so a stale page undoes nobody's edit."""
+        """Return a form that saves only the fields that the user changed, so a stale page undoes nobody's edit."""
         bases = (OptimisticLockForm,) if self.form is ModelForm else (OptimisticLockForm, self.form)
         form = super().get_form(request, obj, change, **{"form": type(self.form.__name__, bases, {}), **kwargs})
         for name in form.base_fields.keys() - {"why"}:
@@ -99,6 +99,7 @@ class RecordAdmin(LabAdmin):
         return redirect(f"admin:{self.opts.app_label}_{self.opts.model_name}_changelist")
 
     def losses(self, record: Any) -> list[str]:
+        """Return the sentences that tell the user what deleting this record will remove."""
         return [f"“{record}” will be deleted for good. Its history is kept."]
 
     def response_add(

@@ -15,20 +15,25 @@ Context = Callable[[HttpRequest, Any], Mapping[str, Any] | None]
 
 
 @dataclass(frozen=True)
-class _Addition:
+class _Extension:
     template: str
     context: Context | None
 
 
-_ADDITIONS: dict[tuple[type[models.Model], Place], list[_Addition]] = defaultdict(list)
+_EXTENSIONS: dict[tuple[type[models.Model], Place], list[_Extension]] = defaultdict(list)
 
 
 def add(model: type[models.Model], place: Place, template: str, context: Context | None = None) -> None:
-    """Call it in the app's `admin/pages.py`. The template has `record` and `perms`."""
-    _ADDITIONS[model, place].append(_Addition(template, context))
+    """Register a template to be shown on each page of a `model`. Call it in the app's `admin/pages.py`.
+
+    The template gets `record`, `perms`, and whatever `context(request, record)` returns. If that is None, it is not
+    shown.
+    """
+    _EXTENSIONS[model, place].append(_Extension(template, context))
 
 
 def render(request: HttpRequest, record: models.Model, place: Place) -> Iterator[str]:
-    for addition in _ADDITIONS.get((type(record), place), []):
-        if (context := addition.context(request, record) if addition.context else {}) is not None:
-            yield render_to_string(addition.template, {"record": record, **context}, request)
+    """Yield the HTML of each extension that is registered for this place on a record's page."""
+    for extension in _EXTENSIONS.get((type(record), place), []):
+        if (context := extension.context(request, record) if extension.context else {}) is not None:
+            yield render_to_string(extension.template, {"record": record, **context}, request)

@@ -9,12 +9,16 @@ from labkit.text import LONGEST_NAME, LONGEST_NOTE, clean_text
 
 
 class RecordIdField(serializers.PrimaryKeyRelatedField[Any]):
+    """A record, given by its id, which must be a whole number."""
+
     def to_internal_value(self, data: Any) -> Any:
         # Otherwise 1.5 would find record 1, and 1e999 would be a fault.
         return super().to_internal_value(serializers.IntegerField().run_validation(data))
 
 
 class UsernameField(serializers.SlugRelatedField[User]):
+    """A user, given and shown by user name."""
+
     def __init__(self, **options: Any) -> None:
         super().__init__(slug_field="username", **options)
 
@@ -39,7 +43,7 @@ class SingleLineField(serializers.CharField):
 
 
 class ExpectedValuesField(serializers.DictField):
-    """Values of the serializer's other fields."""
+    """The values that a client last saw in the serializer's other fields, for optimistic locking."""
 
     def __init__(self, **_: Any) -> None:
         help_text = "Fields with the values that you last saw. If one has changed since, the answer is 409."
@@ -56,10 +60,12 @@ class ExpectedValuesField(serializers.DictField):
 
 
 def note() -> serializers.CharField:
+    """Return a field for optional free text."""
     return serializers.CharField(max_length=LONGEST_NOTE, allow_blank=True, default="")
 
 
 def names(**options: Any) -> serializers.ListField:
+    """Return a field for a list of names, such as those of clones."""
     return serializers.ListField(child=serializers.CharField(max_length=1000), max_length=500_000, **options)
 
 

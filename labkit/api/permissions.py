@@ -9,7 +9,7 @@ _VERBS = {"create": "add", "update": "change", "partial_update": "change", "dest
 
 
 class RolePermission(permissions.IsAuthenticated):
-    """The admin's model permissions. An action that writes names its own in the view's `action_permissions`."""
+    """Requires the same model permissions as the admin. A custom action that writes names its own."""
 
     def has_permission(self, request: Request, view: Any) -> bool:
         if not super().has_permission(request, view):

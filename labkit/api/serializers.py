@@ -1,3 +1,5 @@
+"""Base serializers, and the serializer of the history."""
+
 from typing import Any
 
 from rest_framework import serializers

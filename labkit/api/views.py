@@ -1,3 +1,5 @@
+"""The API's view of the history."""
+
 from django.db.models import QuerySet
 from django_filters import rest_framework as filters
 

@@ -1,4 +1,4 @@
-"""Takes every job to exactly one end.
+"""Runs jobs in workers, and sees that each ends exactly once.
 
-`queue` submits, claims and recovers jobs; `task` is what django-q2 runs; `broker` feeds it.
+`queue` submits, claims and recovers jobs. `task` is the function that django-q2 runs, and `broker` hands it its tasks.
 """

@@ -31,6 +31,7 @@ _busy_until = RawValue("d", 0.0)
 
 
 def busy_for(seconds: float) -> None:
+    """Keep this worker from taking another task for so many seconds. 0 frees it."""
     _busy_until.value = time.monotonic() + seconds
 
 
@@ -39,7 +40,7 @@ class Broker(ORM):
 
     @staticmethod
     def get_connection(list_key: str | None = None) -> Any:
-        """The stock one connects, so a worker that started while the database was away would die."""
+        """Return the queue's rows without connecting, so that a worker can start while the database is away."""
         if not db.connection.in_atomic_block:
             db.close_old_connections()
         return OrmQ.objects.all()
@@ -49,12 +50,12 @@ class Broker(ORM):
             chores = time.monotonic() > self._next_chores
             if chores:
                 self._next_chores = time.monotonic() + _CHORES_EVERY
-                self._do_chores()
+                self._heartbeat_and_sweep()
             if time.monotonic() < _busy_until.value:
                 time.sleep(Conf.POLL / 10)
                 return None
             # A dead worker, or a change of the secret key, can lose a job's task.
-            if chores and queue.waiting() and not self.queue_size():
+            if chores and queue.models_with_queued_jobs() and not self.queue_size():
                 queue.wake_a_worker()
             if tasks := super().dequeue():
                 # The job's row is the truth, so its task can go at once.
@@ -70,12 +71,13 @@ class Broker(ORM):
             return None
 
     def acknowledge(self, task_id: int) -> None:
-        """Must not use the database: django-q2's monitor would die when that is restarted."""
+        """Do nothing. If this used the database, a restart of it would kill django-q2's monitor."""
 
     def fail(self, task_id: int) -> None:
         busy_for(0)
 
-    def _do_chores(self) -> None:
+    def _heartbeat_and_sweep(self) -> None:
+        """Record that this worker is alive, forget those that are not, and recover their jobs."""
         sign = Worker(name=Worker.name_of(os.getppid()), seen_at=Now())
         Worker.objects.bulk_create([sign], update_conflicts=True, unique_fields=["name"], update_fields=["seen_at"])
         Worker.objects.exclude(pk__in=Worker.live()).delete()

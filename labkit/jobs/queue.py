@@ -1,4 +1,4 @@
-"""The life of a job's row, from queued to running, and back if its worker is lost."""
+"""Submits and claims jobs, and queues them again when their worker is lost."""
 
 import logging
 from collections.abc import Callable
@@ -29,17 +29,19 @@ def job_models() -> list[type[Job]]:
 
 
 def performer(model: type[Job]) -> Callable[[Any, Progress], None]:
+    """Return the function that does this kind of job, as `settings.JOBS` names it."""
     function: Callable[[Any, Progress], None] = import_string(settings.JOBS[model._meta.label])
     return function
 
 
 def wake_a_worker() -> None:
+    """Queue a task that tells one worker to look for a job."""
     async_task("labkit.jobs.task.run_next_job")
 
 
 @transaction.atomic
 def submit(job: Job) -> None:
-    """The row and its task are in one database, so they are stored together or not at all."""
+    """Save a job and wake a worker, in one transaction. Raise `TooManyJobsError` if its user has too many."""
     if job.created_by:
         User.objects.select_for_update(no_key=True).get(pk=job.created_by.pk)
         waiting = type(job)._default_manager.filter(created_by=job.created_by, status__in=Job.ACTIVE).count()
@@ -52,8 +54,8 @@ def submit(job: Job) -> None:
     wake_a_worker()
 
 
-def waiting() -> list[type[Job]]:
-    """The sorts of job that have some queued, the one that has waited longest first."""
+def models_with_queued_jobs() -> list[type[Job]]:
+    """Return the kinds of job that have some queued, the one that has waited longest first."""
     oldest = {
         model: model._default_manager.filter(status=Job.Status.QUEUED).order_by("id").values_list("created_at").first()
         for model in job_models()
@@ -62,7 +64,8 @@ def waiting() -> list[type[Job]]:
 
 
 def claim_next(worker: str) -> Job | None:
-    for model in waiting():
+    """Mark the job that has waited longest as running on this worker, and return it. None if there is none."""
+    for model in models_with_queued_jobs():
         with transaction.atomic():
             queued = model._default_manager.filter(status=Job.Status.QUEUED).order_by("id")
             if job := queued.select_for_update(skip_locked=True, no_key=True).first():
@@ -106,12 +109,13 @@ def release(job: Job, crash: str = "") -> None:
 
 
 def retire(worker: str, crash: str = "") -> None:
-    """For a worker that is known to be gone, so that its job need not wait for the sweep."""
+    """Forget a worker that is known to be gone, and queue its job again without waiting for the sweep."""
     Worker.objects.filter(name=worker).delete()
     hand_back(worker, crash)
 
 
 def hand_back(worker: str, crash: str = "") -> None:
+    """Queue again whatever is running on this worker."""
     for model in job_models():
         for job in model._default_manager.filter(status=Job.Status.RUNNING, worker=worker):
             release(job, crash)

@@ -18,7 +18,7 @@ from django import db
 from django.db import transaction
 from django.db.models.functions import Now
 
-from labkit.connections import DATABASE_LOST, is_passing
+from labkit.connections import DATABASE_LOST, is_transient
 from labkit.disk import DISK_FULL, is_disk_full
 from labkit.exceptions import RefusedError, RequestError
 from labkit.jobs import broker, queue
@@ -33,6 +33,7 @@ logger = logging.getLogger(__name__)
 
 
 def run_next_job() -> None:
+    """Claim one queued job, if there is any, and see it to its end."""
     worker = Worker.name_of(os.getppid())
     try:
         if job := queue.claim_next(worker):
@@ -45,7 +46,7 @@ def run_next_job() -> None:
 
 
 def _hand_back(worker: str) -> None:
-    """As soon as the database answers. Left to the sweep, the job would wait, and might get the blame."""
+    """Queue this worker's job again as soon as the database is back. The sweep might count it as a crash."""
     while True:
         broker.busy_for(15)
         db.connections.close_all()
@@ -56,10 +57,11 @@ def _hand_back(worker: str) -> None:
 
 
 def _supervise(job: Job) -> None:
+    """Run a job in a child process. Fail it if it hangs, and queue it again if the child dies."""
     context = multiprocessing.get_context("fork")
     reports, sender = context.Pipe(duplex=False)
     db.connections.close_all()
-    child = context.Process(target=_child, args=(job, sender))
+    child = context.Process(target=_run_in_child, args=(job, sender))
     child.start()
     sender.close()
     try:
@@ -72,7 +74,7 @@ def _supervise(job: Job) -> None:
         _fail(job, f"It was stopped after {job.max_seconds:,.0f} seconds.")
     else:
         # This does nothing to a job that has ended.
-        queue.release(job, _crash(child.exitcode or 0))
+        queue.release(job, _describe_crash(child.exitcode or 0))
 
 
 def _watch(job: Job, child: BaseProcess, reports: Connection) -> bool:
@@ -91,7 +93,8 @@ def _watch(job: Job, child: BaseProcess, reports: Connection) -> bool:
     return False
 
 
-def _crash(exit_code: int) -> str:
+def _describe_crash(exit_code: int) -> str:
+    """Say how a child process died. Empty if it only lost the database, which is no fault of the job."""
     if exit_code == _NO_DATABASE:
         return ""
     return (
@@ -99,7 +102,7 @@ def _crash(exit_code: int) -> str:
     )
 
 
-def _child(job: Job, reports: Connection) -> None:
+def _run_in_child(job: Job, reports: Connection) -> None:
     last = 0.0
 
     def progress(stage: str, fraction: float) -> None:
@@ -116,7 +119,7 @@ def _child(job: Job, reports: Connection) -> None:
 
 
 def perform(job: Job, progress: Progress) -> None:
-    """Take a claimed job to its end. Only the loss of the database gets past this."""
+    """Do a claimed job, and record any error as its failure. Only the loss of the database is raised."""
     try:
         queue.performer(type(job))(job, progress)
     except LostClaimError:
@@ -129,7 +132,7 @@ def perform(job: Job, progress: Progress) -> None:
         if is_disk_full(error):
             _fail(job, DISK_FULL)
         elif isinstance(error, DATABASE_LOST):
-            if is_passing(error):
+            if is_transient(error):
                 raise
             _fail(job, f"The database refused the work: {first_line(error)}.")
         else:

@@ -1,3 +1,5 @@
+"""The history: one permanent row for each change to a record."""
+
 from collections.abc import Mapping
 from functools import cache
 from typing import Any
@@ -22,12 +24,13 @@ def _model(kind: str) -> type[models.Model] | None:
 
 
 def kind_in_words(kind: str) -> str:
+    """Return the name that users see for a model, such as "probe set" for `probeset`."""
     model = _model(kind)
     return _PERSONAL.get(kind) or (str(model._meta.verbose_name) if model else kind)
 
 
 def field_in_words(kind: str, field: str) -> str:
-    """As the record's form labels it."""
+    """Return the name that users see for a model's field, as on its form."""
     try:
         found = model._meta.get_field(field) if (model := _model(kind)) else None
     except FieldDoesNotExist:
@@ -40,6 +43,7 @@ class ChangeQuerySet(models.QuerySet["Change"]):
         return self if user.has_perm("auth.view_user") else self.exclude(kind__in=_PERSONAL)
 
     def with_parts(self) -> "ChangeQuerySet":
+        """Annotate `has_parts`, which says whether other changes are part of this one."""
         return self.annotate(has_parts=models.Exists(Change.objects.filter(part_of=models.OuterRef("pk"))))
 
 
@@ -83,7 +87,7 @@ class Change(models.Model):
         values: Mapping[str, Any] | None = None,
         reason: str = "",
     ) -> "Change":
-        """An unsaved change to any record, a person included."""
+        """Return an unsaved change to a record. `values` has each changed field's old and new value."""
         change = cls(
             user=user,
             kind=str(record._meta.model_name),
@@ -99,6 +103,7 @@ class Change(models.Model):
 
     @classmethod
     def history(cls, record: models.Model) -> models.QuerySet["Change"]:
+        """Return the changes to a record and to its children, newest first."""
         kind = record._meta.model_name
         own = models.Q(kind=kind, record=record.pk) | models.Q(parent_kind=kind, parent=record.pk, part_of=None)
         # An import is one event, filed under the library. It is the start of each clone's history.

@@ -1,3 +1,5 @@
+"""The base of the models that people edit."""
+
 from collections.abc import Callable, Collection
 
 from django.contrib.auth.models import User
@@ -16,7 +18,7 @@ class EditableModel(models.Model):
         abstract = True
 
     def clean_typed(self, cleaners: Cleaners) -> dict[str, str]:
-        """Cleans what was typed into the fields. Returns what is wrong, by field."""
+        """Pass each field through its cleaner, which may raise ValueError. Return the errors by field."""
         errors = {}
         for field, cleaner in cleaners.items():
             try:
@@ -31,7 +33,7 @@ class EditableModel(models.Model):
         """Takes any lock that must come before the record's own."""
 
     def why_read_only(self) -> str:
-        """Why nobody can edit it now; empty if they can. Only an edit that ends this state is let through."""
+        """Return why the record cannot be edited now, or nothing. An edit that ends this state is still allowed."""
         return ""
 
     def check_edit(self, user: User, fields: Collection[str]) -> None:

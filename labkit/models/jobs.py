@@ -1,3 +1,5 @@
+"""Background jobs, and the workers that do them."""
+
 import socket
 from datetime import timedelta
 from typing import Any, Self
@@ -83,17 +85,20 @@ class Job(models.Model):
         """Called in the transaction that ends the job, whichever way it ends."""
 
     def claim(self) -> models.QuerySet[Self]:
-        """This row, for as long as this attempt holds it."""
+        """Return a queryset of this job's row, which is empty once this attempt no longer holds the job."""
         return type(self)._default_manager.filter(pk=self.pk, status=self.Status.RUNNING, attempts=self.attempts)
 
     def finish(self, status: Status = Status.SUCCEEDED, **values: Any) -> None:
-        """End this attempt's job. Call it in a transaction."""
+        """End the job with this status and these field values, in the caller's transaction.
+
+        Raise `LostClaimError` if the job was cancelled or given to another worker meanwhile.
+        """
         if not self._end(self.claim(), status, **values):
             raise LostClaimError
 
     @transaction.atomic
     def cancel(self, user: User) -> None:
-        """The worker notices within a second."""
+        """End a queued or running job as cancelled. Its worker notices within a second."""
         rows = type(self)._default_manager.filter(pk=self.pk, status__in=self.ACTIVE)
         if not self._end(rows, self.Status.CANCELLED, error=f"Cancelled by {user}."):
             raise RefusedError(f"{self} has already ended.")
@@ -109,7 +114,7 @@ class Job(models.Model):
 
 
 class Worker(models.Model):
-    """A worker's sign of life."""
+    """A worker process, with the time of its last heartbeat."""
 
     name = models.TextField(primary_key=True)
     seen_at = models.DateTimeField()
@@ -122,7 +127,7 @@ class Worker(models.Model):
 
     @staticmethod
     def name_of(sentinel: int) -> str:
-        """A worker is a django-q2 cluster, known by the id of its first process."""
+        """Return the name of the worker whose django-q2 sentinel has this process id."""
         return f"{socket.gethostname()}:{sentinel}"
 
     @classmethod

@@ -1,3 +1,5 @@
+"""Uploaded files, stored in the database in chunks."""
+
 import hashlib
 import tempfile
 from collections.abc import Iterator
@@ -23,7 +25,7 @@ class Upload(models.Model):
         return f"Upload {self.pk}"
 
     def store(self, file: File) -> str:
-        """Returns the content's SHA-256."""
+        """Store the file's content, and return its SHA-256."""
         digest = hashlib.sha256()
         for data in file.chunks(_CHUNK):
             digest.update(data)
@@ -32,6 +34,7 @@ class Upload(models.Model):
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
+        """Yield a temporary, seekable copy of the content."""
         with tempfile.SpooledTemporaryFile(max_size=4 * _CHUNK) as copy:
             # Outside a transaction PostgreSQL would copy a cursor's rows, and a pooler would lose it.
             with transaction.atomic():

@@ -1,3 +1,5 @@
+"""Template filters and tags for the admin's pages."""
+
 from typing import Any
 
 from django import template
@@ -20,7 +22,7 @@ register.filter("in_words", in_words)
 
 @register.simple_tag(takes_context=True)
 def added(context: Any, record: models.Model, place: template_extensions.Place) -> str:
-    """What higher apps have added to this record's page."""
+    """Render the template extensions that other apps have registered for this place on a record's page."""
     return format_html_join(
         "", "{}", ([html] for html in template_extensions.render(context["request"], record, place))
     )
