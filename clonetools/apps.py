@@ -12,7 +12,7 @@ from labkit import connections
 class AdminConfig(SimpleAdminConfig):
     """Django's admin with CloneTools' site, and without autodiscovery, which would add other packages' tables."""
 
-    default_site = "clonetools.admin.site.Site"
+    default_site = "clonetools.admin.site.LabAdminSite"
 
 
 class ServiceConfig(AppConfig):

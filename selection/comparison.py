@@ -1,4 +1,4 @@
-"""A stored result, arranged for pages, plots and comparisons."""
+"""Arranges a run's result by probe, and compares two runs."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +16,8 @@ OBJECTIVES = {
 
 @dataclass(frozen=True)
 class ProbeRow:
+    """How one probe fares with a run's controls."""
+
     name: str
     sequence: str
     binding: int
@@ -31,7 +33,7 @@ class ProbeRow:
 
 
 def probe_rows(run: Run, result: dict[str, Any] | None = None) -> list[ProbeRow]:
-    """Worst first."""
+    """Return a row for each of a run's probes, the worst balanced first."""
     result, rows = result or result_of(run), []
     for probe in run.probes:
         name = probe["name"]
@@ -79,6 +81,8 @@ class Comparison:
 
 
 def compare(first: Run, second: Run) -> Comparison:
+    """Return what changes from the first run to the second."""
+
     def differences(one: dict[str, Any], other: dict[str, Any]) -> list[Difference]:
         return [
             Difference(

@@ -19,7 +19,7 @@ def _why(reason: str) -> str:
 
 
 def origin(run: Run) -> Iterator[str]:
-    """Where its controls come from."""
+    """Yield sentences that say where a run's controls come from."""
     if run.recorded:
         source = (
             f"taken from run {run.reuses_id}, of “{run.reuses.experiment}”,"
@@ -44,7 +44,7 @@ def origin(run: Run) -> Iterator[str]:
 
 
 def replaced_runs(run: Run) -> Iterator[Run]:
-    """The run that it replaces, the one that that replaces, and so on."""
+    """Yield the run that this one replaces, then the run that that one replaces, and so on."""
     while run.replaces:
         yield (run := run.replaces)
 
@@ -58,13 +58,13 @@ def _replaced(run: Run) -> str:
 
 
 def adoptions_of(experiment: Experiment) -> list[Adoption]:
-    """Oldest first."""
+    """Return all of an experiment's adoptions, oldest first, with their layouts and withdrawals."""
     related = experiment.adoptions.select_related("adopted_by", "withdrawal__withdrawn_by")
     return list(related.prefetch_related("layouts__given_by").order_by("id"))
 
 
 def on_the_array(run: Run, adoptions: list[Adoption]) -> Iterator[str]:
-    """Each time that it was adopted, and what came of it."""
+    """Yield sentences about each adoption of a run, and how it was corrected, withdrawn or superseded."""
     for at, adoption in enumerate(adoptions):
         if adoption.run_id != run.pk:
             continue
@@ -94,11 +94,13 @@ def _corrections(adoption: Adoption) -> Iterator[str]:
 
 
 def as_adopted(run: Run, adoptions: list[Adoption]) -> Adoption | None:
-    """Its latest adoption that was not withdrawn."""
+    """Return the run's latest adoption that was not withdrawn, if it has one."""
     return next((a for a in reversed(adoptions) if a.run_id == run.pk and not a.withdrawn), None)
 
 
 def changes_since(run: Run, adoption: Adoption | None) -> Iterator[str]:
+    """Yield a sentence for each of the run's inputs that has been edited since it ran or was adopted."""
+
     def shown(value: str | datetime.date | None) -> str:
         return formats.date_format(value) if isinstance(value, datetime.date) else f"“{value}”" if value else "none"
 
@@ -112,7 +114,7 @@ def changes_since(run: Run, adoption: Adoption | None) -> Iterator[str]:
 
 
 def repeated_identifier(experiment: Experiment) -> list[str]:
-    """A warning, if other experiments have its array identifier."""
+    """Return a warning if other experiments have this one's array identifier."""
     if not (others := [f"“{other}” (experiment {other.pk})" for other in experiment.namesakes().only("name")]):
         return []
     return [f"The array identifier “{experiment.array_id}” is also that of {listing(others, 5)}."]

@@ -17,6 +17,7 @@ _DOUBT = "#A9B0B8"
 
 @cached_plot
 def balance_chart(rows: Sequence["ProbeRow"], size: int, image: str) -> bytes:
+    """Draw a bar for each probe, divided into binding, doubtful and non-binding controls."""
     with chart(output := io.BytesIO(), image, 8, 1.1 + 0.17 * min(len(rows), MOST_LABELS)) as axes:
         places, binding = np.arange(len(rows)), [row.binding for row in rows]
         missing, doubtful = np.array([[row.non_binding, row.doubtful] for row in rows]).T
@@ -51,7 +52,7 @@ def balance_chart(rows: Sequence["ProbeRow"], size: int, image: str) -> bytes:
 
 @cached_plot
 def heat_map(controls: Sequence[str], probes: Sequence[str], fingerprints: Sequence[str], image: str) -> bytes:
-    """A fingerprint has a 1, 0 or ? for each probe."""
+    """Draw which control binds which probe. Each fingerprint has a 1, 0 or ? for each probe."""
     from matplotlib.colors import ListedColormap
     from matplotlib.patches import Patch
 
@@ -73,6 +74,7 @@ def heat_map(controls: Sequence[str], probes: Sequence[str], fingerprints: Seque
 
 @cached_plot
 def size_chart(plan: Mapping[str, Any], image: str) -> bytes:
+    """Draw a size plan: the worst probe's balance against the number of controls."""
     sizes, best, bounds = ([row[key] for row in plan["table"]] for key in ("size", "c_min", "bound"))
     with chart(output := io.BytesIO(), image, 7, 3.8) as axes:
         axes.plot(sizes, best, "o-", color=BLUE, clip_on=False, label="All probes")

@@ -1,4 +1,4 @@
-"""People."""
+"""The admin pages on which managers add and edit people."""
 
 from typing import Any
 

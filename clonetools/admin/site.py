@@ -21,8 +21,8 @@ _MENU = [
 ]
 
 
-class Site(admin.AdminSite):
-    """Made before the models are loaded, so it imports what needs them late."""
+class LabAdminSite(admin.AdminSite):
+    """The admin site. Django creates it before the models are loaded, so its methods import what they need."""
 
     site_header = site_title = "CloneTools"
     site_url = None
@@ -40,7 +40,7 @@ class Site(admin.AdminSite):
         return AuthenticationForm
 
     def has_permission(self, request: HttpRequest) -> bool:
-        """A role is enough, as it is for the API."""
+        """Let in any active user who has a role, as the API does. Django would ask for `is_staff`."""
         user: Any = request.user
         return bool(user.is_active and (user.is_staff or user.get_all_permissions()))
 
@@ -51,7 +51,9 @@ class Site(admin.AdminSite):
         context, user = super().each_context(request), request.user
         if self.has_permission(request):
             menu = [
-                (label, reverse(f"admin:{name}_changelist")) for label, name, right in _MENU if user.has_perm(right)
+                (label, reverse(f"admin:{name}_changelist"))
+                for label, name, permission in _MENU
+                if user.has_perm(permission)
             ]
             context["menu"] = [(label, url, request.path.startswith(url)) for label, url in menu]
             context["service_problems"] = health.problems(Worker.live().count())

@@ -18,7 +18,7 @@ class TokenForm(forms.Form):
 
 
 def revoke(request: HttpRequest, owner: User, which: str) -> None:
-    """`which` is a token's id, or "all"."""
+    """Revoke one of a user's tokens by its id, or all of them if `which` is "all", and say so in a message."""
     chosen = owner.api_tokens.all()
     if which != "all":
         chosen = chosen.filter(pk=which if which.isdecimal() and len(which) < 19 else 0)
@@ -29,6 +29,7 @@ def revoke(request: HttpRequest, owner: User, which: str) -> None:
 
 
 def tokens(request: HttpRequest) -> HttpResponse:
+    """Show the user's tokens, and make or revoke one on a POST."""
     user, key = user_of(request), ""
     if "revoke" in request.POST:
         revoke(request, user, request.POST["revoke"])

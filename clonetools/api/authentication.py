@@ -1,3 +1,5 @@
+"""Authenticates API requests by token."""
+
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -8,6 +10,8 @@ from clonetools.models import ApiToken
 
 
 class TokenAuthentication(authentication.TokenAuthentication):
+    """Finds the user by the hash of the token in the `Authorization` header."""
+
     def authenticate_credentials(self, key: str) -> tuple[User, ApiToken]:
         token = (
             ApiToken.objects.select_related("user").filter(digest=ApiToken.digest_of(key), user__is_active=True).first()
@@ -18,6 +22,8 @@ class TokenAuthentication(authentication.TokenAuthentication):
 
 
 class TokenScheme(OpenApiAuthenticationExtension):
+    """Describes `TokenAuthentication` in the OpenAPI schema."""
+
     target_class = TokenAuthentication
     name = "token"
 

@@ -1,4 +1,4 @@
-"""Turns the records' and the solver's refusals into the API's answers."""
+"""Turns the exceptions that actions raise into the API's error responses."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from selection.solver import RequestError
 
 
 def handle(error: Exception, context: dict[str, Any]) -> HttpResponseBase | None:
-    """What this leaves goes on to `RequestGuardMiddleware`."""
+    """Return the response for an exception in an API view, or None to leave it to `RequestGuardMiddleware`."""
     request = context["request"]
     if isinstance(error, RequestError):
         error = exceptions.ValidationError({error.field: [str(error)]})

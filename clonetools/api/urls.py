@@ -1,3 +1,5 @@
+"""The API's routes: those of each app in `LAB_APPS`, users, tokens and the reference."""
+
 from importlib import import_module
 
 from django.conf import settings

@@ -59,8 +59,8 @@ class RoleField(serializers.ChoiceField):
         return roles.role_of(instance)
 
 
-class Flag(serializers.BooleanField):
-    """Left out of a form, it stays as it is, and does not turn false."""
+class OptionalBooleanField(serializers.BooleanField):
+    """A flag that keeps its stored value when a form leaves it out. The standard one turns false."""
 
     default_empty_html = serializers.empty
 
@@ -68,8 +68,12 @@ class Flag(serializers.BooleanField):
 class UserSerializer(serializers.ModelSerializer[User]):
     role = RoleField(list(roles.ROLES), allow_null=True)
     password = serializers.CharField(write_only=True, required=False, trim_whitespace=False, max_length=1000)
-    is_active = Flag(required=False, help_text="True for a new user. If it is left out, it stays as it is.")
-    revoke_tokens = Flag(write_only=True, required=False, help_text="Revoke all their tokens, as after a break-in.")
+    is_active = OptionalBooleanField(
+        required=False, help_text="True for a new user. If it is left out, it stays as it is."
+    )
+    revoke_tokens = OptionalBooleanField(
+        write_only=True, required=False, help_text="Revoke all their tokens, as after a break-in."
+    )
 
     class Meta:
         model = User
@@ -78,7 +82,7 @@ class UserSerializer(serializers.ModelSerializer[User]):
         read_only_fields = ["is_superuser"]
 
     def validate_username(self, username: str) -> str:
-        """As the admin's forms do."""
+        """Normalize the name, and refuse one that differs from another user's only in case."""
         username = User.normalize_username(username)
         if User.objects.filter(username__iexact=username).exclude(pk=getattr(self.instance, "pk", None) or 0).exists():
             raise serializers.ValidationError("A user with that username already exists.")

@@ -1,5 +1,8 @@
-"""A POST that comes twice is done once, whether a client has retried it or a user has clicked twice.
+"""Makes a repeated POST count once.
 
-`keys` tells which requests are the same, `middleware` answers the second as it did the first, and
-`schema` says so in the API's reference. No view needs to know, except one that hands out a secret.
+An API request is recognized by its `Idempotency-Key` header, and one without a key is never taken for a repeat. An
+admin form is recognized by its CSRF token, so a double click does its work once.
+
+`keys` recognizes repeats, `middleware` replays the first response, and `schema` documents the header. A view needs to
+know of this only if it hands out a secret.
 """

@@ -1,4 +1,4 @@
-"""Tells which requests are the same."""
+"""Recognizes a request as the repeat of an earlier one."""
 
 import hashlib
 import json
@@ -19,7 +19,7 @@ HEADER = "Idempotency-Key"
 LONGEST = 255
 # A string of RFC 8941, in which only a quote and a backslash are escaped.
 _QUOTED_STRING = re.compile(r'"((?:[^"\\]|\\["\\])*)"')
-# Their answers are cookies, which are not kept.
+# Their responses set cookies, which are not stored.
 _NEVER_REPEATED = ("/admin/login/", "/admin/logout/", "/admin/password_change/")
 
 
@@ -28,10 +28,12 @@ class BadKeyError(RefusedError):
 
 
 @dataclass(frozen=True)
-class Key:
+class IdempotencyKey:
+    """What identifies a request among one user's requests."""
+
     user: User
     text: str
-    # Of what was asked.
+    # A hash of the request's path and content.
     fingerprint: str
 
     @property
@@ -43,7 +45,8 @@ def for_api(request: HttpRequest) -> bool:
     return request.path.startswith("/api/")
 
 
-def key_of(request: HttpRequest) -> Key | None:
+def key_of(request: HttpRequest) -> IdempotencyKey | None:
+    """Return a request's idempotency key, or None if the request is to be carried out every time."""
     if request.method != "POST" or request.path in _NEVER_REPEATED:
         return None
     given = request.headers.get(HEADER)
@@ -53,12 +56,12 @@ def key_of(request: HttpRequest) -> Key | None:
         given = _unquoted(given)
         if not 0 < len(given) <= LONGEST:
             raise BadKeyError(f"An {HEADER} has 1 to {LONGEST} characters, not {len(given):,}.")
-        return Key(user, given, _fingerprint(request))
+        return IdempotencyKey(user, given, _fingerprint(request))
     # Each page that is shown masks the CSRF token anew. So the same fields, with the same token
     # among them, come from one showing of one form.
     if len(request.POST.get("csrfmiddlewaretoken", "")) == CSRF_TOKEN_LENGTH:
         fingerprint = _fingerprint(request)
-        return Key(user, fingerprint, fingerprint)
+        return IdempotencyKey(user, fingerprint, fingerprint)
     return None
 
 
@@ -69,7 +72,7 @@ def _unquoted(header: str) -> str:
 
 
 def _sender(request: HttpRequest) -> User | None:
-    """As the view will find it."""
+    """Return the user whom the view will authenticate, or None. This runs before the API has checked the token."""
     try:
         found = for_api(request) and TokenAuthentication().authenticate(request)  # type: ignore[arg-type]
     except AuthenticationFailed:
@@ -79,13 +82,13 @@ def _sender(request: HttpRequest) -> User | None:
 
 
 def _fingerprint(request: HttpRequest) -> str:
-    """Keyed, since the request may hold a password."""
+    """Return a hash of the request. It is an HMAC, because the request may hold a password."""
     asked = json.dumps([request.path, sorted(request.GET.lists()), _content(request)])
     return salted_hmac("clonetools.request", asked, algorithm="sha256").hexdigest()
 
 
 def _content(request: HttpRequest) -> object:
-    """What the body means: a retry may have another boundary between its parts, or its keys in another order."""
+    """Return the body in a form that a retry shares, even with another multipart boundary or order of keys."""
     if request.content_type in ("multipart/form-data", "application/x-www-form-urlencoded"):
         files = []
         for field, uploads in sorted(request.FILES.lists()):

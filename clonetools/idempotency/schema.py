@@ -1,4 +1,4 @@
-"""Adds the key to every POST in the OpenAPI schema."""
+"""Documents the `Idempotency-Key` header in the OpenAPI schema."""
 
 from typing import Any
 
@@ -19,6 +19,7 @@ _PARAMETER = {
 
 
 def add_keys(result: dict[str, Any], **_: Any) -> dict[str, Any]:
+    """Add the header, and its 422 response, to every POST. This is a postprocessing hook of drf-spectacular."""
     for operation in (path["post"] for path in result["paths"].values() if "post" in path):
         operation["parameters"] = [*operation.get("parameters", []), _PARAMETER]
         responses = operation["responses"]

@@ -1,6 +1,6 @@
 """What people do with experiments and runs. The admin and the API both call these.
 
-A bad parameter raises `RequestError`, and a bad moment `RefusedError`.
+They raise `RequestError` for a bad parameter, and `RefusedError` if the state of the records does not allow it.
 """
 
 from selection.actions.adoptions import adopt, clear_failures, cleared_by_withdrawing, lay_out, set_archived, withdraw

@@ -60,8 +60,8 @@ def lay_out(
 ) -> Adoption:
     """Give an adoption the layout that it lacks, or correct the one that it has.
 
-    Unless `alone`, the other adoptions of its plate get it too, or all their wells would count as changed.
-    `seen` is how many layouts it had been given when the user looked.
+    `given` are a `Layout`'s choices. Unless `alone`, the other adoptions of the same plate get the layout too, or all
+    their wells would count as changed. `seen` is how many layouts the adoption had when the user's page was shown.
     """
     experiment = _lock_experiment(adoption.experiment_id)
     adoption = Adoption.objects.get(pk=adoption.pk)

@@ -1,4 +1,4 @@
-"""Questions to the solver: new ones, repeats and replacements."""
+"""Starts runs and size plans: new ones, repeats and replacements."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -30,6 +30,7 @@ _ORIGIN = ("replaces_id", "failed", "reason", "reuses_id", "file_name", "date", 
 
 
 def start_run(user: User | None, experiment: Experiment, **parameters: Any) -> Run:
+    """Check and queue a run that chooses controls. `parameters` are fields of `Run`."""
     run = Run(
         created_by=user, experiment=experiment, library=experiment.library, probe_set=experiment.probe_set, **parameters
     )
@@ -44,6 +45,7 @@ def _check_question(run: Run) -> None:
 
 
 def start_size_plan(user: User, experiment: Experiment, **parameters: Any) -> SizePlan:
+    """Check and queue a size plan. `parameters` are fields of `SizePlan`."""
     plan = SizePlan(
         created_by=user, experiment=experiment, library=experiment.library, probe_set=experiment.probe_set, **parameters
     )
@@ -53,6 +55,7 @@ def start_size_plan(user: User, experiment: Experiment, **parameters: Any) -> Si
 
 
 def require_inputs(job: SolverJob) -> None:
+    """Refuse a job whose experiment is archived, or whose library or probe set is not ready or is empty."""
     job.experiment.require_open()
     for collection in (job.library, job.probe_set):
         if reason := collection.why_unusable():
@@ -97,7 +100,7 @@ def _parameters(run: Run) -> dict[str, Any]:
 
 
 def _names_today(run: Run, names: Sequence[str]) -> list[str]:
-    """In the same order, and without the clones whose import has been undone."""
+    """Translate clones' names at the time of a run into today's. Clones whose import was undone are dropped."""
     if not (names and run.snapshot):
         return list(names)
     ids = dict(zip(run.snapshot.clones, run.snapshot.clone_ids, strict=True))
@@ -106,7 +109,7 @@ def _names_today(run: Run, names: Sequence[str]) -> list[str]:
 
 
 def repeat(user: User, run: Run, current: bool = False) -> Run:
-    """The same question with the same seed: on the run's own inputs, or on the `current` ones."""
+    """Queue a run again with the same seed: on its own snapshot, or with `current` on today's library and probes."""
     experiment = run.experiment
     origin = {field: getattr(run, field) for field in _ORIGIN}
     again = Run(created_by=user, experiment=experiment, repeat_of=run, **origin, **_parameters(run))
@@ -136,11 +139,12 @@ def replace(
     algorithm: str = "",
     require_position: bool | None = None,
 ) -> Run:
-    """A run that keeps all controls but the failed in their wells. With `unavailable_reason`, those get it.
+    """Queue a run that keeps the other controls in their wells, and chooses new ones for those named in `failed`.
 
-    A control that the array has lost since stays only with `keep_failed`. None that has failed is chosen again.
-    Unless `require_position` is given, the new controls must have a freezer position if all the kept ones do,
-    provided that the library has enough such clones.
+    No clone that has failed on this array is chosen. With `unavailable_reason`, the failed clones are also marked
+    unavailable in the library. If `run` still has a control that the adopted array has lost, keeping it needs
+    `keep_failed`. Unless `require_position` is given, the new controls must have a freezer position if all the kept
+    ones do, provided that the library has enough such clones.
     """
     run.require_result()
     kept = {control.name: control.clone for control in run.controls.select_related("clone")}

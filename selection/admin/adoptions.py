@@ -37,7 +37,7 @@ class AdoptionAdmin(ReadOnlyAdmin):
     def change_view(
         self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: dict[str, Any] | None = None
     ) -> HttpResponse:
-        """Its run's page tells all about it."""
+        """Redirect to the run's page, which shows its adoptions."""
         if request.method == "POST":
             raise PermissionDenied("This is a permanent record, and cannot be edited.")
         return redirect(page_url(self.find(request, object_id).run))

@@ -21,7 +21,7 @@ from sequences.readers.cleaning import clean_well
 
 
 class LayoutForm(ActionForm):
-    """It starts from `layout`. What is left empty stays as it is there."""
+    """The choices of a layout. They start as in `layout`, and one that is left empty stays as it is recorded."""
 
     destination = LineField(label="Plate's name", max_length=LONGEST_NAME, required=False)
     plate = forms.TypedChoiceField(
@@ -119,8 +119,8 @@ class ReplaceForm(ActionForm):
         return set(self["failed"].value() or ())
 
 
-class RecordForm(LayoutForm):
-    """What both ways of recording controls ask."""
+class RecordControlsForm(LayoutForm):
+    """The fields that both ways of recording controls share."""
 
     date = forms.DateField(label="When was it built?", required=False, widget=forms.DateInput({"type": "date"}))
     reason = LineField(label="Where do these controls come from?", max_length=LONGEST_NOTE, required=False)
@@ -132,7 +132,7 @@ class RecordForm(LayoutForm):
             field.choices = [("", "–"), *field.choices]
 
 
-class ReuseForm(RecordForm):
+class RecordFromRunForm(RecordControlsForm):
     from_run = forms.ModelChoiceField(Run.objects.none(), label="The controls of")
 
     def __init__(self, *given: Any, experiment: Experiment, asked: str = "") -> None:
@@ -150,7 +150,7 @@ class ReuseForm(RecordForm):
         self.has_runs = field.queryset.exists()
 
 
-class ListForm(RecordForm, FileForm):
+class RecordFromListForm(RecordControlsForm, FileForm):
     columns = forms.CharField(required=False, help_text="By title or number, such as name=2,well=Position.")
     header_row = forms.IntegerField(required=False, min_value=0, help_text="0 if there is no header.")
     sheet = forms.CharField(required=False)

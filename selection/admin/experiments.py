@@ -1,3 +1,5 @@
+"""The admin pages of experiments."""
+
 from typing import Any
 
 from django.contrib import admin, messages
@@ -15,7 +17,7 @@ from labkit.admin.records import RecordAdmin
 from labkit.exceptions import RefusedError
 from selection import actions, history
 from selection.admin import filters
-from selection.admin.array_forms import ClearFailuresForm, ListForm, ReuseForm
+from selection.admin.array_forms import ClearFailuresForm, RecordFromListForm, RecordFromRunForm
 from selection.admin.forms import ExperimentForm, RunForm, SizePlanForm
 from selection.arrays import failed_clones
 from selection.exports.maps import array_maps
@@ -63,7 +65,7 @@ class ExperimentAdmin(RecordAdmin):
         )
 
     def get_fields(self, request: HttpRequest, obj: Experiment | None = None) -> list[Any]:
-        """Read-only, the owner would link to a page that only managers may open. It is at the top anyway."""
+        """Hide the owner on a read-only form, where it would link to a page that only managers may open."""
         editable = not obj or self.has_change_permission(request, obj)
         return [field for field in self.fields if editable or field != "owner"]
 
@@ -77,7 +79,7 @@ class ExperimentAdmin(RecordAdmin):
         return {"owner": user_of(request), **newest, **super().get_changeform_initial_data(request)}
 
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
-        """Plain lists, without the pop-ups for editing what they name."""
+        """Offer related records as plain lists, without Django's pop-ups for editing them."""
         if db_field.name == "owner":
             return db_field.formfield(queryset=User.objects.order_by("-is_active", "username"))
         if model := _COLLECTIONS.get(db_field.name):
@@ -117,8 +119,8 @@ class ExperimentAdmin(RecordAdmin):
     def _record(self, request: HttpRequest, experiment: Experiment) -> HttpResponse:
         experiment.require_open()
         sent, reusing = (request.POST, request.FILES) if request.method == "POST" else (), "from_run" in request.POST
-        reuse = ReuseForm(*sent * reusing, experiment=experiment, asked=request.GET.get("from_run", ""))
-        listed = ListForm(*sent * (not reusing), experiment=experiment)
+        reuse = RecordFromRunForm(*sent * reusing, experiment=experiment, asked=request.GET.get("from_run", ""))
+        listed = RecordFromListForm(*sent * (not reusing), experiment=experiment)
         if run := (reuse if reusing else listed).attempt(actions.record, user_of(request), experiment):
             return redirect(page_url(run))
         title = "Record controls that you have already"

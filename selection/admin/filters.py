@@ -1,4 +1,4 @@
-"""The lists' filters. They have the names that the API's have."""
+"""Filters for the admin's lists of runs and experiments. Their parameters are named as in the API."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -15,63 +15,67 @@ from selection import queries
 from selection.models import Adoption
 
 
-class _Typed(admin.SimpleListFilter):
+class _TextFilter(admin.SimpleListFilter):
+    """A list filter whose value is typed into a box."""
+
     template = "selection/typed_filter.html"
     input_type = "text"
 
-    def rows(self, value: str) -> Q:
+    def condition(self, value: str) -> Q:
         raise NotImplementedError
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
         return [("", "")]
 
     def choices(self, changelist: Any) -> Iterator[Any]:
-        """The list's other parameters, which its form must keep."""
+        """Yield the list's other parameters, which this filter's form keeps in hidden inputs."""
         for name, values in changelist.filter_params.items():
             yield from ((name, value) for value in values if name != self.parameter_name)
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
-        return queryset.filter(self.rows(value)) if (value := (self.value() or "").strip()) else queryset
+        return queryset.filter(self.condition(value)) if (value := (self.value() or "").strip()) else queryset
 
 
-def _dates(name: str, field: str, words: str) -> list[type[_Typed]]:
-    class After(_Typed):
+def _date_filters(name: str, field: str, words: str) -> list[type[_TextFilter]]:
+    """Return the two filters `<name>_after` and `<name>_before`, on a date `field`."""
+
+    class FromDateFilter(_TextFilter):
         title, parameter_name, input_type, lookup = f"{words} on or after", f"{name}_after", "date", "gte"
 
-        def rows(self, value: str) -> Q:
+        def condition(self, value: str) -> Q:
             try:
                 return Q(**{f"{field}__{self.lookup}": forms.DateField(input_formats=["%Y-%m-%d"]).clean(value)})
             except forms.ValidationError as error:
                 raise BadQueryError(f"{self.parameter_name} takes a date such as 2026-05-04, not “{value}”.") from error
 
-    class Before(After):
+    class BeforeDateFilter(FromDateFilter):
         title, parameter_name, lookup = f"{words} before", f"{name}_before", "lt"
 
-    return [After, Before]
+    return [FromDateFilter, BeforeDateFilter]
 
 
-class _RunsWithClone(_Typed):
+class _RunsWithCloneFilter(_TextFilter):
     title, parameter_name = "has the clone", "clone"
 
-    def rows(self, value: str) -> Q:
+    def condition(self, value: str) -> Q:
         return queries.runs_with(queries.controls_named(value))
 
 
-class _ArraysWithClone(_Typed):
+class _ArraysWithCloneFilter(_TextFilter):
     title, parameter_name = "has on its array the clone", "clone"
 
-    def rows(self, value: str) -> Q:
+    def condition(self, value: str) -> Q:
         return queries.arrays_with(queries.controls_named(value))
 
 
-class _Array(_Typed):
+class _ArrayIdFilter(_TextFilter):
     title, parameter_name = "array identifier", "array_id"
 
-    def rows(self, value: str) -> Q:
+    def condition(self, value: str) -> Q:
         return Q(array_id__iexact=value)
 
 
-class _Adopted(ChoiceFilter):
+class _AdoptedFilter(ChoiceFilter):
     title, parameter_name = "adoption", "adopted"
     options = {
         None: ("All", Q()),
@@ -84,7 +88,7 @@ class _Adopted(ChoiceFilter):
     }
 
 
-class _Creator(admin.SimpleListFilter):
+class _CreatorFilter(admin.SimpleListFilter):
     title, parameter_name = "person", "created_by"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
@@ -95,19 +99,19 @@ class _Creator(admin.SimpleListFilter):
         return queryset.filter(queries.by_person(self.parameter_name, person)) if (person := self.value()) else queryset
 
 
-class _Owner(_Creator):
+class _OwnerFilter(_CreatorFilter):
     title = parameter_name = "owner"
 
 
 RUNS: list[Any] = [
-    _Adopted,
-    _RunsWithClone,
-    *_dates("created", "created_at__date", "started"),
-    _Creator,
+    _AdoptedFilter,
+    _RunsWithCloneFilter,
+    *_date_filters("created", "created_at__date", "started"),
+    _CreatorFilter,
 ]
 EXPERIMENTS: list[Any] = [
-    _Array,
-    _ArraysWithClone,
-    *_dates("date", "date", "dated"),
-    _Owner,
+    _ArrayIdFilter,
+    _ArraysWithCloneFilter,
+    *_date_filters("date", "date", "dated"),
+    _OwnerFilter,
 ]

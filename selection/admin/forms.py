@@ -1,3 +1,5 @@
+"""The forms for experiments, runs and size plans."""
+
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -12,8 +14,10 @@ T = TypeVar("T")
 
 
 class ActionForm(forms.Form):
+    """A form whose cleaned values are the keyword arguments of an action."""
+
     def attempt(self, action: Callable[..., T], *arguments: Any) -> T | None:
-        """Call it with the values given. Its refusal becomes the form's error."""
+        """Call the action if the form is valid, and return its result. A refusal becomes the form's error."""
         if self.is_valid():
             try:
                 return action(
@@ -26,7 +30,7 @@ class ActionForm(forms.Form):
         return None
 
     def refusal(self) -> RefusedError:
-        """For a form that has no page of its own."""
+        """Return the form's errors as one exception, for a form that has no page on which to show them."""
         return RefusedError(" ".join(str(text) for texts in self.errors.values() for text in texts))
 
 
@@ -48,8 +52,8 @@ def algorithm_field() -> forms.CharField:
     )
 
 
-class QuestionForm(ActionForm):
-    """Asks for one number, `ASKED`. The other choices are folded away."""
+class SolverJobForm(ActionForm):
+    """The form of a run or a size plan. It shows one field, named by `ASKED`, and folds the others away."""
 
     ASKED: str
 
@@ -95,7 +99,7 @@ class QuestionForm(ActionForm):
         return values
 
 
-class RunForm(QuestionForm):
+class RunForm(SolverJobForm):
     ASKED = "size"
     field_order = ["algorithm"]
 
@@ -109,7 +113,7 @@ class RunForm(QuestionForm):
     )
 
 
-class SizePlanForm(QuestionForm):
+class SizePlanForm(SolverJobForm):
     ASKED = "at_least"
     field_order = ["sizes"]
 

@@ -1,4 +1,4 @@
-"""Runs: the form that starts one, the page that follows it, and what can be done from there."""
+"""The admin pages of runs: starting one, its result, and adopting, repeating or replacing it."""
 
 from collections.abc import Callable
 from typing import Any
@@ -18,7 +18,7 @@ from labkit.exceptions import RefusedError
 from selection import actions, history
 from selection.admin import filters
 from selection.admin.array_forms import AdoptForm, LayoutForm, ReplaceForm
-from selection.admin.forms import QuestionForm, RunForm
+from selection.admin.forms import RunForm, SolverJobForm
 from selection.arrays import layout_of
 from selection.comparison import OBJECTIVES, compare
 from selection.exports.echo import formulas
@@ -33,9 +33,9 @@ from selection.solver import ALGORITHMS, RequestError
 _MOST_SHOWN = 384
 
 
-class QuestionAdmin(JobAdmin):
+class SolverJobAdmin(JobAdmin):
     def ask(
-        self, request: HttpRequest, question: type[QuestionForm], start: Callable[..., SolverJob], button: str
+        self, request: HttpRequest, question: type[SolverJobForm], start: Callable[..., SolverJob], button: str
     ) -> HttpResponse:
         if not self.has_add_permission(request):
             raise PermissionDenied
@@ -45,7 +45,7 @@ class QuestionAdmin(JobAdmin):
         return self.page(request, "selection/ask.html", self.add_label, form=form, button=button)
 
 
-class RunAdmin(QuestionAdmin):
+class RunAdmin(SolverJobAdmin):
     add_label = "New run"
     list_display = [
         "number",
@@ -119,7 +119,7 @@ class RunAdmin(QuestionAdmin):
         return redirect(page_url(run))
 
     def _export(self, request: HttpRequest, run: Run) -> HttpResponse:
-        """On to the API's download, unless the layout is one to tell the user about."""
+        """Redirect to the API's download. A layout that does not fit its plate is refused on the run's page."""
         asked = {key: value for key, value in request.GET.dict().items() if value and key not in ("reason", "seen")}
         return redirect(f"{reverse('run-export', args=[run.pk])}?{urlencode(asked | _tried_layout(request, run))}")
 
@@ -165,7 +165,7 @@ class RunAdmin(QuestionAdmin):
 
 
 def _tried_layout(request: HttpRequest, run: Run) -> dict[str, Any]:
-    """The choices in the address, if they fit a plate."""
+    """Return the layout choices in the address. Raise `RefusedError` if they do not fit the plate."""
 
     def check(**chosen: Any) -> Layout:
         return (layout_of(run) or Layout()).with_choices(**chosen)

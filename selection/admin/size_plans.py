@@ -7,12 +7,12 @@ from django.utils.http import urlencode
 
 from selection import actions
 from selection.admin.forms import SizePlanForm
-from selection.admin.runs import QuestionAdmin
+from selection.admin.runs import SolverJobAdmin
 from selection.models import SizePlan
 from selection.results import result_of
 
 
-class SizePlanAdmin(QuestionAdmin):
+class SizePlanAdmin(SolverJobAdmin):
     add_label = "How many controls do I need?"
     list_display = ["__str__", "experiment", "at_least", "status", "created_by", "created_at"]
     list_select_related = ["experiment", "created_by"]

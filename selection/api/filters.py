@@ -1,3 +1,5 @@
+"""Filters for the API's lists of runs and experiments."""
+
 from typing import Any
 
 from django.db.models import Exists, OuterRef, QuerySet
@@ -10,7 +12,7 @@ _MOMENT = "A date or a time, in ISO 8601. A date stands for the midnight that be
 _CONTROLS = {"clone": queries.controls_of, "clone_name": queries.controls_named}
 
 
-class Person(filters.CharFilter):
+class PersonFilter(filters.CharFilter):
     def __init__(self, field_name: str) -> None:
         super().__init__(field_name, help_text="A user name, or else a user's id.")
 
@@ -23,7 +25,7 @@ class RunFilter(filters.FilterSet):
     ever_adopted = filters.BooleanFilter(method="_ever", help_text="Whether it was, withdrawals aside.")
     clone = filters.CharFilter(method="_with", help_text="One of its controls: a clone's id, or else its name.")
     clone_name = filters.CharFilter(method="_with", help_text="The same, for a name that is a number.")
-    created_by = Person("created_by")
+    created_by = PersonFilter("created_by")
     created_after = filters.DateTimeFilter("created_at", "gte", help_text=_MOMENT)
     created_before = filters.DateTimeFilter("created_at", "lt", help_text=_MOMENT)
 
@@ -40,7 +42,7 @@ class RunFilter(filters.FilterSet):
 
 
 class ExperimentFilter(filters.FilterSet):
-    owner = Person("owner")
+    owner = PersonFilter("owner")
     date_after = filters.DateFilter("date", "gte", help_text="On this day or later.")
     date_before = filters.DateFilter("date", "lt", help_text="Before this day.")
     clone = filters.CharFilter(method="_with", help_text="A control on its array now: a clone's id, or else its name.")

@@ -1,4 +1,4 @@
-"""What the routes answer."""
+"""Serializers for the API's responses."""
 
 from typing import Any
 

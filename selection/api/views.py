@@ -1,3 +1,5 @@
+"""The API's views of experiments, runs, size plans and adoptions."""
+
 from dataclasses import asdict
 from itertools import groupby
 from typing import Any
@@ -23,7 +25,8 @@ from selection.results import result_of
 _QUEUED = {202: serializers.RunSerializer}
 
 
-def _controls(view: BaseViewSet, run: Run | None) -> Response:
+def _controls_response(view: BaseViewSet, run: Run | None) -> Response:
+    """Respond with a page of a run's controls, each with its wells on the array. With no run it is empty."""
     page: Any = view.paginate_queryset(run.controls.all() if run else [])
     if run:
         listed, doubtful = pick_list(run, ExportOptions()), result_of(run)["doubtful"]
@@ -59,7 +62,7 @@ class ExperimentViewSet(UpdateMixin, DestroyMixin):
     @action(["GET"], detail=True)
     def controls(self, request: Request, pk: str) -> Response:
         """The controls that are on its array now, with their wells."""
-        return _controls(self, Run.objects.filter(pk=self.get_object().adopted_run).first())
+        return _controls_response(self, Run.objects.filter(pk=self.get_object().adopted_run).first())
 
     @extend_schema(request=requests.RecordControlsSerializer, responses=_QUEUED)
     @controls.mapping.post
@@ -159,7 +162,7 @@ class RunViewSet(JobViewSet):
     @action(["GET"], detail=True)
     def controls(self, request: Request, pk: str) -> Response:
         """The chosen clones, as they were at the time of the run, with their wells."""
-        return _controls(self, self._finished())
+        return _controls_response(self, self._finished())
 
     @extend_schema(parameters=[requests.OtherRunSerializer], responses={200: schema_of(comparison.Comparison)})
     @action(["GET"], detail=True)

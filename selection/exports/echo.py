@@ -16,11 +16,12 @@ _TEMPERATURE = re.compile(r"[+-]\d+(?:\w*|[A-Za-z]*(?:[_°]| [\w°#])[\w°.#/ -]
 
 
 def would_run(name: str) -> bool:
-    """Whether a spreadsheet would take it for a formula."""
+    """Return whether a spreadsheet would run this plate name as a formula."""
     return name.startswith(("=", "+", "-", "@")) and not _TEMPERATURE.fullmatch(name)
 
 
 def formulas(listed: list[picks.Pick]) -> list[str]:
+    """Return the plate names in these picks that a spreadsheet would run as formulas, each in quotes."""
     plates = dict.fromkeys(plate for pick in listed for plate in (pick.source_plate, pick.destination_plate))
     return [f"“{plate}”" for plate in plates if would_run(plate)]
 
@@ -30,7 +31,11 @@ def _unpadded(well: str) -> str:
 
 
 def pick_list(run: Run, options: picks.ExportOptions) -> Download:
-    """The format has no place for a remark, so controls are left out only on request, and no name is altered."""
+    """Return the Echo list, with one transfer for each well.
+
+    The format has no place for a remark, and needs each plate's exact name. So a control that cannot be picked, or a
+    name that a spreadsheet would run, is refused unless `options` allows it.
+    """
     wanted = picks.pick_list(run, options)
     controls = wanted.listed
     missing = {

@@ -1,4 +1,4 @@
-"""A stored result's plots."""
+"""The plots of a run or a size plan, as downloads."""
 
 from labkit.downloads import Download
 from labkit.plots import IMAGE_TYPES

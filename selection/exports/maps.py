@@ -1,4 +1,4 @@
-"""A pick list as plates: the array's, and the freezer's."""
+"""Arranges a pick list as maps of the array's plates and of the freezer's."""
 
 from dataclasses import dataclass
 from itertools import groupby
@@ -23,6 +23,7 @@ class ArrayMap:
 
 
 def array_maps(picks: PickList) -> list[ArrayMap]:
+    """Return a map of each plate of the array."""
     rows, columns = PLATES[picks.layout.plate]
     held = {(pick.destination_plate, pick.destination_well): pick for pick in picks.picks}
     numbers = range(1, columns + 1)
@@ -42,7 +43,7 @@ class SourceMap:
 
 
 def source_maps(run: Run, picks: list[Pick]) -> list[SourceMap]:
-    """A freezer plate is drawn with 384 wells if any of its clones lies beyond H12."""
+    """Return a map of each freezer plate to pick from. It has 384 wells if any of its clones lies beyond H12."""
     # One pick for each tube. If any of a control's wells has changed, it is that one.
     picks = [max(wells, key=lambda pick: pick.changed) for _, wells in groupby(picks, lambda pick: pick.clone_id)]
     plates = {

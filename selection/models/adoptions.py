@@ -34,7 +34,7 @@ class Adoption(models.Model):
 
     @property
     def layout(self) -> Layout | None:
-        """As last given. None if it was not recorded."""
+        """The layout as it was last given or corrected, or None if none was recorded."""
         return next((record.layout for record in self.layouts.all()), None)
 
     @property
@@ -80,7 +80,7 @@ class ClearedFailure(models.Model):
 
 
 class LayoutRecord(models.Model):
-    """A layout, as somebody gave it for a run. A later one corrects it."""
+    """A `Layout` as somebody gave it for a run. A correction is a later record."""
 
     run = models.ForeignKey("Run", models.PROTECT, related_name="layouts")
     # None for the wells that a run was recorded with.

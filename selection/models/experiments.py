@@ -1,3 +1,5 @@
+"""Experiments. Each stands for one array."""
+
 from collections.abc import Collection
 from functools import partial
 
@@ -15,10 +17,12 @@ from sequences.models import Library, ProbeSet
 
 class ExperimentQuerySet(models.QuerySet["Experiment"]):
     def with_adopted_run(self) -> "ExperimentQuerySet":
+        """Annotate `adopted_run`, the id of the run that is on the array now."""
         current = Adoption.objects.filter(experiment=OuterRef("pk"), is_current=True)
         return self.annotate(adopted_run=Subquery(current.values("run")))
 
     def with_namesake(self) -> "ExperimentQuerySet":
+        """Annotate `has_namesake`, which says whether another experiment has the same array identifier."""
         others = Experiment.objects.filter(array_id__iexact=OuterRef("array_id")).exclude(pk=OuterRef("pk"))
         return self.annotate(has_namesake=Exists(others.exclude(array_id="")))
 
@@ -51,6 +55,7 @@ class Experiment(EditableModel):
         return f"The experiment “{self}” is archived. A manager can take it out of the archive." * self.archived
 
     def require_open(self) -> None:
+        """Raise `RefusedError` if the experiment is archived."""
         if why := self.why_read_only():
             raise RefusedError(why)
 

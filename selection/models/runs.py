@@ -1,3 +1,5 @@
+"""The solver's jobs, which are runs and size plans, and the controls that a run chose."""
+
 from functools import cached_property
 
 from django.contrib.postgres.fields import ArrayField
@@ -15,7 +17,7 @@ from sequences.models import Clone, Library, ProbeSet
 
 
 class SolverJob(Job):
-    """A question to the solver. A trigger keeps it from being edited once ended, or ever deleted."""
+    """What runs and size plans share. A trigger keeps one from being edited once ended, or ever deleted."""
 
     experiment = models.ForeignKey(Experiment, models.PROTECT, related_name="%(class)ss")
     library = models.ForeignKey(Library, models.PROTECT, related_name="%(class)ss")
@@ -63,7 +65,7 @@ class RunQuerySet(models.QuerySet["Run"]):
         return self.annotate(adopted=Exists(Adoption.objects.filter(run=OuterRef("pk"), is_current=True)))
 
     def summaries(self) -> "RunQuerySet":
-        """For lists: without the large columns."""
+        """Return the runs as a list shows them, without the large columns."""
         return (
             self.select_related("created_by", "experiment", "library", "probe_set")
             .defer("result", "probes", "include", "exclude", "failed", "free_choice")
@@ -72,6 +74,8 @@ class RunQuerySet(models.QuerySet["Run"]):
 
 
 class Run(SolverJob):
+    """One choice of controls for an experiment: what was asked, and the result."""
+
     size = models.PositiveIntegerField()
     algorithm = models.CharField(max_length=20, default=DEFAULT_ALGORITHM)
     repeats = models.PositiveIntegerField(default=DEFAULT_REPEATS)

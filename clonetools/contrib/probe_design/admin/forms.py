@@ -11,7 +11,7 @@ from clonetools.contrib.probe_design.designer.request import (
 )
 from labkit.admin.forms import LineField
 from labkit.text import LONGEST_NAME
-from selection.admin.forms import ActionForm, QuestionForm
+from selection.admin.forms import ActionForm, SolverJobForm
 from selection.models import Run
 from sequences.models import Collection, Library, ProbeSet
 
@@ -34,7 +34,7 @@ class ProbeForm(ActionForm):
         initial=DEFAULT_AT_LEAST,
         help_text="To be calibrated, a probe must bind this many clones, and surely miss as many.",
     )
-    near = QuestionForm.base_fields["near"]
+    near = SolverJobForm.base_fields["near"]
 
     @property
     def asked(self) -> list[forms.BoundField]:
