@@ -172,3 +172,11 @@ def test_a_repeated_array_identifier_gets_a_warning(api, experiment):
     assert api.post("/api/v1/experiments/", values).data["warnings"] == []
     Experiment.objects.filter(pk=experiment.pk).update(array_id="ARR-001")
     assert "“Example”" in api.post("/api/v1/experiments/", values | {"array_id": "arr-001"}).data["warnings"][0]
+
+
+def test_withdrawing_goes_back_one_adoption_and_not_to_the_oldest(pages, run, adoption, manager):
+    second, third = (actions.adopt(manager, lab.run(manager, run.experiment, size=size)) for size in (2, 3))
+    page = pages.get(f"/admin/selection/adoption/{third.pk}/withdraw/")
+    assert f"Run {second.run_id} will be on the array again." in page.text
+    actions.withdraw(manager, third, "Wrong array")
+    assert array_of(run.experiment).adoption == second
