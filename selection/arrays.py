@@ -152,8 +152,9 @@ class RunLineage:
         if not self._standing_runs:
             return {}
         current = self._standing_runs[0]
+        held = self._controls[current]
         runs = [pk for pk in self.ancestry(current) if pk in self._replacements]
-        return {clone: pk for pk in runs for clone in self._reports_of(pk) if clone not in self._controls[current]}
+        return {clone: pk for pk in runs for clone in self._reports_of(pk) if clone not in held}
 
     def runs_reporting(self, clone: int) -> list[int]:
         """Return every replacement that reported this clone as failed, unless that report was cleared."""
