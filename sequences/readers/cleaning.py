@@ -97,7 +97,8 @@ def checked_length(sequence: str, longest: int, limit: str) -> str:
         raise ValueError(f"there is no sequence, only the placeholder “{sequence}”.")
     if len(sequence) > longest:
         raise ValueError(
-            f"the sequence has {len(sequence):,} bases, over the limit of {longest:,} ({limit_variable(limit)})."
+            f"the sequence has {len(sequence):,} bases, "
+            f"and the limit is {longest:,} (the setting {limit_variable(limit)})."
         )
     return sequence
 
@@ -108,7 +109,10 @@ def _refuse_lines_of_words(text: str) -> None:
         for found in pattern.finditer(text):
             letters = re.sub("[^A-Z]", "", found[1].upper())
             if sum(map(letters.count, usual)) < share * len(letters):
-                raise ValueError(f"the line “{found[1]}” looks like words, not bases. Remove it, or start it with ;.")
+                raise ValueError(
+                    f"the line “{found[1]}” looks like words, not bases. "
+                    "Remove the line, or put a semicolon at its start."
+                )
 
 
 def _clean_bases(text: str, note: Note) -> bytes:
@@ -135,7 +139,10 @@ def _clean_bases(text: str, note: Note) -> bytes:
         refuse_protein(bases.decode().rstrip("*"))
         at = bases.index(wrong[:1])
         letter = re.search(r"[^\s\d.~\-" + CODES + CODES.lower() + "UuXx?]", text)
-        raise ValueError(f"“{letter[0] if letter else excerpt(text)}” at base {at + 1:,} is not a nucleotide code.")
+        raise ValueError(
+            f"“{letter[0] if letter else excerpt(text)}” at base {at + 1:,} is not a nucleotide code. "
+            "Correct or remove it."
+        )
     return bases
 
 
@@ -204,7 +211,8 @@ class DotResolver:
         self._needs_reference = False
         if _dots_mean_same(self._reference, _alignment_columns(record.sequence)):
             cause = (
-                f"its dots seem to stand for the bases of {excerpt(record.name)}. Put that sequence first, "
+                f"the dots in this sequence seem to stand for the bases of {excerpt(record.name)}. "
+                "Put that sequence first, "
                 "or choose that the dots are gaps."
             )
             raise UnreadableError(f"{first.place} ({first.name})", cause, asks="dots")
@@ -225,14 +233,16 @@ class DotResolver:
         if not self._same:
             self._meanings.add(_dots_mean_same(columns, first))
             if None in self._meanings or len(self._meanings) > 1:
-                cause = "its dots could be gaps, or the same bases as in the first sequence. Choose what the dots mean."
+                cause = (
+                    "the dots here could be gaps, or could stand for the first sequence's bases. Choose what they mean."
+                )
                 raise UnreadableError(f"{record.place} ({record.name})", cause, asks="dots")
             if False in self._meanings:
                 return record
         if len(columns.rstrip(b"-?")) > len(first):
             raise UnreadableError(
                 f"{record.place} ({record.name})",
-                f"its dots cannot stand for the bases of {reference.name}, which is shorter.",
+                f"the dots here cannot stand for the bases of {reference.name}, because that sequence is shorter.",
                 asks="dots",
             )
         self._context.report.cleaned(f"Read dots as the bases of the first sequence, {excerpt(reference.name)}")

@@ -17,7 +17,7 @@ from sequences.readers.workbooks import read_sheets
 T = TypeVar("T")
 
 _OLIGO_FILE_NAME = re.compile(r"(?i)(?<![a-z])(primer|probe|oligo|barcode|adapter)s(?![a-z])")
-_TABLES = RecordKind("table", {}, None, "clones", "expected a table.")
+_TABLES = RecordKind("table", {}, None, "clones", "no table was found in this file.")
 
 
 def start_reading(
@@ -57,7 +57,10 @@ def walk_files(
                     raise UnreadableError(file.name, "this file is empty.")
                 read += 1
                 if file.in_archive and context.kind.noun == "clone" and _OLIGO_FILE_NAME.search(file.stem):
-                    report.warn(f"{file.name}: read as clones. If these are primers or probes, take the file out.")
+                    report.warn(
+                        f"{file.name}: its sequences are read as clones. "
+                        "If they are primers or probes, take this file out of the archive."
+                    )
             except NoTableError as error:
                 absent.append((error.with_traceback(None), f"has no {context.kind.noun}s"))
             except OverLimitError:
@@ -76,7 +79,7 @@ def walk_files(
         else:
             report.problem(lack.place, lack.cause, asks=lack.asks or "columns" * bool(report.tables))
     if context.choices.sheet and not workbooks:
-        report.warn(f"{source.name}: this is no workbook, so the choice of a sheet changes nothing.")
+        report.warn(f"{source.name}: this file is not a workbook, so the choice of a sheet is ignored.")
 
 
 def for_each_table(

@@ -193,7 +193,7 @@ def _drop_other_columns(table: Table, header: Header, coding: _Coding, noun: str
     if not probes or probes == header.probes:
         return header
     skipped = listing(header.title(at) for at in header.probes if at not in probes)
-    table.report.warn(f"{table.name}: skipped {skipped}, where there are no results of a {noun}.")
+    table.report.warn(f"{table.name}: skipped {skipped}, which cannot be a {noun}'s results.")
     return replace(header, probes=probes)
 
 

@@ -72,7 +72,7 @@ class _Part:
 def clean_probe(text: str, limits: Limits, note: Note) -> str:
     """Return an oligo's bases from 5' to 3', as IUPAC codes. Tells `note` of each change, and raises ValueError."""
     if len(text) > _CHARACTERS_PER_BASE * limits.probe_bases:
-        raise ValueError(f"this is far longer than the limit of {limits.probe_bases} bases for a probe.")
+        raise ValueError(f"this entry is far longer than the limit of {limits.probe_bases} bases for a probe.")
     if not text.strip("ACGT"):
         return checked_length(text, limits.probe_bases, "probe_bases")
     _refuse_two_oligos(text)
@@ -202,7 +202,9 @@ def _bracketed_bases(written: str, has_sugar: bool, repeated: bool, mixtures: di
     return ""
 
 
-def _label_or_bases(written: str, as_bases: str = "write them out, joined to the others") -> ValueError:
+def _label_or_bases(
+    written: str, as_bases: str = "write them without brackets, joined to the other bases"
+) -> ValueError:
     return ValueError(
         f"“{excerpt(written)}” could be a label or remark, or it could be bases. "
         f"If it is a label or remark, remove it. If it is bases, {as_bases}."

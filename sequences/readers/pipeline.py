@@ -21,11 +21,17 @@ from sequences.readers.tables import column_aliases, lists
 from sequences.readers.types import Choices, Limits, ReadContext, Record, RecordKind, SourceFile
 
 _NO_SEQUENCES = (
-    "no DNA sequences were found. Expected FASTA, GenBank, EMBL, FASTQ, an alignment, "
+    "no DNA sequences were found. The file should be FASTA, GenBank, EMBL, FASTQ, an alignment, "
     "or a table with a column titled “sequence”."
 )
-_NO_POSITIONS = "expected a table with the columns “clone”, “plate” and “well”, or a plate drawn as a grid."
-_NO_CONTROLS = "expected a list of clones' names, a table with a column titled “clone”, or a plate drawn as a grid."
+_NO_POSITIONS = (
+    "no positions were found. The file should be a table with the columns “clone”, “plate” and “well”, "
+    "or a plate drawn as a grid."
+)
+_NO_CONTROLS = (
+    "no controls were found. The file should be a list of clones' names, a table with a column titled “clone”, "
+    "or a plate drawn as a grid."
+)
 
 CLONES = RecordKind("clone", column_aliases.CLONES, clean_clone, "clones", _NO_SEQUENCES)
 PROBES = RecordKind("probe", column_aliases.PROBES, clean_probe, "probes", _NO_SEQUENCES, needs_names=False)
@@ -129,7 +135,10 @@ def read_controls(
     if any(record.well for record in reading.records):
         for record in reading.records:
             if not record.well:
-                reading.report.problem(f"{record.place} ({record.name})", "this control has no well, and others do.")
+                reading.report.problem(
+                    f"{record.place} ({record.name})",
+                    "this control has no well, but others do. Give every control a well, or none.",
+                )
     if reading.report.problem_count:
         raise ReadError(reading.report)
     return reading
@@ -275,10 +284,12 @@ class _CheckedRecords:
         if earlier := self.records.get(key):
             if earlier.sequence != record.sequence:
                 hint = " In FASTA, a name ends at its first space." * (earlier.description != record.description)
-                raise ValueError(f"this name is used for another sequence at {earlier.place}.{hint}")
+                raise ValueError(
+                    f"this name is used for another sequence at {earlier.place}. Rename one of them.{hint}"
+                )
             if (earlier.plate, earlier.well) != (record.plate, record.well):
-                raise ValueError(f"this name has another position at {earlier.place}.")
-            self._report.warn(f"{record.place}: {record.name} is there twice, and is kept once.")
+                raise ValueError(f"this name has another position at {earlier.place}. Keep only the right one.")
+            self._report.warn(f"{record.place}: {record.name} is listed twice, and is kept once.")
             return
         if self._kind.needs_wells and not (record.plate and record.well):
             raise ValueError("a position needs both a plate and a well.")
@@ -290,7 +301,7 @@ class _CheckedRecords:
                     + " If these are on different plates, add a column titled “plate”." * (not record.plate)
                 )
         if record.sequence and bool(record.plate) != bool(record.well):
-            self._report.cleaned("Has only one of plate and well, so it has no position")
+            self._report.cleaned("Left without a position, because only the plate or only the well is given")
         if record.plate and record.plate not in self._plates:
             self._check_plate(record)
         self.records[key] = record
@@ -303,7 +314,10 @@ class _CheckedRecords:
         if (
             other := self._spellings.setdefault(record.plate.casefold().replace(" ", ""), record.plate)
         ) != record.plate:
-            self._report.warn(f"{record.place}: “{record.plate}” and “{other}” are taken for two different plates.")
+            self._report.warn(
+                f"{record.place}: “{record.plate}” and “{other}” are read as two different plates. "
+                "If they are one, spell them alike."
+            )
 
     def _check_sequence(self, record: Record) -> None:
         """Warn of a weak sequence, and of one that an earlier record has too."""

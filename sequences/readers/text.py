@@ -68,7 +68,9 @@ class TextFile:
             try:
                 text = pending + decoder.decode(data, final=not data)
             except UnicodeError as error:
-                raise UnreadableError(source.name, f"this {encoding.upper()} text is cut off or damaged.") from error
+                raise UnreadableError(
+                    source.name, f"this {encoding.upper()} text is cut off or damaged. Save it again as UTF-8."
+                ) from error
             # Beside usual line ends, the odd ones are just spaces inside a line.
             if odd_ends := odd_ends and "\n" not in text.rstrip("\n"):
                 text = _ODD_LINE_ENDS.sub("\n", text)
@@ -82,7 +84,8 @@ class TextFile:
             if (at := block.find("\x00")) >= 0:
                 raise UnreadableError(
                     self.place(line + block.count("\n", 0, at)),
-                    "this is not text, or joins files of different encodings.",
+                    "this is not text, or was joined from files with different encodings. "
+                    "Save it as FASTA, CSV or XLSX.",
                 )
             if len(pending) > longest:
                 raise UnreadableError(self.place(line), too_long_message(self._context))
@@ -114,14 +117,14 @@ class TextFile:
             at = min(legacy)
             sample = re.search(r"[^\s,;]{0,20}[^\x00-\x7f][^\s,;]{0,20}", lines[at])
             self._context.report.warn(
-                f"{self.place(start + at)}: not UTF-8, so the encoding was guessed ({self._code_page}). "
+                f"{self.place(start + at)}: this text is not UTF-8, so its encoding was guessed ({self._code_page}). "
                 f"If “{sample[0] if sample else ''}” looks wrong, save the file as UTF-8."
             )
         return "\n".join(lines)
 
 
 def too_long_message(context: ReadContext) -> str:
-    return f"this is far longer than the limit of {context.limits.clone_bases:,} bases for a clone."
+    return f"this entry is far longer than the limit of {context.limits.clone_bases:,} bases for a clone."
 
 
 def _detect_encoding(head: bytes) -> str:

@@ -65,11 +65,14 @@ class Limits:
 
     def excess(self, limit: str, noun: str) -> str:
         """Say that there are more records than the field `limit` allows."""
-        return f"there are more than {getattr(self, limit):,} {noun}s, which is the limit ({limit_variable(limit)})."
+        return (
+            f"there are more than {getattr(self, limit):,} {noun}s, "
+            f"which is the limit (the setting {limit_variable(limit)})."
+        )
 
     def too_large(self, place: str) -> OverLimitError:
-        limit = f"{self.unpacked_bytes:,} bytes ({limit_variable('unpacked_bytes')})"
-        return OverLimitError(place, f"unpacked, this is larger than the limit of {limit}.")
+        limit = f"{self.unpacked_bytes:,} bytes (the setting {limit_variable('unpacked_bytes')})"
+        return OverLimitError(place, f"when it is unpacked, this file is larger than the limit of {limit}.")
 
 
 def limit_variable(limit: str) -> str:
@@ -105,7 +108,7 @@ class Choices:
         for name, options in OPTIONS.items():
             value = getattr(self, name)
             if value != getattr(Choices, name) and not (value in options and isinstance(value, str | int)):
-                raise RequestError(name, f"{name} is one of: {', '.join(map(str, options))}.")
+                raise RequestError(name, f"{name} must be one of: {', '.join(map(str, options))}.")
 
     def as_json(self) -> dict[str, Any]:
         """Return the choices that are set, ready for JSON."""

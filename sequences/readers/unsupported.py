@@ -115,6 +115,7 @@ def office_file_message(streams: Collection[str]) -> str:
     if "EncryptedPackage" in streams:
         return PASSWORD
     what = next(
-        (what for stream, what in _OLD_OFFICE_DOCUMENTS.items() if stream in streams), "an Office file, but no workbook"
+        (what for stream, what in _OLD_OFFICE_DOCUMENTS.items() if stream in streams),
+        "an Office file, but not a workbook",
     )
     return f"this is {what}. {_SAVE}"

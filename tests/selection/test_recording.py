@@ -80,7 +80,7 @@ def test_a_bad_list_is_refused_with_its_cause(record, content, values, field, wo
 
 def test_what_was_assumed_is_said(record):
     notices = " ".join(done(record("clone,well\nc1,A1\nc2,A2\nc1,A1\n")).result["warnings"])
-    assert "c1 is there twice" in notices
+    assert "c1 is listed twice" in notices
     assert "taken to be 96 wells" in notices
 
 

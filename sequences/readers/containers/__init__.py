@@ -38,7 +38,7 @@ class Unpacker:
 
     def _unpack(self, source: SourceFile, depth: int) -> Iterator[SourceFile]:
         if depth > _MOST_NESTED_ARCHIVES:
-            raise UnreadableError(source.name, "this archive is packed inside too many others.")
+            raise UnreadableError(source.name, "this archive is packed inside too many others. Unpack it first.")
         head = source.head()
         if archives.is_tar(head):
             self._bytes_left -= 0 if depth else source.size()

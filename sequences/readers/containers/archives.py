@@ -140,7 +140,10 @@ class _LimitedStream:
 
     def read(self, size: int = -1) -> bytes:
         if size > self.left:
-            raise UnreadableError(self._source.name, "this archive's list of files is too large, or damaged.")
+            raise UnreadableError(
+                self._source.name,
+                "this archive's list of files is too large, or damaged. Pack the files again, in smaller archives.",
+            )
         data = self._source.stream.read(size if size >= 0 else self.left)
         self.left -= len(data)
         return data
@@ -226,7 +229,9 @@ def _zip_blocks(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) ->
 def _check_zip_method(member: zipfile.ZipInfo, name: str) -> None:
     # zipfile unpacks a block of bzip2 or LZMA whole, however large it turns out to be.
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise UnreadableError(name, "this uses an unusual ZIP compression. Pack it again with the usual one, Deflate.")
+        raise UnreadableError(
+            name, "this file is packed with an unusual ZIP compression. Pack it again with the usual one, Deflate."
+        )
 
 
 def is_tar(head: bytes) -> bool:

@@ -57,7 +57,10 @@ class SidecarFiles:
         elif not _METADATA_FILE.fullmatch(PurePosixPath(path).name) or _RECORD_START.match(head):
             return False
         elif _BASES.search(head):
-            self._report.warn(f"{file.name}: skipped by its name, though it has bases in it.")
+            self._report.warn(
+                f"{file.name}: skipped, because its name is that of a report or the like. "
+                "It has bases in it, so rename it if it should be read."
+            )
         else:
             self._report.notice(f"Skipped {file.name}.")
         return True

@@ -63,7 +63,9 @@ def alignment_lines(text: TextFile, first: int, context: ReadContext) -> Iterato
     room = _LARGEST_ALIGNMENT
     for number, line in text.lines():
         if (room := room - len(line) - _BYTES_PER_LINE) < 0:
-            cause = f"an alignment in this format can have about {_LARGEST_ALIGNMENT >> 20} MiB. Export it as FASTA."
+            cause = (
+                f"an alignment in this format is limited to about {_LARGEST_ALIGNMENT >> 20} MiB. Export it as FASTA."
+            )
             raise UnreadableError(text.source.name, cause)
         if number >= first:
             yield number, line.replace("\t", " ").rstrip()
@@ -139,7 +141,11 @@ def _standard_clustal_lines(text: TextFile, first: int, context: ReadContext) ->
             yield f"{row[1].replace(' ', _SPACE):<1001} {row[2]}"
             last = number
         else:
-            raise UnreadableError(text.place(number), "in Clustal, each line is a name, and bases with no spaces.")
+            raise UnreadableError(
+                text.place(number),
+                "this line does not fit the Clustal format, "
+                "in which each line is a name and then bases with no spaces.",
+            )
 
 
 def starts_phylip(text: TextFile, at: int, context: ReadContext) -> bool:
@@ -159,7 +165,7 @@ def read_phylip(text: TextFile, first: int, context: ReadContext) -> Iterator[Re
     readings = [rows for rows in readings if not any(re.search(r"[\d_]", bases) for _, bases in rows)] or readings
     if len(readings) != 1:
         cause = (
-            "this PHYLIP file can be read in two ways, with other names and bases. Export it as FASTA."
+            "this PHYLIP file can be read in two ways, which give different names and bases. Export it as FASTA."
             if readings
             else f"this PHYLIP file is cut off or broken: it does not hold {height:,} sequences of {width:,} columns."
         )

@@ -50,7 +50,8 @@ def read(text: TextFile, first: int, context: ReadContext) -> Iterator[Record]:
                 raise UnreadableError(text.place(start), too_long_message(context))
         elif number >= first and line.strip() and not line.startswith("#"):
             raise UnreadableError(
-                text.place(number), "this line belongs to no record. A record starts with LOCUS or ID."
+                text.place(number),
+                "this line is outside any record. A record starts with LOCUS or ID, and ends with //.",
             )
     if lines:
         context.report.problem(text.place(start), _CUT_OFF)

@@ -35,7 +35,9 @@ def read(text: TextFile, first: int, context: ReadContext) -> Iterator[Record]:
     with refuse_broken_format(name, "NEXUS"):
         for options, matrix in _matrices("\n".join(line for _, line in alignment_lines(text, first, context))):
             if not _NUCLEOTIDES.fullmatch(datatype := str(options.get("datatype", "dna")).lower()):
-                context.report.warn(f"{name}: skipped a matrix of the type “{excerpt(datatype)}”.")
+                context.report.warn(
+                    f"{name}: skipped a matrix of the type “{excerpt(datatype)}”, which is not DNA or RNA."
+                )
             elif {"transpose", "nolabels"} & options.keys():
                 raise UnreadableError(name, "this NEXUS matrix is transposed, or has no names. Export it as FASTA.")
             else:

@@ -20,7 +20,10 @@ def skip_title(text: TextFile, first_record: int, context: ReadContext) -> None:
         if number >= first_record:
             break
         if is_sequence(line, context, shortest=SHORTEST_LIKELY_SEQUENCE):
-            context.report.problem(text.place(number), "this sequence stands before the first record, and has no name.")
+            context.report.problem(
+                text.place(number),
+                "these bases come before the first record, so they have no name. Give them a header, or remove them.",
+            )
             break
         context.report.notice(f"{text.place(number)}: skipped the title “{excerpt(line.strip())}”.")
 

@@ -317,7 +317,11 @@ def _find_name_column(header: Header, body: Sequence[list[str]], context: ReadCo
         return None, ""
     if len(set(values)) < len(values) or (len(whole) > 1 and whole == sorted(whole, reverse=True)):
         return None, ""
-    return column, f"the numbers in {header.title(column)} are taken for names. If they are counts, choose the columns."
+    return (
+        column,
+        f"the numbers in {header.title(column)} are used as names. "
+        "If they are counts, choose another column for the names.",
+    )
 
 
 def _sample_or_otu_warning(header: Header) -> str:
@@ -332,7 +336,7 @@ def _sample_or_otu_warning(header: Header) -> str:
 
 
 def _other_name_column_warning(header: Header, column: int, rival: int) -> str:
-    return f"{header.title(column)} is taken for the names. If they are in {header.title(rival)}, choose that."
+    return f"{header.title(column)} is used for the names. If they are in {header.title(rival)}, choose that column."
 
 
 def _whole_numbers(values: list[str]) -> list[int]:

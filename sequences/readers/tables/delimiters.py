@@ -89,7 +89,7 @@ def split_table(text: TextFile, context: ReadContext, fit: TableScorer | None = 
     ways = _likeliest_ways(marks, spacings, lambda way: judge(table(way, head)), lined_up)
     if len(ways) > 1:
         table(ways[0], head).show()
-        cause = f"its cells could be separated by a {_NAMES[ways[0]]} or by a {_NAMES[ways[1]]}."
+        cause = f"this table's cells could be separated by a {_NAMES[ways[0]]} or by a {_NAMES[ways[1]]}."
         raise UnreadableError(text.source.name, f"{cause} Choose the separator.", asks="separator")
     return table(ways[0], ((number, line) for number, line in text.lines() if number > skipped), strict=True)
 
@@ -250,7 +250,9 @@ def _split_rows(text: TextFile, lines: Iterable[tuple[int, str]], way: str, stri
     except csv.Error as error:
         if strict:
             raise UnreadableError(
-                text.place(numbers[0]), f"a quote is not closed properly, or a cell is too long ({error})."
+                text.place(numbers[0]),
+                f"a quote is not closed properly, or a cell is too long ({error}). "
+                "Check the quotation marks in this row.",
             ) from error
 
 
@@ -298,7 +300,8 @@ def split_cell_problem(table: Table, header: Header) -> str:
             continue
         if beside:
             return (
-                f"the {role} may go on in column {beside[0] + 1}. Separate the cells with tabs, or choose the columns."
+                f"the {role} may continue in column {beside[0] + 1}. "
+                "Separate the cells with tabs, or choose the columns."
             )
     return ""
 
@@ -327,7 +330,10 @@ def warn_of_split_name(table: Table, header: Header) -> None:
     words = [*cells[:sequence], *re.findall(r"^\d+(?= )", cell_at(cells, sequence))]
     if name is not None and name < sequence and len(words) > 1:
         written, taken = excerpt(" ".join(words)), excerpt(cell_at(cells, name))
-        table.report.warn(f"{table.name}: of “{written}”, only “{taken}” is taken for the name.")
+        table.report.warn(
+            f"{table.name}: of “{written}”, only “{taken}” is used as the name. "
+            "To keep all of it, separate the cells with tabs."
+        )
 
 
 def check_spaced_name(table: Table, name: str, bases: str) -> None:

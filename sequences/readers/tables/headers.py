@@ -113,10 +113,10 @@ def apply_column_choices(
     for role, column in table.choices.columns.items():
         cause = ""
         if role not in offered:
-            cause = f"no column can be the “{role}” here. The roles are: {', '.join(offered)}."
+            cause = f"“{role}” is not something that a column of this file can hold. Choose from: {', '.join(offered)}."
         elif isinstance(column, int):
             if column > width:
-                cause = f"there is no column {column:,} for the {role}: the last is {width:,}."
+                cause = f"there is no column {column:,} for the {role}. The table has only {width:,}."
             elif column:
                 chosen[role] = column - 1
         elif len(found := _columns_titled(titles, column)) == 1:
@@ -129,7 +129,7 @@ def apply_column_choices(
                 titles
             )
         if not cause and len(set(chosen.values())) < len(chosen):
-            cause = f"column {chosen[role] + 1} is given two roles."
+            cause = f"column {chosen[role] + 1} is chosen for two things. Choose it for only one."
         if cause:
             raise UnreadableError(table.name, cause, asks="columns")
     free = {role: at for role, at in guessed.items() if role not in table.choices.columns and at not in chosen.values()}
@@ -155,7 +155,7 @@ def duplicate_title_problem(table: Table, header: Header) -> str:
                     cell_at(cells, at) not in ("", cell_at(cells, column)) for _, cells in table.head[header.start :]
                 ):
                     return (
-                        f"two columns are titled {header.title(column)} or the like: {column + 1} and {at + 1}. "
+                        f"columns {column + 1} and {at + 1} are both titled {header.title(column)} or the like. "
                         f"Choose the column of the {role}, or rename one."
                     )
     return ""

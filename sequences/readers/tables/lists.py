@@ -118,11 +118,11 @@ def _read_rows(table: Table, header: Header, context: ReadContext) -> Iterator[R
             raise UnreadableError(place, _NEXT_PLATE)
         if (not values.get("name") or (is_total(values["name"]) and sequence >= 0)) and not values.get("sequence"):
             if any(is_sequence(cell, context, shortest=SHORTEST_SURE_SEQUENCE) for cell in cells):
-                report.problem(place, "this row has a sequence, but not in the column of sequences.")
+                report.problem(place, "this row has a sequence, but not in the column of sequences. Move it there.")
             _skip_row(table, place, cells, values)
             continue
         if sequence < 0 and values["name"].lower().strip("()") in ("empty", "-"):
-            report.cleaned(f"Took “{values['name']}” for a well with no clone")
+            report.cleaned(f"Read “{values['name']}” as a well with no clone")
             continue
         try:
             _check_quotes(table, cells, sequence)
@@ -145,7 +145,7 @@ def _missing_column_problem(table: Table, header: Header, context: ReadContext) 
     """Return what to tell the user if a column that is needed was not found, or else ""."""
     kind, columns = context.kind, header.columns
     if kind.clean_sequence and "sequence" not in columns:
-        return "no column is the sequence. Choose one, or title it “sequence”."
+        return "no column of sequences was found. Choose one, or title it “sequence”."
     if kind.needs_wells and not ("name" in columns and columns.keys() & {"well", "row"}):
         return "a table of positions needs the columns “clone”, “plate” and “well”. Choose them, or title them so."
     if "name" not in columns and any(re.match(">", cell) for _, cells in table.head[:3] for cell in cells):
@@ -172,13 +172,19 @@ def _skip_titles(table: Table, header: Header, context: ReadContext) -> None:
             and count_filled(row.cells) > 1
             and (is_sequence(sequence, context, SHORTEST_LIKELY_SEQUENCE) or (titled and holds_bases(text)))
         ):
-            table.report.problem(place, "this looks like a record, but stands above the header.", asks="header_row")
+            table.report.problem(
+                place,
+                "this row looks like data, but it is above the header. Move it down, or choose the header's row.",
+                asks="header_row",
+            )
         elif doubtful and holds_bases(text) and not header.titles:
-            table.report.problem(place, "this looks like a record, but is not laid out like those below it.")
+            table.report.problem(
+                place, "this row has bases in it, but is not laid out like the rows below it. Correct it, or remove it."
+            )
         elif doubtful and (
             holds_bases(text) or (is_well(well) and not plate_grids.stated_plate([plate_grids.join_cells(row.cells)]))
         ):
-            table.report.warn(f"{place}: skipped “{excerpt(text)}”, because it stands above the header.")
+            table.report.warn(f"{place}: skipped “{excerpt(text)}”, because it is above the header.")
         else:
             table.report.notice(f"{place}: skipped the title “{excerpt(text)}”.")
         titled = titled or {"name", "sequence"} <= headers.titled_columns(row.cells, context.kind.columns).keys()
@@ -189,7 +195,7 @@ def _skip_row(table: Table, place: str, cells: list[str], values: dict[str, str]
     if is_well(values.get("well", "")) or all(cell in ("", values.get("plate")) or cell.isdigit() for cell in cells):
         table.report.cleaned("Skipped a row with no name and no sequence")
     else:
-        table.report.warn(f"{place}: skipped “{excerpt(' '.join(filter(None, cells)))}”, which is no record.")
+        table.report.warn(f"{place}: skipped “{excerpt(' '.join(filter(None, cells)))}”, because the row has no name.")
 
 
 def _warn_of_other_sequences(table: Table, header: Header, context: ReadContext) -> None:
@@ -222,7 +228,10 @@ def _check_quotes(table: Table, cells: list[str], sequence: int) -> None:
                 line.count(mark) >= len(cells) - 1 > 0 and (sequence < 0 or holds_bases(line))
                 for line in cell.split("\n")[1:]
             ):
-                raise ValueError("a quote in this row takes in the rows below it. Remove it, or close it.")
+                raise ValueError(
+                    "a quote in this row is not closed, so it swallows the rows below. "
+                    "Remove the quotation mark, or close it."
+                )
 
 
 def _record(place: str, values: dict[str, str], plate: str, context: ReadContext) -> Record:
@@ -273,7 +282,10 @@ def _implied_plate(table: Table, header: Header, context: ReadContext) -> str:
     elif needed and table.in_archive:
         plate, what = table.stem, "file"
     elif needed:
-        cause = "a table of positions needs the columns “clone”, “plate” and “well”, and no column is the plate."
+        cause = (
+            "a table of positions needs the columns “clone”, “plate” and “well”, and this one has no plates. "
+            "Add that column, or choose it."
+        )
         raise UnreadableError(table.name, cause, asks="columns")
     else:
         return ""
@@ -282,7 +294,7 @@ def _implied_plate(table: Table, header: Header, context: ReadContext) -> str:
         if what == "title" or plate_grids.is_plate_code(plate_grids.given_sheet_name(plate))
         else table.report.warn
     )
-    tell(f"{table.name}: no column is the plate, so it is named “{plate}”, after the {what}.")
+    tell(f"{table.name}: there is no column of plates, so the plate is named “{plate}”, after the {what}.")
     return plate
 
 

@@ -158,10 +158,13 @@ def read(table: Table, context: ReadContext) -> Iterator[Record]:
         elif inside:
             _check_spaces(table, row, inside)
             if any(grid.seen for grid in grids) and between:
-                raise UnreadableError(table.place(between[0]), "this row is inside a plate, but has no row's letter.")
+                raise UnreadableError(
+                    table.place(between[0]),
+                    "this row is inside a plate's grid, but has no row letter. Add the letter, or move the row out.",
+                )
             yield from _well_records(table, row, inside)
         elif any(grid.label(row.cells) for grid in grids):
-            cause = "this plate already has such a row. Start each plate with its own row of numbers."
+            cause = "this plate already has a row with this label. Start each plate with its own row of numbers."
             raise UnreadableError(table.place(row), cause)
         else:
             _report_skipped(table, between[:-_TITLE_ROWS], grids)
@@ -184,7 +187,9 @@ def _plate_name(table: Table, grid: PlateGrid, top: Row, lines: list[str], sever
         return plate
     texts, sheet = _possible_names(lines), given_sheet_name(table.sheet)
     if several and not texts:
-        raise UnreadableError(table.place(top), "this plate has no name. Write one in its corner, or above it.")
+        raise UnreadableError(
+            table.place(top), "this plate has no name. Write one in the grid's top left corner, or above the grid."
+        )
     one_to_a_sheet = not several and any(map(_top_edges, table.siblings()))
     codes = list(filter(is_plate_code, texts))
     if sheet and not several and (one_to_a_sheet or stated_plate([sheet]) or (is_plate_code(sheet) and not codes)):
@@ -197,7 +202,8 @@ def _plate_name(table: Table, grid: PlateGrid, top: Row, lines: list[str], sever
         return ""
     if not sure:
         table.report.warn(
-            f"{table.place(top)}: the plate is taken to be named “{plate}”. If it is not, write its name in its corner."
+            f"{table.place(top)}: the plate's name is guessed to be “{plate}”. "
+            "If that is wrong, write its name in the grid's top left corner."
         )
     return plate
 
@@ -207,7 +213,7 @@ def _checked_plate_name(table: Table, place: str, plate: str, earlier: set[str])
     if warning := lost_value_message(plate, "plate") or conversion_warning(plate, "plate"):
         table.report.warn(f"{place}: {warning}")
     if plate in earlier:
-        table.report.warn(f"{place}: an earlier grid is named “{plate}” too, so both are taken for one plate.")
+        table.report.warn(f"{place}: an earlier grid is named “{plate}” too, so both are read as one plate.")
     earlier.add(plate)
     table.report.notice(f"{place}: read a grid as the plate “{plate}”.")
     return unguard(plate)
@@ -219,7 +225,7 @@ def _report_skipped(table: Table, rows: list[Row], grids: list[PlateGrid]) -> No
         text = " ".join(filter(None, row.cells))
         if text and not any(grid.plate and grid.plate in text for grid in grids):
             tell = table.report.warn if count_filled(row.cells) > 1 or stated_plate([text]) else table.report.notice
-            tell(f"{table.place(row)}: skipped “{excerpt(text)}”, which is in no plate's grid.")
+            tell(f"{table.place(row)}: skipped “{excerpt(text)}”, which is outside the plates' grids.")
 
 
 def _check_spaces(table: Table, row: Row, grids: list[PlateGrid]) -> None:
@@ -241,8 +247,10 @@ def _well_records(table: Table, row: Row, grids: list[PlateGrid]) -> Iterator[Re
                 # These could be names too.
                 if not cell.lower().strip("x0") and not grid.warned:
                     grid.warned = True
-                    table.report.warn(f"{place}: “{cell}” is taken for a well with no clone.")
-                table.report.cleaned(f"Took “{cell}” for a well with no clone")
+                    table.report.warn(
+                        f"{place}: “{cell}” is read as a well with no clone. If it is a clone, rename it."
+                    )
+                table.report.cleaned(f"Read “{cell}” as a well with no clone")
             elif cell:
                 if warning := conversion_warning(cell, "name"):
                     table.report.warn(f"{place}: {warning}")
@@ -256,7 +264,7 @@ def _well_records(table: Table, row: Row, grids: list[PlateGrid]) -> Iterator[Re
             and not any(at in grid.span for grid in grids)
         ):
             table.report.warn(
-                f"{table.place(row)}, column {at + 1}: skipped “{excerpt(cell)}”, which is in no plate's grid."
+                f"{table.place(row)}, column {at + 1}: skipped “{excerpt(cell)}”, which is outside the plates' grids."
             )
 
 

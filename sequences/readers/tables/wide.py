@@ -86,7 +86,7 @@ def guess_wide_header(table: Table, is_value: Callable[[str], bool]) -> Header |
     for row in table.head[: max(0, start - 1)]:
         table.report.notice(f"{table.place(row)}: skipped the title “{excerpt(' '.join(filter(None, row.cells)))}”.")
     if others := [header.title(at) for role, at in columns.items() if role != "name"]:
-        table.report.notice(f"{table.name}: skipped {', '.join(others)}, where there are no results.")
+        table.report.notice(f"{table.name}: skipped {', '.join(others)}, which cannot hold results.")
     return header
 
 

@@ -42,7 +42,7 @@ class _CompoundDocument(CompDoc):
 
 def sheets(source: SourceFile, context: ReadContext, stack: ExitStack) -> list[Sheet]:
     if source.size() > _LARGEST:
-        raise UnreadableError(source.name, f"an .xls file can have {_LARGEST >> 20} MiB. Save it as XLSX or CSV.")
+        raise UnreadableError(source.name, f"an .xls file is limited to {_LARGEST >> 20} MiB. Save it as XLSX or CSV.")
     content = _workbook_stream(source)
     try:
         book = xlrd.open_workbook(

@@ -138,7 +138,10 @@ def test_mrbayes_gives_each_gene_a_type():
 
 def test_dots_for_a_later_sequence_are_not_dropped():
     error = refusal(read_clones, f">b\n...A{'.' * 26}\n>a\n{FIRST}\n")
-    assert ("line 1 (b): its dots seem to stand for the bases of a" in str(error), error.report.asks) == (True, "dots")
+    assert (
+        "line 1 (b): the dots in this sequence seem to stand for the bases of a" in str(error),
+        error.report.asks,
+    ) == (True, "dots")
 
 
 def test_dots_that_are_both_gaps_and_bases_are_asked_about():

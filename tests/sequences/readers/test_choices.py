@@ -87,11 +87,11 @@ def test_a_sheet_can_be_chosen():
 @pytest.mark.parametrize(
     ("choices", "words"),
     [
-        ({"columns": {"colour": 1}}, "The roles are: sequence, name"),
+        ({"columns": {"colour": 1}}, "Choose from: sequence, name"),
         ({"columns": {"name": 7}}, "no column 7"),
         ({"columns": {"name": "Label"}}, "The titles are: name, sequence"),
-        ({"columns": {"name": 2, "sequence": "sequence"}}, "two roles"),
-        ({"columns": {"sequence": 0}}, "no column is the sequence"),
+        ({"columns": {"name": 2, "sequence": "sequence"}}, "two things"),
+        ({"columns": {"sequence": 0}}, "no column of sequences"),
         ({"header_row": 9}, "row 9 cannot be the header"),
         ({"sheet": "Other"}, "The sheets are: Sheet"),
     ],

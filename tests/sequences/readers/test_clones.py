@@ -84,7 +84,7 @@ def test_positions_need_no_sequence():
     [
         (f"{'acgt' * 6},P1", "b has the same sequence as a."),
         ("NNNNN,P1", "b has only 0 known bases: it may be a failed read."),
-        (f"{'ACGG' * 6},p1", "“p1” and “P1” are taken for two different plates."),
+        (f"{'ACGG' * 6},p1", "“p1” and “P1” are read as two different plates. If they are one, spell them alike."),
     ],
 )
 def test_what_is_doubtful_gets_a_warning(row, warning):

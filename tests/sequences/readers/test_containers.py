@@ -151,4 +151,4 @@ def test_a_blast_database_and_a_trace_are_skipped_beside_their_sequences():
 def test_primers_beside_the_clones_get_a_warning():
     files = {"clones.fasta": f">a\n{'ACGT' * 9}\n", "16S_primers.csv": "name,sequence\n27F,AGAGTTTGATCMTGGCTCAG\n"}
     (warning,) = chosen(read_clones, zipped(files)).report.warnings
-    assert "16S_primers.csv: read as clones" in warning
+    assert "16S_primers.csv: its sequences are read as clones" in warning

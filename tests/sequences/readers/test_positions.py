@@ -59,7 +59,7 @@ def test_clones_in_a_grid_can_be_named_by_numbers():
     ("rows", "words"),
     [
         ([["", *ACROSS], ["A", "a"], ["", *ACROSS], ["A", "b"]], "has no name"),
-        ([["P1", *ACROSS], ["A", "a"], ["", "b"], ["C", "c"]], "no row's letter"),
+        ([["P1", *ACROSS], ["A", "a"], ["", "b"], ["C", "c"]], "no row letter"),
         ([["P1", *ACROSS], ["A", "a"], ["P2"], ["A", "b"]], "own row of numbers"),
         ([["a", "A1", "P1"], ["b", "A2", "P1"]], "column 2 or in column 3"),
         ([["P1", "A1", "c1"], ["P2", "A2", "c2"]], "column 2 or in column 3"),
@@ -190,12 +190,12 @@ def test_a_plates_name_is_found_among_what_stands_around_it(content):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (csv(["Soil"], ["by Ann"], *drawn(1), ["Root"], *drawn(2)), "taken to be named “by Ann”"),
+        (csv(["Soil"], ["by Ann"], *drawn(1), ["Root"], *drawn(2)), "guessed to be “by Ann”"),
         (csv(["Our map"], *drawn(1), ["Plate 1"], *drawn(2), ["Plate 2"]), "skipped “Plate 2”"),
-        (csv(["Soil"], *drawn(1), ["Soil"], *drawn(2)), "taken for one plate"),
-        (workbook({"Soil": [["Lib16S"], *drawn(1)], "Root": drawn(2)}), "taken to be named “Soil”"),
-        (workbook({"Sheet1": drawn(1), "Notes": [["From May"]]}), "taken to be named “sample”"),
-        ("P1,1,2,3\nA,000,001\n", "“000” is taken for a well with no clone"),
+        (csv(["Soil"], *drawn(1), ["Soil"], *drawn(2)), "read as one plate"),
+        (workbook({"Soil": [["Lib16S"], *drawn(1)], "Root": drawn(2)}), "guessed to be “Soil”"),
+        (workbook({"Sheet1": drawn(1), "Notes": [["From May"]]}), "guessed to be “sample”"),
+        ("P1,1,2,3\nA,000,001\n", "“000” is read as a well with no clone"),
         ("plate,well,clone\nP1,A1,a\nP1,A2,\nthe rest is lost,see Ann\n", "line 4: skipped “the rest is lost"),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "bytes",

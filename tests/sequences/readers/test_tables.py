@@ -108,13 +108,13 @@ def test_marks_in_a_name_separate_nothing(header, names):
     ],
 )
 def test_slipped_cells_lose_no_row_and_no_base(content):
-    with pytest.raises(ReadError, match=r"line 1: this looks like a record|may go on in column 2"):
+    with pytest.raises(ReadError, match=r"line 1: this row has bases in it|may continue in column 2"):
         probes(content)
 
 
 def test_two_columns_that_could_be_the_names_get_a_warning():
     (warning,) = chosen(read_probes, "Site,Tube,sequence\nsoil,T1,ACGTAC\nlake,T2,GGCCTA\n").report.warnings
-    assert "“Site” is taken for the names. If they are in “Tube”" in warning
+    assert "“Site” is used for the names. If they are in “Tube”" in warning
 
 
 @pytest.mark.parametrize("mark", ["\t", " ", ","])
@@ -144,7 +144,7 @@ def test_a_bar_in_one_name_separates_nothing():
 
 def test_an_earlier_table_is_not_taken_for_titles():
     content = "name,sequence\na,ACGTACGTAA\n\nname,note,sequence\nb,,GGCCTTAAGC\n"
-    assert "line 2: this looks like a record" in str(refusal(read_clones, content))
+    assert "line 2: this row looks like data" in str(refusal(read_clones, content))
 
 
 @pytest.mark.parametrize(

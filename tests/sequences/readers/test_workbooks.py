@@ -81,7 +81,7 @@ def test_a_name_is_what_its_cell_shows(write, value, form, shown):
         (ods(manifest="<manifest:encryption-data/>"), "password"),
         (ods(row(*HEADER), "<table:table-row>"), "damaged"),
         (xls([HEADER])[:900], "damaged"),
-        (xls([HEADER]).replace("Workbook".encode("utf-16-le"), "Whatever".encode("utf-16-le")), "no workbook"),
+        (xls([HEADER]).replace("Workbook".encode("utf-16-le"), "Whatever".encode("utf-16-le")), "not a workbook"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
