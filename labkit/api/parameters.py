@@ -50,7 +50,9 @@ def check_body(data: Any, fields: Mapping[str, Any]) -> None:
     """
     if not isinstance(data, Mapping):
         return  # The serializer says what is wrong with it.
-    unknown = (name for name in data if name not in fields and name != "csrfmiddlewaretoken")
+    # Programs send every upload through one helper, which also gives the `name` that a new library would need.
+    harmless = {"csrfmiddlewaretoken", "name"} if "file" in fields else {"csrfmiddlewaretoken"}
+    unknown = (name for name in data if name not in fields and name not in harmless)
     writable = [name for name, field in fields.items() if not field.read_only]
     if errors := _unknown_name_errors(unknown, writable, "No such field."):
         raise ValidationError(errors)

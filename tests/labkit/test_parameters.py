@@ -3,6 +3,7 @@
 import pytest
 
 from selection.models import Adoption
+from tests import lab
 
 
 @pytest.mark.parametrize(
@@ -28,6 +29,12 @@ def test_a_download_takes_one_value_for_a_parameter(api, run):
 
 def test_what_clients_add_by_themselves_is_let_through(api, run):
     assert api.get(f"/api/v1/runs/{run.pk}/export/?_=1234&format=json").status_code == 200
+
+
+def test_a_file_for_a_stored_library_may_come_with_a_name(api, experiment):
+    values = {"name": "Positions", "file": lab.file("clone,plate,well\nc1,P,A1\n")}
+    response = api.post(f"/api/v1/libraries/{experiment.library_id}/positions/", values, format="multipart")
+    assert (response.status_code, response.data["name"]) == (202, experiment.library.name)
 
 
 def test_an_action_with_a_slip_does_nothing(api, run):
