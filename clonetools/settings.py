@@ -96,6 +96,12 @@ SECURE_HSTS_SECONDS = 365 * 24 * 3600 * HTTPS
 SECURE_REDIRECT_EXEMPT = ["^healthz$"]
 DATA_UPLOAD_MAX_MEMORY_SIZE = 2**24
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
+# A scan of every probe, with room for a reference probe and other files beside them.
+DATA_UPLOAD_MAX_NUMBER_FILES = 2 * max(Limits.from_environment().probes, 1000)
+FILE_UPLOAD_HANDLERS = [
+    "django.core.files.uploadhandler.MemoryFileUploadHandler",
+    "labkit.upload_handlers.SharedTemporaryFileUploadHandler",
+]
 
 LOGIN_URL = "admin:login"
 LOGIN_REDIRECT_URL = "admin:index"
