@@ -123,7 +123,7 @@ def test_a_question_names_the_flag_that_answers_it(capsys, tmp_path):
     ("arguments", "words"),
     [
         (["matrix", "missing.fasta", str(PROBES)], "missing.fasta: No such file"),
-        (["matrix", str(INPUTS), str(PROBES)], "Is a directory"),
+        (["matrix", str(CLONES), str(INPUTS)], "Is a directory"),
         (["matrix", str(INPUTS / "same-name.fasta"), str(PROBES)], "(c2)"),
         (["select", *FILES, "--size", "9"], "only 8 clones"),
         (["select", *FILES, "--size", "4", "--algorithm", "x"], "no algorithm"),
