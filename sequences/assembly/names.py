@@ -7,7 +7,7 @@ decides: the rule that pairs the most reads is used.
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
@@ -104,6 +104,10 @@ def without_extension(name: str) -> str:
     return _FILE_EXTENSION.sub("", name) or name
 
 
+def fields_of(name: str) -> list[str]:
+    return _FIELD.findall(name)
+
+
 def has_both_directions(names: Sequence[str]) -> bool:
     """Return whether some names look like forward reads and some like reverse ones. It is quick on any library."""
     # An odd step, so that reads which take turns are both seen.
@@ -117,16 +121,23 @@ def split_batch(path: str) -> tuple[str, str]:
 
     The reads in run1/forward.fastq and in run1/reverse.fastq are one batch.
     """
-    directions = [direction for field in _FIELD.findall(path) if (direction := _sure_direction(field))]
-    return _FIELD.sub(lambda field: "" if _sure_direction(field[0]) else field[0], path), (directions or [""])[-1]
+    directions = [direction for field in _FIELD.findall(path) if (direction := direction_of(field))]
+    return _FIELD.sub(lambda field: "" if direction_of(field[0]) else field[0], path), (directions or [""])[-1]
 
 
-def parse_names(names: Sequence[str], known_clones: Collection[str] = ()) -> list[ReadName]:
-    """Return each read's clone and direction. `known_clones` are those of the library that the reads are for."""
+def parse_names(
+    names: Sequence[str], known_clones: Collection[str] = (), primers: Mapping[str, str] | None = None
+) -> list[ReadName]:
+    """Return each read's clone and direction.
+
+    `known_clones` are those of the library that the reads are for. `primers` gives the directions of further primers.
+    """
     fields = [[_Field(found[0], *found.span()) for found in _FIELD.finditer(name)] for name in names]
     usage = Counter(text for each in fields for text in {field.text for field in each})
     stuck = _direction_is_stuck_to_names(usage, len(names))
-    split = [_split(name, each, usage, len(names), stuck) for name, each in zip(names, fields, strict=True)]
+    split = [
+        _split(name, each, usage, len(names), stuck, primers or {}) for name, each in zip(names, fields, strict=True)
+    ]
     with_primer = [each for each in split if each]
     # A field that every name has after its primer, such as the customer's name, tells no clones apart.
     shared = {text for text, number in usage.items() if number >= len(with_primer) > 2}
@@ -165,13 +176,14 @@ def _stem_and_direction(text: str) -> tuple[str, str] | None:
     return found[1] or found[3], FORWARD if (found[2] or found[4])[0] in "Ff" else REVERSE
 
 
-def _sure_direction(text: str) -> str:
+def direction_of(text: str) -> str:
+    """Return the direction of a field that is surely a primer, or else nothing."""
     return _named_direction(text) or (_stem_and_direction(text) or ("", ""))[1]
 
 
 def _possible_direction(text: str) -> str:
     numbered = _STARTS_WITH_DIRECTION.fullmatch(text)
-    return _sure_direction(numbered[1] if numbered else text)
+    return direction_of(numbered[1] if numbered else text)
 
 
 def _direction_is_stuck_to_names(usage: Counter[str], names: int) -> bool:
@@ -190,13 +202,17 @@ def _direction_is_stuck_to_names(usage: Counter[str], names: int) -> bool:
     )
 
 
-def _split(name: str, fields: list[_Field], usage: Counter[str], names: int, stuck: bool) -> _SplitName | None:
+def _split(
+    name: str, fields: list[_Field], usage: Counter[str], names: int, stuck: bool, primers: Mapping[str, str]
+) -> _SplitName | None:
     """Split a name at the field that is likeliest to be its primer."""
     fields = [field for at, field in enumerate(fields) if at == 0 or not _REPEAT.fullmatch(field.text)]
     candidates = []
     for at, field in enumerate(fields):
         before, primer, certain = fields[:at], field.text, True
-        if found := _stem_and_direction(field.text):
+        if field.text in primers:
+            direction = primers[field.text]
+        elif found := _stem_and_direction(field.text):
             stem, direction = found
             if len(fields) == 1 or (stuck and not _PRIMER_STEM.fullmatch(stem)):
                 before, primer = [*before, _Field(stem, field.start, field.start + len(stem))], primer[len(stem) :]

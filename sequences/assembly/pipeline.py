@@ -11,7 +11,7 @@ from labkit.wording import count, listing
 from sequences.assembly import checks
 from sequences.assembly.copies import find_originals
 from sequences.assembly.drafts import Draft
-from sequences.assembly.names import parse_names, split_batch
+from sequences.assembly.names import split_batch
 from sequences.assembly.outcomes import (
     finish_clone,
     keep_finished,
@@ -20,6 +20,7 @@ from sequences.assembly.outcomes import (
     summarize_read,
     warnings_about,
 )
+from sequences.assembly.pairing import pair_by_name
 from sequences.assembly.reads import AssemblyOptions, Read, StoredReads
 from sequences.assembly.results import Assembly, CloneOutcome, ReadOutcome
 from sequences.assembly.trimming import FEWEST_GOOD_BASES, TrimmedRead, trim
@@ -108,7 +109,7 @@ def _name_reads(
     reads: list[Read], options: AssemblyOptions, stored: Mapping[str, Sequence[Read]]
 ) -> tuple[list[Read], list[str]]:
     """Return the reads, each with its direction and a name of its own, and the name of each one's clone."""
-    parsed = parse_names([read.name for read in reads], stored.keys())
+    parsed = pair_by_name(reads, stored.keys())
     used = Counter(read.name for read in reads)
     dated = Counter((each.clone, each.date) for each in parsed)
     # A date tells batches apart only where each has its own pair. Otherwise it is the day of a repeat.

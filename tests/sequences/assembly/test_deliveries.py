@@ -239,3 +239,18 @@ def test_a_later_batch_that_reuses_the_names_is_merged_with_no_stored_read():
     stored = stored_reads(READS | {"c3_F": pair(ONE, 600)[0]})
     later = named(c1=pair(TWO, 880), c2=pair(ONE, 880)) | {"c3_R": pair(TWO, 600)[1]}
     assert sequences_in(later, stored=stored) == {"c1": TWO, "c2": ONE, "c3": TWO[-600:]}
+
+
+@pytest.mark.parametrize("ends", [("Eub338", "1492R"), ("b1", "g1"), ("1", "2"), ("L", "R"), ("Z27", "A1492")])
+def test_unknown_primers_are_learned_from_reads_that_overlap(ends):
+    reads = {
+        f"{name}_{end}": read for name, clone in CLONES.items() for end, read in zip(ends, pair(clone), strict=True)
+    }
+    found = sequences_in(reads)
+    assert found in (CLONES, {name: reverse_complement(clone) for name, clone in CLONES.items()})
+    assert found == CLONES or ends[0] == "Z27"
+
+
+def test_single_reads_of_two_plates_are_not_taken_for_pairs():
+    reads = {f"{name}_{plate}": pair(clone)[0] for name, clone in CLONES.items() for plate in ("soil", "gut")}
+    assert list(sequences_in(reads)) == list(reads)
