@@ -107,8 +107,8 @@ def _overhangs(first: Contig, second: Contig, overlap: Overlap, at_start: bool) 
 
 
 def _consensus(first: Stretch, second: Stretch, overlap: Overlap) -> tuple[Masks, Scores]:
-    first_masks, first_scores = in_columns(first, overlap.first)
-    second_masks, second_scores = in_columns(second, overlap.second)
+    first_masks, first_scores = in_columns(first, overlap.first, overlap.second)
+    second_masks, second_scores = in_columns(second, overlap.second, overlap.first)
     lead = first_scores - second_scores
     better = np.where(lead >= 0, first_masks, second_masks)
     common = first_masks & second_masks
@@ -116,8 +116,9 @@ def _consensus(first: Stretch, second: Stretch, overlap: Overlap) -> tuple[Masks
     settled = (np.abs(lead) >= _DECISIVE_LEAD) & (first.has_qualities and second.has_qualities)
     both_poor = np.maximum(first_scores, second_scores) < POOR_QUALITY
     indel = (first_masks == 0) | (second_masks == 0)
+    # No code means “perhaps no base”. So an unsettled indel goes by the likelier read, and its base is N.
     masks = np.select(
-        [first_masks == second_masks, indel | settled, both_poor, common != 0],
+        [first_masks == second_masks, settled | (better == 0), both_poor | indel, common != 0],
         [first_masks, better, np.uint8(ANY_BASE), common],
         first_masks | second_masks,
     ).astype(np.uint8)

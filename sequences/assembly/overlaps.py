@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sequences.assembly.bases import Masks, decode, is_plain, other_strand
-from sequences.assembly.trimming import Scores
+from sequences.assembly.trimming import POOR_QUALITY, Scores
 
 Positions = NDArray[np.int64]
 
@@ -23,12 +23,14 @@ _MATCH, _MISMATCH, _GAP = 2, -3, -4
 # Agreeing over 20 bases is no chance. Disagreement counts only where the stretches are alike over twice that, because
 # a vector's cloning site holds short repeats.
 _SCORE_TO_AGREE, _SCORE_TO_BE_RELATED = 20 * _MATCH, 40 * _MATCH
-# A base is confident from this Phred score on.
-_CONFIDENT = 30
-# Reads of one clone differ at so many confident bases at most: this number, or this share of those compared.
-# Real pairs differed at one at most.
+# A shorter overlap counts too if it differs as two rRNA genes do. Unrelated sequences differ at three bases in four.
+_FEWEST_TELLING_DIFFERENCES, _RELATED_SHARE = 6, 0.35
+# Reads of one clone differ at so many good bases at most: this number, or this share of those compared.
 _TOLERATED_DIFFERENCES, _TOLERATED_SHARE = 3, 0.01
-# Without qualities, poor bases pass for confident ones.
+# On top of that comes this multiple of the errors that their qualities predict.
+_ERROR_ALLOWANCE = 2
+# Without qualities, only the middle of a read is compared, and even there poor bases pass for good ones.
+_CONFIDENT_WITHOUT_QUALITIES = 30
 _TOLERATED_SHARE_WITHOUT_QUALITIES = 0.04
 
 
@@ -69,7 +71,8 @@ class Overlap:
     @property
     def conflicts(self) -> bool:
         """Whether the two cover the same part of the gene, and differ there more than reads of one clone do."""
-        return not self.agrees and self.score >= _SCORE_TO_BE_RELATED
+        alike_throughout = _FEWEST_TELLING_DIFFERENCES <= self.differences <= _RELATED_SHARE * self.compared
+        return not self.agrees and (self.score >= _SCORE_TO_BE_RELATED or alike_throughout)
 
 
 def find_overlap(first: Stretch, second: Stretch) -> Overlap | None:
@@ -91,8 +94,12 @@ def find_overlap(first: Stretch, second: Stretch) -> Overlap | None:
     columns = [np.concatenate((side[0] + before, side, side[-1] + after)) for side in (in_first, in_second)]
     aligned = slice(len(before), len(before) + len(in_first))
 
-    (first_masks, first_scores), (second_masks, second_scores) = map(in_columns, (first, second), columns)
-    confident = np.minimum(first_scores, second_scores) >= _CONFIDENT
+    (first_masks, first_scores), (second_masks, second_scores) = map(
+        in_columns, (first, second), columns, columns[::-1]
+    )
+    has_qualities = first.has_qualities and second.has_qualities
+    poorer = np.minimum(first_scores, second_scores)
+    confident = poorer >= (POOR_QUALITY if has_qualities else _CONFIDENT_WITHOUT_QUALITIES)
     differs = confident & ((first_masks & second_masks) == 0)
     # An indel close to an end is not aligned, and makes all the bases beyond it differ. It is one difference.
     differences = int(differs[aligned].sum()) + sum(
@@ -100,8 +107,9 @@ def find_overlap(first: Stretch, second: Stretch) -> Overlap | None:
         for end in (differs[: aligned.start], differs[aligned.stop :])
     )
     compared = int(confident.sum())
-    share = _TOLERATED_SHARE if first.has_qualities and second.has_qualities else _TOLERATED_SHARE_WITHOUT_QUALITIES
-    agrees = differences <= max(min(_TOLERATED_DIFFERENCES, len(in_first) // 20), share * compared)
+    share = _TOLERATED_SHARE if has_qualities else _TOLERATED_SHARE_WITHOUT_QUALITIES
+    tolerated = max(min(_TOLERATED_DIFFERENCES, len(in_first) // 20), share * compared)
+    agrees = bool(differences <= tolerated + _ERROR_ALLOWANCE * (10 ** (poorer[confident] / -10)).sum())
     return Overlap(columns[0], columns[1], aligned, alignments.score, compared, differences, agrees)
 
 
@@ -111,16 +119,20 @@ def are_related(first: Stretch, second: Stretch) -> bool:
     return any(overlap and overlap.score >= _SCORE_TO_BE_RELATED for overlap in overlaps)
 
 
-def in_columns(stretch: Stretch, positions: Positions) -> tuple[Masks, Scores]:
+def in_columns(stretch: Stretch, positions: Positions, others: Positions) -> tuple[Masks, Scores]:
     """Return the stretch's bases and scores by column. Where it has no base, the mask is 0.
 
-    A read is as sure that it lacks a base as it is of the poorer of the two bases beside the place.
+    `others` are the positions of the stretch that it is aligned with. Where one has a base and the other none, the
+    question is how long a run such as AAAA is, and a read is only as sure of that as of the run's poorest base.
     """
     absent = positions == NO_BASE
     previous = np.maximum.accumulate(positions)
-    beside = np.minimum(stretch.scores[previous], stretch.scores[np.minimum(previous + 1, len(stretch) - 1)])
+    following = np.minimum(previous + absent, len(stretch) - 1)
+    run_starts = np.flatnonzero(np.diff(stretch.masks, prepend=0))
+    poorest = np.repeat(np.minimum.reduceat(stretch.scores, run_starts), np.diff(run_starts, append=len(stretch)))
+    indel = absent | (others == NO_BASE)
     masks = np.where(absent, 0, stretch.masks[previous]).astype(np.uint8)
-    return masks, np.where(absent, beside, stretch.scores[previous])
+    return masks, np.where(indel, np.minimum(poorest[previous], poorest[following]), stretch.scores[previous])
 
 
 def _likely_shift(first: Masks, second: Masks) -> int | None:

@@ -98,6 +98,13 @@ def test_an_indel_is_settled_by_the_better_read(wrong, end):
     assert clone_of(*reads).sequence == CLONE
 
 
+@pytest.mark.parametrize("scores", [[58, 55, 55, 10], [10, 55, 55, 58]])
+def test_a_run_of_one_base_is_as_long_as_the_surer_read_says(scores):
+    clone = CLONE[:700] + "CAAAC" + CLONE[705:]
+    forward = SimulatedRead(clone[:701] + "A" + clone[701:900], [58] * 701 + scores + [58] * 196)
+    assert clone_of(forward, pair(clone, make=clean)[1]).sequence == clone
+
+
 @pytest.mark.parametrize("place", [700, 898])
 @pytest.mark.parametrize("write", [dict, fasta], ids=["equal qualities", "no qualities"])
 def test_a_base_on_which_equal_reads_disagree_is_ambiguous(write, place):
@@ -140,6 +147,18 @@ def test_reads_that_overlap_and_disagree_are_a_mix_up(other):
     assert [record.name for record in reading.records] == ["good"]
     assert reading.report.warnings[0].startswith("c1 is a likely mix-up")
     assert [each.outcome for each in reading.assembled.assembly.clones[0].reads] == ["mix_up", "mix_up"]
+
+
+def test_a_short_overlap_that_differs_as_two_genes_do_is_a_mix_up():
+    other = mutated(CLONE, [700, 704, 708, 712, 738, 742, 746])
+    assert clone_of(pair(CLONE, 752)[0], pair(other, 752)[1]).outcome == "mix_up"
+
+
+def test_without_qualities_a_base_that_only_one_read_has_is_ambiguous():
+    clone = CLONE[:600] + "AC" + CLONE[602:]
+    forward, reverse = pair(clone, make=clean)
+    found = sequences_in(fasta(named(c1=(forward.with_base(600, "AG", 50), reverse))))
+    assert found == {"c1": clone[:601] + "N" + clone[601:]}
 
 
 def test_poor_bases_that_differ_are_no_mix_up():
