@@ -15,7 +15,6 @@ from django.db.migrations.executor import MigrationExecutor
 from clonetools import __version__, configuration, home
 from clonetools.exceptions import ServiceError
 from clonetools.postgres import EmbeddedPostgres
-from clonetools.startup import long_lived_imports
 from labkit.connections import DATABASE_LOST
 from labkit.environment import SettingError
 from labkit.wording import first_line, listing
@@ -42,8 +41,7 @@ def set_up_django() -> None:
             f"Unset it, or begin that module with `from {_OWN_SETTINGS} import *`."
         )
     if not apps.ready:
-        with long_lived_imports():
-            django.setup()
+        django.setup()
 
 
 def _settings_module() -> str:

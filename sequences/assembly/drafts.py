@@ -58,14 +58,14 @@ class Draft:
         return UNREAD_GAP.join(contig.sequence() for contig in self.contigs)
 
 
-def read_names(contig: Contig) -> str:
+def _read_names(contig: Contig) -> str:
     return " with ".join(read.read.name for read, _ in contig.reads)
 
 
 def _disagreement(conflict: Conflict) -> str:
     overlap = conflict.overlap
     return (
-        f"{read_names(conflict.first)} and {read_names(conflict.second)} overlap, but differ at "
+        f"The reads {_read_names(conflict.first)} and {_read_names(conflict.second)} overlap, but differ at "
         f"{overlap.differences:,} of the {overlap.compared:,} bases that both read well."
     )
 

@@ -106,7 +106,7 @@ def summarize(clones: Sequence[AssembledClone]) -> str:
     kinds = ", ".join(f"{number:,} {words}" for words, number in made.items() if number)
     summary = f"{count(reads, 'read')} gave {count(sum(made.values()), 'clone')}{': ' if kinds else ''}{kinds}."
     if lost := outcomes[CloneOutcome.FAILED] + outcomes[CloneOutcome.MIX_UP]:
-        summary += f" {count(lost, 'clone')} could not be made, and should be sequenced again."
+        summary += f" {count(lost, 'clone')} could not be made."
     return summary
 
 
@@ -125,7 +125,7 @@ def warnings_about(clones: Sequence[AssembledClone]) -> Iterator[str]:
         names = listing((read.name for read in failed), _MOST_NAMED)
         yield f"{len(failed):,} reads failed, with mixed traces or too few good bases, and are not used: {names}."
     if lost := [clone.name for clone in clones if clone.outcome == CloneOutcome.FAILED]:
-        yield f"Nothing usable was read of {count(len(lost), 'clone')}, left out: {listing(lost, _MOST_NAMED)}."
+        yield f"These clones have no usable read, so they are left out: {listing(lost, _MOST_NAMED)}."
 
 
 def primer_warnings(clones: Sequence[AssembledClone], primers: PrimerPair) -> Iterator[str]:

@@ -46,7 +46,7 @@ def describe(
         ],
         "conflicts": [f"{record.place}: {record.name}" for record in merge.conflicts[:MOST_LISTED]],
         "conflict_count": len(merge.conflicts),
-        "notices": report.notices,
+        "notices": [line for line in report.notices if not (assembled and line == assembled.assembly.summary)],
         "warnings": [*_conflict_warnings(job, merge), *report.warnings],
         "problems": report.problems,
         "problem_count": report.problem_count,
