@@ -1,4 +1,4 @@
-"""The admin pages on which managers add and edit people."""
+"""The admin pages on which managers add and edit people. It also adds the stage to an experiment's page."""
 
 from typing import Any
 
@@ -15,9 +15,12 @@ from django.urls import URLPattern
 
 from clonetools import roles, users
 from clonetools.admin.forms import NewPersonForm, PasswordForm, PersonForm
+from clonetools.admin.next_steps import stage_context
 from clonetools.admin.tokens import revoke
+from labkit.admin import template_extensions
 from labkit.admin.base import LabAdmin, page_url, paged, user_of
 from labkit.models import Change
+from selection.models import Experiment
 
 
 class PersonAdmin(LabAdmin, UserAdmin):
@@ -105,3 +108,4 @@ class PersonAdmin(LabAdmin, UserAdmin):
 # Importing Django's UserAdmin has registered these.
 admin.site.unregister([User, Group])
 admin.site.register(User, PersonAdmin)
+template_extensions.add(Experiment, "top", "clonetools/experiment_stage.html", stage_context)

@@ -8,17 +8,33 @@ from django.http import HttpRequest
 from django.shortcuts import redirect
 from django.urls import URLPattern, URLResolver, path, reverse
 
-# Label, list, and the permission to see it.
-_MENU = [
-    ("Experiments", "selection_experiment", "selection.view_experiment"),
-    ("Runs", "selection_run", "selection.view_run"),
-    ("Libraries", "sequences_library", "sequences.view_library"),
-    ("Clones", "sequences_clone", "sequences.view_clone"),
-    ("Probe sets", "sequences_probeset", "sequences.view_probeset"),
-    ("Imports", "sequences_import", "sequences.view_import"),
-    ("History", "labkit_change", "labkit.view_change"),
-    ("People", "auth_user", "auth.view_user"),
-]
+# The lists in the menu, each as its label and its model.
+_MAIN_JOB = {
+    "Experiments": "selection.Experiment",
+    "Libraries": "sequences.Library",
+    "Probe sets": "sequences.ProbeSet",
+}
+# These wait under "More" until the lab has an analysis, so that they do not crowd a lab that only chooses controls.
+_RESULTS = {"Analyses": "fingerprints.Analysis"}
+_MORE = {
+    "Runs": "selection.Run",
+    "Clones": "sequences.Clone",
+    "Probe designs": "design.Design",
+    "Imports": "sequences.Import",
+    "History": "labkit.Change",
+    "People": "auth.User",
+}
+
+
+def _menu(request: HttpRequest, lists: dict[str, str]) -> list[tuple[str, str, bool]]:
+    """Return the label and address of each list that the user may see, and whether this page belongs to it."""
+    entries = []
+    for label, model in lists.items():
+        app, name = model.lower().split(".")
+        if request.user.has_perm(f"{app}.view_{name}"):
+            url = reverse(f"admin:{app}_{name}_changelist")
+            entries.append((label, url, request.path.startswith(url)))
+    return entries
 
 
 class LabAdminSite(admin.AdminSite):
@@ -46,16 +62,14 @@ class LabAdminSite(admin.AdminSite):
 
     def each_context(self, request: HttpRequest) -> dict[str, Any]:
         from clonetools import health
+        from clonetools.contrib.fingerprints.models import Analysis
         from labkit.models import Worker
 
-        context, user = super().each_context(request), request.user
+        context = super().each_context(request)
         if self.has_permission(request):
-            menu = [
-                (label, reverse(f"admin:{name}_changelist"))
-                for label, name, permission in _MENU
-                if user.has_perm(permission)
-            ]
-            context["menu"] = [(label, url, request.path.startswith(url)) for label, url in menu]
+            has_results = Analysis.objects.exists()
+            context["menu"] = _menu(request, _MAIN_JOB | _RESULTS if has_results else _MAIN_JOB)
+            context["more_menu"] = _menu(request, _MORE if has_results else _RESULTS | _MORE)
             context["service_problems"] = health.problems(Worker.live().count())
         return context
 

@@ -9,7 +9,7 @@ from django.db import models
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 
-Place = Literal["panels", "buttons"]
+Place = Literal["top", "panels", "buttons"]
 # More context for the template, or None to show nothing for this record.
 Context = Callable[[HttpRequest, Any], Mapping[str, Any] | None]
 

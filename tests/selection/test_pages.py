@@ -191,7 +191,7 @@ def test_an_experiments_page_leads_with_its_array_and_tells_its_runs_apart(run, 
     lab.finished(actions.repeat(manager, new))
     lab.edit(manager, run.probe_set.probes.first(), retired_reason="sticky")
     assert re.search(
-        f"7 probes, 1 retired.* The array .*Replace failed controls.* Choose controls .*"
+        f"7 probes, 1 retired.* Controls on the array .*Replace failed controls.* Choose controls .*"
         f"Repeats run {new.pk} .*Replaces controls of run {run.pk} ",
         words(pages.get(page_url(run.experiment))),
     )

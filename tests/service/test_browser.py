@@ -51,6 +51,7 @@ def test_from_an_empty_installation_to_the_bench(running):
 
         click(page, "Experiments")
         click(page, "Forest soil")
+        page.get_by_text("Choose other controls").click()
         click(page, "Find out")
         expect(page.locator(".verdict")).to_contain_text("F035 (at most 4)")
         page.goto(f"{running.url}/api/v1/runs/1/export/?as=report")
