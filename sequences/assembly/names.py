@@ -2,7 +2,7 @@
 
 A name is split into fields. One field is the sequencing primer. Those beside it that the facility added, such as a
 serial number, a date or a well, are dropped. Labs name their clones after wells and dates too, so the whole delivery
-decides: the rule that pairs the most reads is used.
+decides: the rule that gives the most clones a pair of reads is used.
 """
 
 import re
@@ -11,6 +11,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
+from typing import NamedTuple
 
 FORWARD, REVERSE = "forward", "reverse"
 
@@ -99,6 +100,14 @@ class _Rule:
     kept_after: int | None
 
 
+class _Score(NamedTuple):
+    """How well a rule pairs the reads. A read is paired if it has a mate, or if its clone is in the library."""
+
+    paired_clones: int
+    paired_reads: int
+    plausible_reads: int
+
+
 def without_extension(name: str) -> str:
     """Return a read's name without the trace file's extension, which some facilities leave in it."""
     return _FILE_EXTENSION.sub("", name) or name
@@ -114,6 +123,12 @@ def has_both_directions(names: Sequence[str]) -> bool:
     sample = names[:: len(names) // _QUICK_SAMPLE | 1]
     fields = {field for name in sample for field in _FIELD.findall(name)}
     return {FORWARD, REVERSE} <= set(map(_possible_direction, fields))
+
+
+def is_primer_only(name: str) -> bool:
+    """Return whether a name such as F or 1492R says nothing of its clone."""
+    stem, direction = _stem_and_direction(name) or ("", FORWARD)
+    return bool(_named_direction(name)) or stem in _POSITIONS[direction]
 
 
 def split_batch(path: str) -> tuple[str, str]:
@@ -135,14 +150,19 @@ def parse_names(
     fields = [[_Field(found[0], *found.span()) for found in _FIELD.finditer(name)] for name in names]
     usage = Counter(text for each in fields for text in {field.text for field in each})
     stuck = _direction_is_stuck_to_names(usage, len(names))
+    # Each field's place is counted from either end, since the clones' names may have any number of fields.
+    places = Counter(
+        (field.text, place) for each in fields for at, field in enumerate(each) for place in (at, at - len(each))
+    )
+    everywhere = {text for text, number in usage.items() if number == len(names)}
     split = [
-        _split(name, each, usage, len(names), stuck, primers or {}) for name, each in zip(names, fields, strict=True)
+        _split(name, each, places, everywhere, stuck, primers or {}) for name, each in zip(names, fields, strict=True)
     ]
     with_primer = [each for each in split if each]
     # A field that every name has after its primer, such as the customer's name, tells no clones apart.
     shared = {text for text, number in usage.items() if number >= len(with_primer) > 2}
     sample = sorted(with_primer, key=lambda each: each.name)[:_SAMPLE]
-    rule = max(_rules(sample), key=lambda rule: _score(rule, sample, shared, known_clones))
+    rule = _best_rule(sample, shared, known_clones)
     clones = [_clone_name(each, rule, shared) if each else "" for each in split]
     directions, spellings = defaultdict(set), dict[str, str]()
     for clone, each in zip(clones, split, strict=True):
@@ -203,7 +223,12 @@ def _direction_is_stuck_to_names(usage: Counter[str], names: int) -> bool:
 
 
 def _split(
-    name: str, fields: list[_Field], usage: Counter[str], names: int, stuck: bool, primers: Mapping[str, str]
+    name: str,
+    fields: list[_Field],
+    places: Counter[tuple[str, int]],
+    everywhere: Collection[str],
+    stuck: bool,
+    primers: Mapping[str, str],
 ) -> _SplitName | None:
     """Split a name at the field that is likeliest to be its primer."""
     fields = [field for at, field in enumerate(fields) if at == 0 or not _REPEAT.fullmatch(field.text)]
@@ -220,22 +245,29 @@ def _split(
             direction, certain = FORWARD if numbered[1] in "Ff" else REVERSE, False
         elif not (direction := _named_direction(field.text)):
             continue
-        # A primer recurs over the clones, but a field that every name has is part of the clones' names.
-        rank = (certain, usage[field.text] < names, not _WELL.fullmatch(field.text), usage[field.text], at)
+        # A primer recurs in one place over the clones, but a field that every name has is part of the clones' names.
+        recurs = max(places[field.text, at], places[field.text, at - len(fields)])
+        rank = (certain, field.text not in everywhere, not _WELL.fullmatch(field.text), recurs, at)
         candidates.append((rank, _SplitName(name, before, primer, direction, fields[at + 1 :], certain)))
     return max(candidates, key=lambda candidate: candidate[0])[1] if candidates else None
 
 
-def _rules(names: list[_SplitName]) -> list[_Rule]:
-    """Return the rules that could tell these names apart, from the likeliest on. The first of equals is used."""
+def _best_rule(names: list[_SplitName], shared: Collection[str], known: Collection[str]) -> _Rule:
+    """Return the rule that pairs these names best. Of equals, it is the one that drops least before the primer.
+
+    After the primer, a field may mark a repeat, so the rule that pairs the most reads wins. Before it, the most clones
+    win. Otherwise one read without a mate would be reason enough to merge P1_A01 with P2_A01, and so all the plates.
+    """
     before = max((len(each.before) for each in names), default=0)
     after = max((len(each.after) for each in names), default=0)
-    return [
-        _Rule(leading, trailing, kept_after)
-        for leading, trailing in sorted(product(range(4), range(3)), key=sum)
-        for kept_after in (None, *range(min(after, 3) + 1))
-        if leading + trailing < max(before, 1)
-    ]
+    scores: dict[_Rule, _Score] = {}
+    for leading, trailing in sorted(product(range(5), range(3)), key=sum):
+        if leading + trailing < max(before, 1):
+            rules = [_Rule(leading, trailing, kept) for kept in (None, *range(min(after, 3) + 1))]
+            scored = [(rule, _score(rule, names, shared, known)) for rule in rules]
+            rule, score = max(scored, key=lambda each: (each[1].paired_reads, each[1].plausible_reads))
+            scores[rule] = score
+    return max(scores, key=scores.__getitem__)
 
 
 @lru_cache(maxsize=2**14)
@@ -245,9 +277,11 @@ def _is_facilitys(text: str) -> bool:
 
 def _clone_name(split: _SplitName, rule: _Rule, shared: Collection[str]) -> str:
     before = split.before
-    for _ in range(rule.leading):
-        if len(before) > 1 and (_is_facilitys(before[0].text) or re.search(r"\d{5}", before[0].text)):
-            before = before[1:]
+    # A facility's prefix ends in a serial number or a well, as in 1st_BASE_4567801_c7 and H2501-001_A01_c7.
+    for dropped in range(min(rule.leading, len(before) - 1), 0, -1):
+        if _is_facilitys(last := before[dropped - 1].text) or re.search(r"\d{4}", last):
+            before = before[dropped:]
+            break
     for _ in range(rule.trailing):
         # A short number here is the clone's own, as in clone_7_F, unless it is a primer's, as in c7_27_F.
         is_own = re.fullmatch(r"\d{1,5}", before[-1].text if before else "")
@@ -279,8 +313,7 @@ def _text_of(name: str, fields: list[_Field]) -> str:
     return text
 
 
-def _score(rule: _Rule, names: list[_SplitName], shared: Collection[str], known: Collection[str]) -> tuple[int, int]:
-    """Count the reads that the rule gives a mate or a known clone, and then those in any plausible clone."""
+def _score(rule: _Rule, names: list[_SplitName], shared: Collection[str], known: Collection[str]) -> _Score:
     primers: dict[str, Counter[str]] = defaultdict(Counter)
     in_library = set()
     for split in names:
@@ -288,10 +321,12 @@ def _score(rule: _Rule, names: list[_SplitName], shared: Collection[str], known:
         primers[_comparable(clone)][split.primer.upper()] += 1
         if clone in known:
             in_library.add(_comparable(clone))
-    paired = plausible = 0
+    clones = paired = plausible = 0
     for clone, used in primers.items():
         # Many reads with every primer are many clones, whose names the rule has cut off.
         if clone and max(used.values()) <= _MOST_REPEATS and min(used.values()) <= 2:
             plausible += used.total()
-            paired += used.total() * ((len(used) > 1) + (clone in in_library))
-    return paired, plausible
+            support = (len(used) > 1) + (clone in in_library)
+            clones += support
+            paired += used.total() * support
+    return _Score(clones, paired, plausible)

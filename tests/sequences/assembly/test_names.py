@@ -44,6 +44,9 @@ def parsed(names, known=()):
         ("A0{n}_c{n}_F_00{n}", "B0{n}_c{n}_R_01{n}", "c{n}"),
         ("c{n}_A0{n}_M13F", "c{n}_F0{n}_M13R", "c{n}"),
         ("230101-04{n}_A0{n}_c{n}_27F", "230102-05{n}_C0{n}_c{n}_1492R", "c{n}"),
+        ("H2501-00{n}_A0{n}_c{n}_27F", "H2501-01{n}_C0{n}_c{n}_1492R", "c{n}"),
+        ("1st_BASE_456780{n}_c{n}_27F", "1st_BASE_456781{n}_c{n}_1492R", "c{n}"),
+        ("JB000{n}_c{n}_F", "JB001{n}_c{n}_R", "c{n}"),
         ("c{n}_F_EF0123456{n}_EF0123456{n}", "c{n}_R_EF0123457{n}_EF0123457{n}", "c{n}"),
         ("c{n}_PREMIX_27F_Plate1_A0{n}", "c{n}_PREMIX_1492R_Plate2_A0{n}", "c{n}_PREMIX"),
         ("c{n}_27F_Smith", "c{n}_1492R_Smith", "c{n}"),
@@ -70,6 +73,21 @@ def test_the_clones_name_may_follow_the_primer():
     assert parsed(names) == [f"Smith_{n}:{end}" for n in (1, 2, 3) for end in "fr"]
 
 
+@pytest.mark.parametrize("pattern", ["P{plate}_{well}", "{plate}-{well}", "2025010{plate}_{well}", "{well}_P{plate}"])
+def test_a_missing_read_does_not_merge_two_plates(pattern):
+    clones = [pattern.format(plate=plate, well=well) for plate in (1, 2) for well in ("A01", "A02", "B01")]
+    names = [f"{clone}_{end}" for clone in clones for end in "FR"][:-1]
+    assert [each.clone for each in parse_names(names)] == [name[:-2] for name in names]
+
+
+def test_a_clone_may_be_called_f_or_r():
+    clones = [f"soil_{letter}" for letter in "AFGR"]
+    assert (
+        parsed([f"{clone}_{end}" for clone in clones for end in "FR"][:-1])
+        == [f"{clone}:{end}" for clone in clones for end in "fr"][:-1]
+    )
+
+
 def test_repeats_and_inner_primers_join_their_clone():
     names = "c1_27F c1_1492R c1_515F c1_27F_repeat c1_rerun_1492R c1_27F_2 c1_F2 c2_27F c2_1492R".split()
     assert [each.clone for each in parse_names(names)] == ["c1"] * 7 + ["c2"] * 2
@@ -81,6 +99,7 @@ def test_repeats_and_inner_primers_join_their_clone():
         (["clone_1_F", "clone_2_R"], ["clone_1:f", "clone_2:r"]),
         (["lib_c1F", "lib_c2F", "lib_c3F"], ["lib_c1:f", "lib_c2:f", "lib_c3:f"]),
         (["7__27F_2025-11-20_A01"], ["7:f"]),
+        (["7__27F_2025-11-20_A01", "9__1492R_2025-11-20_A01"], ["7:f", "9:r"]),
         (["P1_F1", "P1_F2", "P1_G1"], ["P1_F1:", "P1_F2:", "P1_G1:"]),
         (["P1_1D", "P1_1E", "P1_1F"], ["P1_1D:", "P1_1E:", "P1_1F:"]),
         (["soil_R1_a", "soil_R2_a"], ["soil_R1_a:", "soil_R2_a:"]),
