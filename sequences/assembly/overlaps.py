@@ -101,6 +101,9 @@ def find_overlap(first: Stretch, second: Stretch) -> Overlap | None:
     poorer = np.minimum(first_scores, second_scores)
     confident = poorer >= (POOR_QUALITY if has_qualities else _CONFIDENT_WITHOUT_QUALITIES)
     differs = confident & ((first_masks & second_masks) == 0)
+    if not has_qualities:
+        # Where a real read decays, most of its errors are indels. Two clones differ mostly by substitutions.
+        differs &= (first_masks != 0) & (second_masks != 0)
     # An indel close to an end is not aligned, and makes all the bases beyond it differ. It is one difference.
     differences = int(differs[aligned].sum()) + sum(
         int(end.sum()) if len(end) > _WORD else int(end.any())

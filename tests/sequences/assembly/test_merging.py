@@ -161,6 +161,13 @@ def test_without_qualities_a_base_that_only_one_read_has_is_ambiguous():
     assert found == {"c1": clone[:601] + "N" + clone[601:]}
 
 
+def test_without_qualities_the_indels_of_a_decaying_read_are_no_mix_up():
+    forward, reverse = pair(CLONE, make=clean)
+    for place in range(880, 560, -15):
+        forward = forward.with_base(place, 2 * CLONE[place], 50)
+    assert clones_in(fasta(named(c1=(forward, reverse))))["c1"].outcome == "merged"
+
+
 def test_poor_bases_that_differ_are_no_mix_up():
     forward, reverse = pair(CLONE, make=clean)
     for place in range(600, 850, 25):
