@@ -52,7 +52,10 @@ class Draft:
         """Whether reads from both ends meet and agree."""
         if self.mix_up or len(self.contigs) != 1:
             return False
-        return len(self.directions) == 2 or len({turned for _, turned in self.contigs[0].reads}) == 2
+        if len({turned for _, turned in self.contigs[0].reads}) == 2:
+            return True
+        # Text may hold a reverse read that was turned already. Traces on one strand are from one end.
+        return len(self.directions) == 2 and not all(read.read.is_trace for read in self.good_reads)
 
     def sequence(self) -> str:
         return UNREAD_GAP.join(contig.sequence() for contig in self.contigs)

@@ -34,6 +34,8 @@ def finish_clone(draft: Draft, primers: PrimerPair | None) -> AssembledClone:
         elif found == 2 and outcome != CloneOutcome.GAP:
             complete = True
             outcome = CloneOutcome.WHOLE_READ if outcome == CloneOutcome.PARTIAL else outcome
+    if outcome == CloneOutcome.PARTIAL and len(draft.directions) == 2:
+        notes.append("Its reads are named as forward and reverse, but they were read from the same end.")
     good = ReadOutcome.MIX_UP if outcome == CloneOutcome.MIX_UP else ReadOutcome.USED
     return AssembledClone(
         name=draft.name,
@@ -71,7 +73,7 @@ def _sequence_again(outcome: CloneOutcome, directions: set[str]) -> str:
     if outcome in (CloneOutcome.MIX_UP, CloneOutcome.FAILED):
         return "both"
     if outcome == CloneOutcome.PARTIAL:
-        return REVERSE if FORWARD in directions else FORWARD if directions else "other end"
+        return "other end" if len(directions) != 1 else REVERSE if FORWARD in directions else FORWARD
     return "middle" if outcome == CloneOutcome.GAP else ""
 
 

@@ -11,7 +11,7 @@ from labkit.wording import count, listing
 from sequences.assembly import checks
 from sequences.assembly.copies import find_originals
 from sequences.assembly.drafts import Draft
-from sequences.assembly.names import split_batch
+from sequences.assembly.names import is_primer_only, split_batch
 from sequences.assembly.outcomes import (
     finish_clone,
     keep_finished,
@@ -109,18 +109,24 @@ def _name_reads(
     reads: list[Read], options: AssemblyOptions, stored: Mapping[str, Sequence[Read]]
 ) -> tuple[list[Read], list[str]]:
     """Return the reads, each with its direction and a name of its own, and the name of each one's clone."""
+    if all(is_primer_only(read.name) for read in reads):
+        # Each clone has a folder or a file of its own, as in c7/27F.ab1.
+        reads = [replace(read, name=f"{read.batch.rpartition('/')[2]}_{read.name}".lstrip("_")) for read in reads]
     parsed = pair_by_name(reads, stored.keys())
     used = Counter(read.name for read in reads)
     dated = Counter((each.clone, each.date) for each in parsed)
     # A date tells batches apart only where each has its own pair. Otherwise it is the day of a repeat.
     repeated_alone = {clone for (clone, _), number in dated.items() if number == 1}
-    named, clone_names, taken = [], [], Counter[str]()
+    named, clone_names, taken, in_batch = [], [], Counter[str](), Counter[tuple[str, str]]()
     for read, each in zip(reads, parsed, strict=True):
         batch, batch_direction = split_batch(read.batch)
         name = read.name if used[read.name] == 1 else f"{read.batch.rpartition('/')[2]}/{read.name}".lstrip("/")
         taken[name] += 1
         name = name.replace(" ", "_") if options.separate_reads and used[read.name] > 1 else name
         name += f"_{taken[name]}" if taken[name] > 1 else ""
+        # A file that has a name twice may be two batches that were joined.
+        in_batch[read.batch, read.name] += 1
+        batch += f"/part{repeat}" if (repeat := in_batch[read.batch, read.name]) > 1 else ""
         direction = each.direction or (batch_direction if used[read.name] > 1 else "")
         direction = "" if options.separate_reads else direction
         if each.date and each.clone not in repeated_alone:

@@ -254,3 +254,27 @@ def test_unknown_primers_are_learned_from_reads_that_overlap(ends):
 def test_single_reads_of_two_plates_are_not_taken_for_pairs():
     reads = {f"{name}_{plate}": pair(clone)[0] for name, clone in CLONES.items() for plate in ("soil", "gut")}
     assert list(sequences_in(reads)) == list(reads)
+
+
+@pytest.mark.parametrize("ends", [("F", "R"), ("27F", "1492R")])
+def test_each_clone_may_have_a_folder_of_its_own(ends):
+    files = {
+        f"run/{name}/{end}.ab1": ab1(read)
+        for name, clone in CLONES.items()
+        for end, read in zip(ends, pair(clone), strict=True)
+    }
+    assert sequences_in(zipped(files)) == CLONES
+
+
+def test_two_batches_in_one_file_are_not_merged_in_silence():
+    reading = reading_of(fastq(READS) + fastq(named(c1=pair(ONE, 880))))
+    assert {record.name: record.sequence for record in reading.records} == CLONES
+    assert "use the same names: c1." in reading.report.warnings[0]
+    other = fastq(named(c1=pair(TWO, 880), c2=pair(ONE, 880)))
+    assert sequences_in(fastq(READS) + other) == {"main/c1": ONE, "main/c2": TWO, "part2/c1": TWO, "part2/c2": ONE}
+
+
+def test_two_traces_from_one_end_are_no_whole_clone_whatever_their_names():
+    clone = clones_in(traces({"c1_F": pair(ONE)[0], "c1_R": pair(ONE, 880)[0]}))["c1"]
+    assert (clone.outcome, clone.sequence, clone.sequence_again) == ("partial", ONE[:900], "other end")
+    assert "from the same end" in clone.notes[0]
