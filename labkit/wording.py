@@ -1,6 +1,10 @@
 """Small pieces of English that messages share."""
 
+import re
 from collections.abc import Iterable
+
+# Up to so many alike messages are quicker to read than to unfold.
+_FEW_ALIKE = 3
 
 
 def count(number: int, noun: str) -> str:
@@ -13,6 +17,19 @@ def listing(names: Iterable[str], most: int = 10) -> str:
     names = list(names)
     shown = ", ".join(names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def group_alike(messages: Iterable[str]) -> list[tuple[str, list[str]]]:
+    """Return each message with the later ones that differ from it only in names, numbers and places."""
+    groups: dict[tuple[str, ...] | str, list[str]] = {}
+    for message in messages:
+        words = (word.strip(".,:;") for word in re.sub(r"“.*?”|\(.*?\)", "", message).split())
+        wording = tuple(word.removesuffix("s") for word in words if word.isalpha() and word.islower())
+        groups.setdefault(wording or message, []).append(message)
+    shown: list[tuple[str, list[str]]] = []
+    for group in groups.values():
+        shown += [(group[0], group[1:])] if len(group) > _FEW_ALIKE else [(message, []) for message in group]
+    return shown
 
 
 def sentence(text: str) -> str:

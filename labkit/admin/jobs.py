@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.contrib import admin
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -13,6 +14,11 @@ from labkit.models import Job
 
 class JobAdmin(ReadOnlyAdmin):
     """The base admin for jobs. In place of a form, a job has a page with its progress or its result."""
+
+    @admin.display(description="status", ordering="status")
+    def state(self, job: Any) -> str:
+        """Return the job's status for a list, or nothing if it is simply done."""
+        return "" if job.succeeded else str(job.get_status_display())
 
     def show(self, request: HttpRequest, job: Any) -> HttpResponse:
         """Render the job's page."""

@@ -10,11 +10,13 @@ from django.utils.html import format_html, format_html_join
 from labkit.admin import template_extensions
 from labkit.admin.base import page_url
 from labkit.editing import in_words
-from labkit.wording import count, listing, shortened
+from labkit.models import Job
+from labkit.wording import count, group_alike, listing, shortened
 
 register = template.Library()
 register.filter("page_url", page_url)
 register.filter("count", count)
+register.filter("group_alike", group_alike)
 register.filter("listing", listing)
 register.filter("shortened", shortened)
 register.filter("in_words", in_words)
@@ -43,3 +45,9 @@ def api_url(record: models.Model) -> str:
 @register.filter
 def badge(status: str) -> str:
     return format_html('<span class="badge {}">{}</span>', status, status.capitalize())
+
+
+@register.filter
+def status_badge(job: Job) -> str:
+    """Show a job's status, unless it is simply done: "Succeeded" beside a poor result would read as praise."""
+    return "" if job.succeeded else badge(job.status)

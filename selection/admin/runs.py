@@ -15,6 +15,7 @@ from django.utils.http import urlencode
 from labkit.admin.base import page_url, user_of
 from labkit.admin.jobs import JobAdmin
 from labkit.exceptions import RefusedError
+from labkit.templatetags.lab import badge
 from selection import actions, history
 from selection.admin import filters
 from selection.admin.array_forms import AdoptForm, LayoutForm, ReplaceForm
@@ -47,17 +48,7 @@ class SolverJobAdmin(JobAdmin):
 
 class RunAdmin(SolverJobAdmin):
     add_label = "New run"
-    list_display = [
-        "number",
-        "experiment",
-        "size",
-        "algorithm",
-        "status",
-        "worst",
-        "on_array",
-        "created_by",
-        "created_at",
-    ]
+    list_display = ["number", "experiment", "size", "verdict", "worst", "on_array", "created_by", "created_at"]
     list_filter = [*filters.RUNS, "status", "algorithm", "library"]
     search_fields = ["experiment__name", "experiment__array_id", "created_by__username"]
 
@@ -83,7 +74,11 @@ class RunAdmin(SolverJobAdmin):
         show_results(listed.result_list)
         return listed
 
-    @admin.display(description="worst probe's thin side", ordering=Coalesce("result__sure_c_min", "result__c_min"))
+    @admin.display(description="verdict")
+    def verdict(self, run: Any) -> str:
+        return badge(run.shown["grade"] if run.shown else run.status)
+
+    @admin.display(description="fewest controls on a side", ordering=Coalesce("result__sure_c_min", "result__c_min"))
     def worst(self, run: Any) -> int | None:
         return run.shown and run.shown["sure_c_min"]
 

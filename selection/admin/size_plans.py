@@ -14,7 +14,7 @@ from selection.results import result_of
 
 class SizePlanAdmin(SolverJobAdmin):
     add_label = "How many controls do I need?"
-    list_display = ["__str__", "experiment", "at_least", "status", "created_by", "created_at"]
+    list_display = ["__str__", "experiment", "at_least", "state", "created_by", "created_at"]
     list_select_related = ["experiment", "created_by"]
 
     def add_view(

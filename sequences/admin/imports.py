@@ -50,7 +50,7 @@ class ImportAdmin(JobAdmin):
 
     @admin.display(description="status", ordering="status")
     def outcome(self, job: Import) -> str:
-        return "Undone" if job.undone_id else job.get_status_display()
+        return "Undone" if job.undone_id else self.state(job)
 
     def show(self, request: HttpRequest, job: Import, **refused: BaseForm) -> HttpResponse:
         title = f"{'Preview' if job.dry_run else 'Import'} of {job.file_name}"

@@ -62,7 +62,7 @@ class ProbeJobAdmin(JobAdmin):
 
 class DesignAdmin(ProbeJobAdmin):
     add_label = "Design probes"
-    list_display = ["__str__", "library", "count", "length", "status", "probe_set", "created_by", "created_at"]
+    list_display = ["__str__", "library", "count", "length", "state", "probe_set", "created_by", "created_at"]
 
     def get_urls(self) -> list[URLPattern]:
         return [self.route("stop", self._stop, ["design.add_design"], ["POST"]), *super().get_urls()]
@@ -114,7 +114,7 @@ def _same_choices(design: Design) -> str:
 
 class ScoreAdmin(ProbeJobAdmin):
     add_label = "Score a probe set"
-    list_display = ["__str__", "probe_set", "library", "status", "created_by", "created_at"]
+    list_display = ["__str__", "probe_set", "library", "state", "created_by", "created_at"]
 
     def start(self, request: HttpRequest, initial: dict[str, Any]) -> HttpResponse:
         form = ScoreForm(request.POST or None, initial=initial)
