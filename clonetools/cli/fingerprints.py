@@ -7,6 +7,8 @@ import clonetools
 from clonetools.cli.inputs import given
 from clonetools.cli.terminal import listening, say, tell, write, write_csv, write_json
 from clonetools.contrib.fingerprints.clustering import cluster_rows, count_table, member_rows
+from clonetools.contrib.fingerprints.studies import StudyResult
+from clonetools.contrib.fingerprints.studies.output_tables import TAB_SEPARATED, clone_rows, difference_rows
 from clonetools.contrib.fingerprints.tables import Fingerprints
 
 
@@ -23,13 +25,25 @@ def call(arguments: Namespace) -> None:
 
 
 def cluster(arguments: Namespace) -> None:
+    if arguments.table in ("samples", "taxonomy") and not arguments.samples:
+        raise clonetools.Error(f"--table {arguments.table} needs a sample sheet. Give one with --samples.")
     with listening() as progress:
         clusters = clonetools.cluster(**given(arguments), progress=progress)
     say(clusters.verdict)
     tell("warning", clusters.warnings)
     if arguments.json:
         write_json(clusters)
+    elif isinstance(clusters, StudyResult):
+        _write_study(clusters, arguments.table)
     elif arguments.table == "counts":
-        write(count_table(clusters, "sample" if arguments.fingerprints == "-" else Path(arguments.fingerprints).stem))
+        first, *others = arguments.fingerprints
+        write(count_table(clusters, "sample" if first == "-" or others else Path(first).stem))
     else:
         write_csv((cluster_rows if arguments.table == "clusters" else member_rows)(clusters))
+
+
+def _write_study(result: StudyResult, table: str | None) -> None:
+    if table in TAB_SEPARATED:
+        write(TAB_SEPARATED[table](result))
+    else:
+        write_csv((difference_rows if table == "clusters" else clone_rows)(result))

@@ -88,15 +88,25 @@ def call(parser: ArgumentParser) -> None:
 
 
 def cluster(parser: ArgumentParser) -> None:
-    parser.add_argument("fingerprints", metavar="FINGERPRINTS", help="a matrix of 1, 0 and N; - for standard input")
+    parser.add_argument(
+        "fingerprints",
+        metavar="FINGERPRINTS",
+        nargs="+",
+        help="a matrix of 1, 0 and N for each array; - for standard input",
+    )
+    parser.add_argument(
+        "--samples", metavar="FILE", help="a table with the columns clone or plate, sample, and optionally group"
+    )
     parser.add_argument("--known", metavar="MATRIX", help="name each cluster after the nearest of these clones")
     parser.add_argument(
         "--table",
-        choices=("members", "clusters", "counts"),
-        help="a row for each clone (the default), or for each cluster, or an OTU table for R and QIIME",
+        choices=("members", "clusters", "counts", "samples", "taxonomy"),
+        help="a row for each clone (the default), or for each cluster, or an OTU table for R and QIIME; "
+        "with --samples, also the samples or the clusters' names for those tools",
     )
     _add_json(parser)
     _add_choices(parser, "FINGERPRINTS", "", _OF_A_MATRIX)
+    _add_choices(parser, "the sample sheet", "sample_")
     _add_choices(parser, "the known clones", "known_", _OF_A_MATRIX)
 
 

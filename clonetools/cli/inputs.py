@@ -21,6 +21,7 @@ _PREFIXES = {
     "controls": "control_",
     "known": "known_",
     "spots": "spot_",
+    "samples": "sample_",
 }
 # The flags that say how to print the result.
 _OUTPUT = {"handler", "doubtful", "json", "plot", "table"}

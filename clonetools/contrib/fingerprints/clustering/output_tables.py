@@ -1,7 +1,7 @@
 """Clusters as tables. Each probe has a column, since Excel and R would take 0010 for the number 10."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from clonetools.contrib.fingerprints.clustering.result import Clusters
 from labkit.spreadsheets import guard
@@ -24,15 +24,25 @@ def member_rows(result: Clusters) -> Iterator[Sequence[object]]:
 
 
 def count_table(result: Clusters, sample: str) -> Iterator[str]:
-    """The lines of a classic OTU table with one sample, which `biom convert` and R's `read.delim` take."""
-    yield f"#OTU ID\t{_plain(sample)}\ttaxonomy\n"
+    """Yield the lines of an OTU table in which all the clones are of one sample."""
     blank = set(result.blank)
-    for one in result.clusters:
-        # biom takes a last column of numbers for another sample.
-        name = f"clone {one.name}" if re.fullmatch(r"(?i)[\d_.e+-]+|nan|inf(inity)?", one.name) else one.name
-        yield f"{one.id}\t{len(set(one.clones) - blank)}\t{_plain(name) or 'Unassigned'}\n"
+    return otu_table([plain(sample)], ((one.id, [len(set(one.clones) - blank)], one.name) for one in result.clusters))
 
 
-def _plain(text: str) -> str:
+def otu_table(samples: Sequence[str], rows: Iterable[tuple[str, Iterable[int], str]]) -> Iterator[str]:
+    """Yield the lines of a classic OTU table, for `biom convert` and R. A row has an id, its counts and a name."""
+    yield "\t".join(["#OTU ID", *samples, "taxonomy"]) + "\n"
+    for cluster, counts, name in rows:
+        yield "\t".join([cluster, *map(str, counts), taxon(name)]) + "\n"
+
+
+def taxon(name: str) -> str:
+    """Return a cluster's name as a taxonomy of one rank."""
+    # biom takes a last column of numbers for another sample.
+    is_number = re.fullmatch(r"(?i)[\d_.e+-]+|nan|inf(inity)?", name)
+    return plain(f"clone {name}" if is_number else name) or "Unassigned"
+
+
+def plain(text: str) -> str:
     """Return the text without quotes and semicolons: the format has no quoting, and a semicolon starts a rank."""
     return guard(re.sub(r"""[\s"';#]+""", " ", text).strip())

@@ -7,6 +7,7 @@ import numpy as np
 from clonetools.contrib.fingerprints.clustering.grouping import group, resolve
 from clonetools.contrib.fingerprints.clustering.naming import NONE, Nearest, find_nearest
 from clonetools.contrib.fingerprints.clustering.result import Cluster, Clusters
+from clonetools.contrib.fingerprints.clustering.sequencing import check_sequences, clone_to_sequence
 from clonetools.contrib.fingerprints.tables import UNKNOWN, Digits, Fingerprints, digits_as_text, places
 from labkit.exceptions import RequestError
 from labkit.progress import Progress, silent
@@ -28,20 +29,32 @@ def cluster(fingerprints: Fingerprints, known: Fingerprints | None = None, progr
     for row, label in enumerate(labels.tolist()):
         rows[label].append(row)
     found = sorted(zip(rows, digits_as_text(resolved), nearest, strict=True), key=lambda one: (-len(one[0]), one[1]))
-    known_names, weakness = list(known.clones) if known else [], (ambiguous * len(probes) + unknown).tolist()
-    clusters = [
-        Cluster(
-            id=f"cluster-{number}",
-            clones=[names[row] for row in own],
-            fingerprint=fingerprint,
-            to_sequence=names[min(own, key=weakness.__getitem__)],
-            ambiguous=[names[row] for row in own if ambiguous[row]],
-            nearest=[known_names[row] for row in near.rows],
-            ties=near.ties,
-            distance=near.distance,
+    known_names = list(known.clones) if known else []
+    unsure = {names[row] for row in np.flatnonzero(ambiguous)}
+    check = check_sequences(fingerprints, known or Fingerprints(probes, {}))
+    clusters = []
+    for number, (own, fingerprint, near) in enumerate(found, 1):
+        members = [names[row] for row in own]
+        sequenced = check.sequenced_among(members)
+        clusters.append(
+            Cluster(
+                id=f"cluster-{number}",
+                clones=members,
+                fingerprint=fingerprint,
+                to_sequence="" if sequenced else clone_to_sequence(members, unsure, fingerprints, check),
+                ambiguous=[name for name in members if name in unsure],
+                # Of tied clones, the cluster's own says most about it.
+                nearest=sorted((known_names[row] for row in near.rows), key=lambda name: name not in sequenced),
+                ties=near.ties,
+                distance=near.distance,
+                sequenced=sequenced,
+            )
         )
-        for number, (own, fingerprint, near) in enumerate(found, 1)
-    ]
+    if wrong := [one.clone for one in check.contradictions]:
+        warnings.append(
+            f"The known sequence contradicts the called fingerprint of {count(len(wrong), 'clone')}, which suggests "
+            f"a wrong well, or another clone of the same name: {listing(wrong)}."
+        )
     if blank := [names[row] for row in np.flatnonzero(unknown == len(probes))]:
         warnings.append(
             f"These clones have only Ns, so they fit any cluster: {listing(blank)}. "

@@ -16,7 +16,8 @@ class Cluster:
     clones: list[str]
     # N only where none of its clones has a call.
     fingerprint: str
-    # The clone with the fewest Ns, among those that fit no other cluster if there are any.
+    # The clone with the fewest Ns, among those that fit no other cluster if there are any. Empty if the
+    # cluster has a `sequenced` member, or none that is still to be sequenced.
     to_sequence: str
     # The clones whose Ns let them fit another cluster too.
     ambiguous: list[str]
@@ -24,6 +25,8 @@ class Cluster:
     nearest: list[str]
     ties: int
     distance: int | None
+    # Its members that are among the known clones, with a sequence that agrees with their called fingerprint.
+    sequenced: list[str] = field(default_factory=list)
 
     @property
     def name(self) -> str:

@@ -1,0 +1,59 @@
+"""What comparing samples gives. It is stored as JSON, so fields may be added but never changed."""
+
+from dataclasses import dataclass
+
+from clonetools.contrib.fingerprints.clustering import Clusters
+from clonetools.contrib.fingerprints.clustering.sequencing import SequenceCheck
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A soil or other source of clones, and what the arrays show of it."""
+
+    name: str
+    group: str
+    # Its values in the sample sheet's further columns.
+    details: dict[str, str]
+    # How many of its clones are on each array.
+    arrays: dict[str, int]
+    clones: int
+    # Its clones that have a call. Its counts add up to this.
+    counted: int
+    clusters: int
+    # The number and the share of its calls that are N.
+    unknown: int
+    unknown_share: float
+    # Its counted clones that would fit another cluster too.
+    ambiguous: int
+
+
+@dataclass(frozen=True)
+class Abundance:
+    """How common one cluster is. Samples and groups in which it does not occur are left out."""
+
+    cluster: str
+    # Its clones in each sample.
+    counts: dict[str, int]
+    # For each group, the mean of its shares of the group's samples.
+    shares: dict[str, float]
+    # The highest group's share less the lowest's. None without two groups.
+    difference: float | None
+    # That of its nearest known clone.
+    description: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudyResult(Clusters):
+    """The clusters of several arrays, with their counts in each sample."""
+
+    samples: list[Sample]
+    # Those that are compared. If the sheet has no groups, each sample is one.
+    groups: list[str]
+    # In the order of `clusters`.
+    abundances: list[Abundance]
+    # Each sample's clones, and the clones that have no sample. Those are clustered, but not counted.
+    members: dict[str, list[str]]
+    unassigned: list[str]
+    # The plate and well of each clone for which they are known.
+    wells: dict[str, list[str]]
+    sequences: SequenceCheck
