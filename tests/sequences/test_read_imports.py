@@ -77,6 +77,7 @@ def test_only_the_clones_that_could_be_made_are_stored(library, pages):
         "apart": 1300,
     }
     assert read_names(pages, library.clones.get(name="half")) == ["half_F", "half_R"]
+    assert pages.get(page_url(library.clones.get(name="half"))).text.count("The reads that it came from") == 1
 
 
 def test_the_download_lists_the_clones_to_sequence_again(library, api, manager):
