@@ -18,6 +18,11 @@ def visible(text: str) -> str:
     return text if text.isascii() else _ODD_SPACES.sub(" ", _INVISIBLE.sub("", text))
 
 
+def natural_key(text: str) -> list[str | int]:
+    """Return a sort key that puts plate 2 before plate 10."""
+    return [int(part) if at % 2 else part for at, part in enumerate(re.split("([0-9]+)", text.casefold()))]
+
+
 def clean_text(text: str, what: str, longest: int = LONGEST_NAME) -> str:
     """Return the text on one line, normalized and stripped.
 

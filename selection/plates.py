@@ -1,11 +1,11 @@
 """Wells on 96- and 384-well plates, and the layouts that put controls in them. Imports no Django."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
 from labkit.exceptions import RequestError
+from labkit.text import natural_key
 from labkit.wording import listing
 
 # Rows and columns, by the number of wells.
@@ -110,11 +110,6 @@ class Layout:
 
     def _plate_names(self, plates: int) -> list[str]:
         return [f"{self.destination} {number + 1}" for number in range(plates)] if plates > 1 else [self.destination]
-
-
-def natural_key(text: str) -> list[str | int]:
-    """Return a sort key that puts plate 2 before plate 10."""
-    return [int(part) if at % 2 else part for at, part in enumerate(re.split("([0-9]+)", text.casefold()))]
 
 
 def freezer_order(plate: str, well: str, name: str) -> tuple[object, ...]:

@@ -11,12 +11,13 @@ from django.db import transaction
 
 from labkit.exceptions import RefusedError, RequestError
 from labkit.jobs import queue
+from labkit.text import natural_key
 from labkit.wording import listing
 from selection import solver
 from selection.actions.runs import require_inputs
 from selection.arrays import RunLineage, named_failures
 from selection.models import Experiment, Run
-from selection.plates import FILL_CHOICES, LAYOUT_CHOICES, Layout, natural_key, smallest_plate
+from selection.plates import FILL_CHOICES, LAYOUT_CHOICES, Layout, smallest_plate
 from selection.solver.request import check_near, check_time_limit
 from sequences.readers import Choices, ReadError, Record, read_controls
 from sequences.readers.report import printable

@@ -5,9 +5,10 @@ from itertools import groupby
 
 from django.db.models import Q
 
+from labkit.text import natural_key
 from selection.exports.picks import Pick, PickList
 from selection.models import Run
-from selection.plates import PLATES, ROWS, natural_key
+from selection.plates import PLATES, ROWS
 from sequences.models import Clone
 
 # Beyond this, maps only bury the list.

@@ -7,10 +7,11 @@ from typing import Any
 from django.db.models import F
 from django.db.models.lookups import Exact
 
+from labkit.text import natural_key
 from labkit.wording import sentence
 from selection import arrays
 from selection.models import Run
-from selection.plates import Layout, freezer_order, natural_key
+from selection.plates import Layout, freezer_order
 
 # In nL. The smallest drop that an Echo makes, and more than any source well holds.
 LEAST_VOLUME, MOST_VOLUME = 2.5, 1_000_000

@@ -110,7 +110,7 @@ def add_stored_reads(
         )
     completed = []
     for draft in drafts:
-        if (both := combined.get(draft.name)) and (both.mix_up or other_batch):
+        if (both := combined.get(draft.name)) and (both.mix_up or (other_batch and draft.good_reads)):
             draft.notes.append(f"It was not merged with the stored clone of this name. {both.mix_up}".strip())
         elif both:
             both.notes.append("It also uses the stored reads of this clone, from an earlier delivery.")

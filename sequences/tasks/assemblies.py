@@ -5,6 +5,7 @@ from dataclasses import asdict
 from itertools import islice
 
 from labkit.progress import Progress
+from labkit.text import natural_key
 from sequences.assembly.pipeline import AssembledDelivery
 from sequences.assembly.primers import PrimerPair
 from sequences.assembly.reads import AssemblyOptions, Read, StoredReads
@@ -58,7 +59,8 @@ def record_assemblies(job: Import, assembled: AssembledDelivery, stored_in: Libr
 
 
 def _assemblies(job: Import, assembled: AssembledDelivery, ids: dict[tuple[str, str], int]) -> Iterator[CloneAssembly]:
-    for clone in assembled.assembly.clones:
+    # An archive lists its files in any order.
+    for clone in sorted(assembled.assembly.clones, key=lambda clone: natural_key(clone.name)):
         row = CloneAssembly(
             job=job,
             name=clone.name,

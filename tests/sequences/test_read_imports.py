@@ -70,6 +70,12 @@ def test_the_preview_lists_each_clone_with_the_problems_first(pages, manager):
     assert not Clone.objects.exists()
 
 
+def test_the_preview_sorts_like_clones_by_name(pages, manager):
+    reads = named(c10=pair(ONE), c9=pair(TWO))
+    page = pages.get(page_url(lab.imported(manager, "clones", fastq(reads), dry_run=True)))
+    assert [row.assembly.name for row in page.context["clone_rows"]] == ["c9", "c10"]
+
+
 def test_only_the_clones_that_could_be_made_are_stored(library, pages):
     assert {name: len(sequence) for name, sequence in stored(library).items()} == {
         "whole": 1450,

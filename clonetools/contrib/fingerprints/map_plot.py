@@ -9,8 +9,8 @@ import numpy as np
 
 from clonetools.contrib.fingerprints.spots.types import NUMBER, POSITION_KINDS, WELL, SpotLabel
 from labkit.plots import ORANGE, SKY, cached_plot, chart, legend
+from labkit.text import natural_key
 from labkit.wording import shortened
-from selection.plates import natural_key
 from sequences.matching import Bits
 
 _WIDTH, _MOST_HEIGHT = 9.0, 11.0

@@ -9,8 +9,8 @@ from clonetools.contrib.fingerprints.calling.robust_stats import mean
 from clonetools.contrib.fingerprints.spots.naming import NamedSpots
 from clonetools.contrib.fingerprints.spots.types import Measurements, Position
 from clonetools.contrib.fingerprints.tables import UNKNOWN, Digits, Fingerprints, Floats, places
+from labkit.text import natural_key
 from labkit.wording import count, listing
-from selection.plates import natural_key
 
 # Takes a position's area, row and column on the map, and gives them in the signals.
 Move = Callable[[str, int, int], tuple[str, int, int]]
