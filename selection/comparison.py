@@ -7,8 +7,8 @@ from selection.models import Run
 from selection.results import result_of
 
 OBJECTIVES = {
-    "c_min": "The worst probe’s thin side (C_min)",
-    "c_avg": "The average thin side (C_avg)",
+    "c_min": "The worst probe’s smaller side (C_min)",
+    "c_avg": "The average smaller side (C_avg)",
     "d_max": "The largest distance from half (D_max)",
     "d_avg": "The average distance from half (D_avg)",
 }

@@ -79,11 +79,11 @@ def size_chart(plan: Mapping[str, Any], image: str) -> bytes:
     with chart(output := io.BytesIO(), image, 7, 3.8) as axes:
         axes.plot(sizes, best, "o-", color=BLUE, clip_on=False, label="All probes")
         if None not in (others := [row["c_min_of_others"] for row in plan["table"]]):
-            axes.plot(sizes, others, "s-", color=SKY, clip_on=False, label="Probes that the library can serve")
+            axes.plot(sizes, others, "s-", color=SKY, clip_on=False, label="Probes that can have as many as wanted")
         if bounds != best:
-            axes.plot(sizes, bounds, "v:", color="black", label="Not ruled out")
+            axes.plot(sizes, bounds, "v:", color="black", label="The most that may be possible")
         axes.axhline(plan["at_least"], color=ORANGE, linestyle="--", label=f"Wanted ({plan['at_least']})")
-        axes.set(xlabel="Controls on the array", ylabel="Controls on the worst probe's thin side")
+        axes.set(xlabel="Controls on the array", ylabel="Controls on the worst probe's smaller side")
         axes.set_ylim(0, 1.1 * max(*bounds, *filter(None, others), plan["at_least"]))
         axes.locator_params(integer=True)
         legend(axes)

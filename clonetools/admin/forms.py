@@ -36,7 +36,10 @@ class PersonForm(OptimisticLockForm, UserChangeForm):
         for name, field in self.fields.items():
             field.show_hidden_initial = name != "password" and (not self.is_bound or f"initial-{name}" in self.data)
         if active := self.fields.get("is_active"):
-            active.label, active.help_text = "May log in", "Untick it when they leave. Their tokens stop working too."
+            active.label, active.help_text = (
+                "May log in",
+                "Untick this when the person leaves. Their API tokens then stop working too.",
+            )
 
     def clean(self) -> None:
         super().clean()

@@ -92,7 +92,9 @@ class PersonAdmin(LabAdmin, UserAdmin):
             if form.cleaned_data.get("revoke_tokens"):
                 revoke(request, person, "all")
         update_session_auth_hash(request, person)
-        messages.success(request, "The password is set." if person.has_usable_password() else "They have no password.")
+        messages.success(
+            request, "The password is set." if person.has_usable_password() else "This person now has no password."
+        )
         return redirect(page_url(person))
 
     def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:

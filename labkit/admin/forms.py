@@ -35,7 +35,12 @@ class OptimisticLockForm(forms.ModelForm):
     The page carries each value as it was shown, in a hidden input. Saving a second time overwrites the other edit.
     """
 
-    why = LineField(label="Why?", max_length=LONGEST_REASON, required=False, help_text="Optional, for the history.")
+    why = LineField(
+        label="Why?",
+        max_length=LONGEST_REASON,
+        required=False,
+        help_text="This is optional, and is kept in the history.",
+    )
 
     def clean(self) -> dict[str, Any] | None:
         for field in (self[name] for name in self.changed_data):

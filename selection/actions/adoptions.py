@@ -96,7 +96,7 @@ def withdraw(user: User, adoption: Adoption, reason: str, keep_failures: bool = 
     adoption = Adoption.objects.get(pk=adoption.pk)
     _require_standing(adoption)
     if not reason.strip():
-        raise RequestError("reason", "Say why it is withdrawn.")
+        raise RequestError("reason", "Say why the adoption is being withdrawn.")
     cleared = [] if keep_failures else cleared_by_withdrawing(adoption)
     Withdrawal.objects.create(adoption=adoption, withdrawn_by=user, reason=reason, keep_failures=keep_failures)
     summary, values = f"Withdrew the adoption of run {adoption.run_id}.", {}
@@ -125,7 +125,7 @@ def clear_failures(user: User, experiment: Experiment, clones: Sequence[str], re
     if not clones:
         raise RequestError("clones", "Name the clones that were reported as failed by mistake.")
     if unknown := [name for name in clones if name not in failed]:
-        raise RequestError("clones", f"These do not count as failed on this array: {listing(unknown, 100)}.")
+        raise RequestError("clones", f"These clones do not count as failed on this array: {listing(unknown, 100)}.")
     if not reason.strip():
         raise RequestError("reason", "Say why the report was wrong.")
     chosen = [failed[name] for name in dict.fromkeys(clones)]

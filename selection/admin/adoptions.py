@@ -64,7 +64,7 @@ class AdoptionAdmin(ReadOnlyAdmin):
     def _withdraw(self, request: HttpRequest, adoption: Adoption) -> HttpResponse:
         if (form := WithdrawForm(request.POST or None)).is_valid():
             actions.withdraw(user_of(request), adoption, **form.cleaned_data)
-            messages.success(request, "Withdrawn. It stays on record as a mistake.")
+            messages.success(request, "The adoption is withdrawn. It stays on record as a mistake.")
             return redirect(page_url(adoption.experiment))
         effects = [f"The adoption of run {adoption.run_id} for “{adoption.experiment}” stays on record, as a mistake."]
         if adoption.is_current:
@@ -83,5 +83,7 @@ def _effects_on_failures(cleared: list[FailedClone]) -> list[str]:
     effects = [f"The report of failure will be cleared for {listing([each.name for each in cleared], 30)}."]
     unavailable = Clone.objects.filter(pk__in=[each.clone for each in cleared]).exclude(unavailable_reason="")
     if names := listing(unavailable.values_list("name", flat=True), 30):
-        effects.append(f"Still marked unavailable in the library: {names}. You can change that on each clone's page.")
+        effects.append(
+            f"These clones stay marked unavailable in the library: {names}. You can change that on each clone's page."
+        )
     return effects

@@ -25,10 +25,14 @@ class LayoutForm(ActionForm):
 
     destination = LineField(label="Plate's name", max_length=LONGEST_NAME, required=False)
     plate = forms.TypedChoiceField(
-        label="Wells", choices=[(wells, wells) for wells in PLATES], coerce=int, required=False, empty_value=None
+        label="Wells",
+        choices=[(wells, wells) for wells in PLATES],
+        coerce=int,
+        required=False,
+        empty_value=None,
     )
     first_well = forms.CharField(required=False, widget=forms.TextInput({"size": 4}))
-    fill = forms.ChoiceField(label="Filled", choices=list(FILLS.items()), required=False)
+    fill = forms.ChoiceField(label="Fill order", choices=list(FILLS.items()), required=False)
     replicates = forms.IntegerField(
         label="Wells for each control", min_value=1, max_value=MOST_REPLICATES, required=False
     )
@@ -95,9 +99,11 @@ class ReplaceForm(ActionForm):
         label="Also mark them unavailable, because",
         max_length=LONGEST_NOTE,
         required=False,
-        help_text="With a reason here, runs for other arrays leave them out too.",
+        help_text="If you give a reason, runs for other arrays leave these clones out too.",
     )
-    keep_failed = forms.BooleanField(label="Keep those that failed before and are not ticked here", required=False)
+    keep_failed = forms.BooleanField(
+        label="Keep the controls that failed before and are not ticked here", required=False
+    )
     require_position = forms.BooleanField(label="Choose only clones that have a freezer position", required=False)
     algorithm = algorithm_field()
 
@@ -151,8 +157,12 @@ class RecordFromRunForm(RecordControlsForm):
 
 
 class RecordFromListForm(RecordControlsForm, FileForm):
-    columns = forms.CharField(required=False, help_text="By title or number, such as name=2,well=Position.")
-    header_row = forms.IntegerField(required=False, min_value=0, help_text="0 if there is no header.")
+    columns = forms.CharField(
+        required=False, help_text="Say which column holds what, by its title or number, such as name=2,well=Position."
+    )
+    header_row = forms.IntegerField(
+        required=False, min_value=0, help_text="The number of the row with the titles, or 0 if there is none."
+    )
     sheet = forms.CharField(required=False)
     separator = forms.ChoiceField(choices=[("", "–"), *((o, o) for o in OPTIONS["separator"])], required=False)
     wells_by = forms.ChoiceField(

@@ -132,7 +132,7 @@ class ExperimentAdmin(RecordAdmin):
             raise RefusedError("No clone counts as failed on this array.")
         form = ClearFailuresForm(request.POST or None, failed)
         if form.attempt(actions.clear_failures, user_of(request), experiment):
-            messages.success(request, "Cleared. The correction is in the history.")
+            messages.success(request, "The reports are cleared. The correction is in the history.")
             return redirect(page_url(experiment))
         title = "Correct a report of failure"
         return self.page(request, "selection/clear_failures.html", title, record=experiment, form=form)
@@ -141,7 +141,9 @@ class ExperimentAdmin(RecordAdmin):
         restoring = "restore" in request.GET
         if (form := ReasonForm(request.POST or None)).is_valid():
             actions.set_archived(user_of(request), experiment, not restoring, form.cleaned_data["reason"])
-            messages.success(request, "It is in use again." if restoring else "Archived. Its history is kept.")
+            messages.success(
+                request, f"“{experiment}” is {'in use again' if restoring else 'archived. Its history is kept'}."
+            )
             return redirect(page_url(experiment))
         if restoring:
             verb, effect = "Take out of the archive", "will be in use again"

@@ -39,7 +39,7 @@ def _names(label: str) -> forms.CharField:
         label=label,
         required=False,
         widget=forms.Textarea({"rows": 2}),
-        help_text="Clone names, one to a line or between commas.",
+        help_text="Give clones' names, one to a line or separated by commas.",
     )
 
 
@@ -65,16 +65,18 @@ class SolverJobForm(ActionForm):
     )
     require_position = forms.BooleanField(label="Choose only clones that have a freezer position", required=False)
     near = forms.ChoiceField(
-        label="A clone that is one base from a site",
+        label="A clone that differs from a probe in just one base",
         choices=[
             ("", "counts as non-binding"),
-            ("end", "is doubtful, if that is the probe's first or last base"),
-            ("any", "is doubtful, wherever that base is"),
+            ("end", "counts on neither side, if that is the probe's first or last base"),
+            ("any", "counts on neither side, wherever that base is"),
         ],
         required=False,
     )
     time_limit = forms.FloatField(
-        initial=DEFAULT_TIME_LIMIT, required=False, help_text="In seconds. After that you get the best so far."
+        initial=DEFAULT_TIME_LIMIT,
+        required=False,
+        help_text="After this many seconds, you get the best result found so far.",
     )
 
     @property
@@ -106,10 +108,13 @@ class RunForm(SolverJobForm):
     size = forms.IntegerField(label="How many controls?", initial=48)
     algorithm = algorithm_field()
     repeats = forms.IntegerField(
-        initial=DEFAULT_REPEATS, required=False, help_text="How many roundings to take the best of."
+        initial=DEFAULT_REPEATS,
+        required=False,
+        help_text="The search starts from the best of this many quick random tries.",
     )
     seed = forms.IntegerField(
-        required=False, help_text="The same seed gives the same clones. Leave it empty for a new one."
+        required=False,
+        help_text="Any whole number. The same seed gives the same controls again. Usually you leave it empty.",
     )
 
 
@@ -117,9 +122,15 @@ class SizePlanForm(SolverJobForm):
     ASKED = "at_least"
     field_order = ["sizes"]
 
-    at_least = forms.IntegerField(label="Controls wanted on each side of every probe", initial=8)
+    at_least = forms.IntegerField(
+        label="Controls wanted on each side of every probe",
+        initial=8,
+        help_text="Every probe gets this many controls that bind it, and as many that do not.",
+    )
     sizes = forms.CharField(
-        label="Sizes to compare", required=False, help_text="Such as 24, 48, 96. Leave it empty for 8 to 192."
+        label="Numbers of controls to compare",
+        required=False,
+        help_text="For example: 24, 48, 96. Leave it empty to compare from 8 to 192.",
     )
 
     def clean_sizes(self) -> list[int]:
@@ -129,3 +140,8 @@ class SizePlanForm(SolverJobForm):
 class ExperimentForm(forms.ModelForm):
     class Meta:
         widgets = {"notes": forms.Textarea({"rows": 3}), "date": forms.DateInput({"type": "date"})}
+        help_texts = {
+            "library": "The controls are chosen from these clones.",
+            "array_id": "Optional: the label or barcode on the array.",
+            "date": "Optional: the day on which the array is built.",
+        }

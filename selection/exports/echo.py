@@ -53,7 +53,7 @@ def pick_list(run: Run, options: picks.ExportOptions) -> Download:
     if (risky := formulas(controls)) and not options.exact_names:
         raise RefusedError(
             f"An Echo needs each plate's real name, but a spreadsheet would run {listing(risky)} as a formula. "
-            "Rename the plate; or take the list as it is and open it in no spreadsheet, "
+            "Rename the plate; or take the list as it is and do not open it in a spreadsheet, "
             "with the tick box on the run's page (exact_names=true in the API)."
         )
     volume = int(options.volume) if options.volume == int(options.volume) else options.volume

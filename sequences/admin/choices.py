@@ -11,7 +11,7 @@ from sequences.readers import OPTIONS, Choices
 _QUESTIONS = {
     "separator": "What separates the cells?",
     "wells_by": "How are the wells numbered?",
-    "plate_size": "How many wells has a plate?",
+    "plate_size": "How many wells does a plate have?",
     "dots": "What do the dots mean?",
 }
 _ANSWERS = {

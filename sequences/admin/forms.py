@@ -43,7 +43,7 @@ class FileForm(forms.Form):
 
 
 class NewCollectionForm(FileForm):
-    name = LineField(max_length=LONGEST_NAME, required=False, help_text="The file's name, unless you give another.")
+    name = LineField(max_length=LONGEST_NAME, required=False, help_text="Leave it empty to use the file's name.")
     description = forms.CharField(max_length=LONGEST_NOTE, required=False, widget=forms.Textarea({"rows": 2}))
 
     def clean(self) -> dict[str, Any]:
@@ -64,4 +64,4 @@ class ConfirmForm(forms.Form):
 
 
 class UnavailableForm(forms.Form):
-    reason = LineField(max_length=LONGEST_NOTE, help_text="Such as “did not grow” or “tube is empty”.")
+    reason = LineField(max_length=LONGEST_NOTE, help_text="For example, “did not grow” or “tube is empty”.")

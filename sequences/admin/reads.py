@@ -84,7 +84,9 @@ class AssemblyOptionsForm(forms.Form):
         help_text="Each clone is cut to the insert between them, which removes the vector.",
     )
     forward = LineField(label="Or another forward primer", required=False, max_length=100)
-    reverse = LineField(label="And its reverse primer", required=False, max_length=100, help_text="Both from 5′ to 3′.")
+    reverse = LineField(
+        label="And its reverse primer", required=False, max_length=100, help_text="Write both primers from 5′ to 3′."
+    )
     separate_reads = forms.BooleanField(label="Keep the reads separate: each read is a clone", required=False)
 
     def __init__(self, chosen: Mapping[str, Any], data: Any = None) -> None:

@@ -20,7 +20,7 @@ def link(page, label):
 
 
 def test_better_probes_are_offered_only_where_they_help(pages, run, manager, person):
-    assert "had fewer than 10 clones on one side: rare (3)" in text(
+    assert "had fewer than 10 clones on one side, binding or non-binding: rare (3)" in text(
         pages, link(text(pages, page_url(run)), "Suggest better probes")
     )
     # Three binding clones are enough for six controls.

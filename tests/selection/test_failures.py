@@ -74,7 +74,7 @@ def test_the_page_says_what_a_withdrawal_will_clear(api, pages, manager, run):
     url = f"/admin/selection/adoption/{adoption.pk}/withdraw/"
     shown = pages.get(url).text
     assert "The report of failure will be cleared for c1" in shown
-    assert "Still marked unavailable in the library: c1" in shown
+    assert "stay marked unavailable in the library: c1" in shown
     assert not Withdrawal.objects.exists()
     pages.post(url, {"reason": "Not built yet", "keep_failures": "on"})
     assert (Withdrawal.objects.count(), failed(api, run)) == (1, ["c1"])

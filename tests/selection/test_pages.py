@@ -50,8 +50,8 @@ def test_nothing_claims_that_recorded_controls_were_chosen(experiment, manager, 
     assert "did not choose them" in report(run)
     for text in (report(run), words(pages.get(page_url(run)))):
         assert "recorded from “old.txt”" in text
-        assert "What a free choice would give" in text
-        assert not re.search("were chosen|Had to be chosen|Seed", text)
+        assert "If CloneTools chose the controls instead" in text
+        assert not re.search("were chosen|had to be chosen|Seed", text)
 
 
 def test_a_report_tells_of_every_replacement_since_the_array_was_adopted(experiment, manager, report):

@@ -84,7 +84,7 @@ def test_a_replacement_takes_all_wells_of_the_failed_control(api, pages, recorde
     (name,) = set(new.result["selected"]) - {"c2", "c3"}
     assert (new.failed, wells(api, new, "changed_only=true")) == (["c1"], {name: WELLS["c1"]})
     assert len(export(api, new, "as=echo&changed_only=true").splitlines()) == 1 + 3
-    assert "as reported failed on this array: c1." in export(api, recorded, "as=report")
+    assert "were reported as failed on this array: c1." in export(api, recorded, "as=report")
 
 
 def test_another_array_can_reuse_the_wells_under_its_own_name(api, recorded):

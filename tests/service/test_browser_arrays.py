@@ -87,7 +87,7 @@ def test_an_old_array_is_recorded_used_again_and_archived(page, experiment):
     click(page, "Record controls that you have already")
     page.get_by_label("Or paste here").fill("clone\twell\nc1\tC3\nc2\tH12\nc5\tA1\n")
     click(page, "Score these controls")
-    expect(page.locator("#free-choice")).to_contain_text("with the recorded controls")
+    expect(page.locator("#free-choice")).to_contain_text("With the recorded controls")
     click(page, "Adopt these controls")
     click(page, "Use them on a new array")
     page.get_by_label("Name").fill("The next array")

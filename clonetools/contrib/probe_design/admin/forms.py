@@ -32,7 +32,7 @@ class ProbeForm(ActionForm):
     at_least = forms.IntegerField(
         label="Clones on each side",
         initial=DEFAULT_AT_LEAST,
-        help_text="To be calibrated, a probe must bind this many clones, and surely miss as many.",
+        help_text="Each probe must bind at least this many of the library's clones, and surely not bind as many.",
     )
     near = SolverJobForm.base_fields["near"]
 
@@ -76,10 +76,11 @@ class SearchForm(ProbeForm):
     max_tm = _bound("Highest melting temperature (°C)")
     max_run = forms.IntegerField(label="Longest run of one base", required=False)
     time_limit = forms.FloatField(
-        initial=int(DEFAULT_TIME_LIMIT), required=False, help_text="In seconds. A longer limit gives a longer search."
+        initial=int(DEFAULT_TIME_LIMIT), required=False, help_text="In seconds. A longer search may find better probes."
     )
     seed = forms.IntegerField(
-        required=False, help_text="The same seed gives the same probes. Leave it empty for a new one."
+        required=False,
+        help_text="Any whole number. The same seed gives the same probes again. Usually you leave it empty.",
     )
 
 
@@ -94,7 +95,9 @@ class DesignForm(SearchForm):
         empty_label="No probes",
         help_text="Its probes are kept, and count towards the number.",
     )
-    improve = forms.BooleanField(label="Replace those of them that the library cannot calibrate", required=False)
+    improve = forms.BooleanField(
+        label="Replace those of its probes for which the library has too few controls", required=False
+    )
 
     field_order = ["keep", "improve", *SearchForm.field_order]
 
