@@ -70,7 +70,7 @@ class AnalysisAdmin(JobAdmin):
 
     def state(self, job: Any) -> str:
         if not job.succeeded or job.dry_run:
-            return str(job.get_status_display())
+            return super().state(job)
         return "Withdrawn" if job.withdrawn else "Current" if job.current else "Not current"
 
     def verdict(self, job: Analysis) -> str:

@@ -106,19 +106,21 @@ class WithdrawForm(ReasonForm):
 
 class CallingForm(ActionForm):
     reference = forms.ChoiceField(
-        label="Reference probe", required=False, help_text="One that binds every clone, to divide by."
+        label="Reference probe",
+        required=False,
+        help_text="A probe that binds every clone, if you have one. It corrects for the amount of DNA in each spot.",
     )
     confidence = forms.FloatField(
         min_value=LEAST_CONFIDENCE,
         max_value=MOST_CONFIDENCE,
-        help_text="Higher gives fewer wrong calls, and more Ns.",
+        help_text="A less certain call becomes N, for unclear. A higher value gives fewer wrong calls, and more Ns.",
     )
     library = forms.ModelChoiceField(
         Library.objects.none(),
         label="Name the clusters after",
         required=False,
         empty_label="No library",
-        help_text="Each gets the name of its nearest clone there.",
+        help_text="Each cluster is named after the most similar clone in this library.",
     )
 
     def __init__(self, job: Analysis, data: Any = None) -> None:

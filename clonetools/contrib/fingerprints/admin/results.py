@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from clonetools.contrib.fingerprints.actions import replacements
+from clonetools.contrib.fingerprints.admin.verdicts import verdict_of
 from clonetools.contrib.fingerprints.calling import ControlResult
-from clonetools.contrib.fingerprints.calling.report import DO_NOT_RELY, MISSING, NOTHING_CALLED
+from clonetools.contrib.fingerprints.calling.report import MISSING
 from clonetools.contrib.fingerprints.models import Analysis
 from selection.arrays import layout_of, spots
 
@@ -39,6 +40,7 @@ def result_context(job: Analysis) -> dict[str, Any]:
         for row in calls.control_results
     ]
     suspects = [row for row in controls if row.suspect]
+    verdict = verdict_of(calls)
     return {
         "calls": calls,
         "controls": controls,
@@ -47,8 +49,8 @@ def result_context(job: Analysis) -> dict[str, Any]:
         "to_replace": sum(not row.replaced_by for row in suspects),
         # Those that need a look come first.
         "probes": sorted((row for row in calls.probe_results if row.flag != MISSING), key=lambda row: not row.flag),
-        "failed_probes": any(row.flag not in ("", MISSING) for row in calls.probe_results),
-        "unreliable": calls.verdict.startswith((DO_NOT_RELY, NOTHING_CALLED)),
+        "verdict": verdict,
+        "unreliable": verdict.grade == "poor",
         "current": Analysis.objects.current_of(job.experiment_id),
         "outdated": job.outdated_controls(),
         "scans": list(job.scans.order_by("probe")),

@@ -60,7 +60,7 @@ def describe(array: CallingInput, outcome: CallingOutput, confidence: float, ref
     dark = ~(calls == 1).any(axis=1) & ((calls == 0).sum(axis=1) >= 10)
     if dark.any():
         names = listing(array.unknowns[at] for at in np.flatnonzero(dark))
-        warnings.append(f"These clones bind no probe, which an empty spot would not either: {names}.")
+        warnings.append(f"These clones bind no probe, so their spots may be empty: {names}.")
     return Calls(
         confidence=confidence,
         reference=reference,
@@ -94,7 +94,7 @@ def _verdict(array: CallingInput, outcome: CallingOutput, probes: list[ProbeResu
     if len(failed) == len(probes):
         return (
             f"{NOTHING_CALLED}: no probe has controls on both sides that it tells apart. "
-            "Check that these signals belong to these controls, and that the wells are named rightly."
+            "Check that these signals belong to these controls, and that each spot has the right name."
         )
     sentences = []
     if (outcome.judged or scanned >= ENOUGH_PROBES) and _too_many_failed(array, len(suspects), len(failed), scanned):

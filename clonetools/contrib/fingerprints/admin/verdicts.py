@@ -1,0 +1,45 @@
+"""Grades an analysis for its page, and says what to do about it."""
+
+from dataclasses import dataclass
+
+from clonetools.contrib.fingerprints.calling import Calls
+from clonetools.contrib.fingerprints.calling.report import DO_NOT_RELY, MISSING, NOTHING_CALLED, TOO_FEW
+from labkit.wording import listing
+
+_CHECK_THE_ARRAY = (
+    "Check that these signals are this array's, and that each spot has the right clone's name. "
+    "If so, hybridize the array again."
+)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    # “good”, “fair”, “poor” or “unfinished”.
+    grade: str
+    headline: str
+    cause: str
+    # Empty if there is nothing to do.
+    action: str = ""
+
+
+def verdict_of(calls: Calls) -> Verdict:
+    cause = calls.verdict.removeprefix(DO_NOT_RELY).strip()
+    if calls.verdict.startswith(NOTHING_CALLED):
+        finding, _, action = cause.partition(". ")
+        return Verdict("poor", "This array gives no fingerprints.", f"{finding}.", action)
+    if calls.verdict.startswith(DO_NOT_RELY):
+        return Verdict("poor", DO_NOT_RELY, cause, _CHECK_THE_ARRAY)
+
+    actions = []
+    if failed := [probe.name for probe in calls.probe_results if probe.flag not in ("", MISSING, TOO_FEW)]:
+        actions.append(f"Hybridize {listing(failed, 5)} again, and upload the new signals.")
+    if uncalibrated := [probe.name for probe in calls.probe_results if probe.flag == TOO_FEW]:
+        actions.append(f"Give the next array more controls for {listing(uncalibrated, 5)}.")
+    if calls.suspect_controls:
+        actions.append("Replace the controls that misbehaved before you build the next array.")
+    if calls.unfinished:
+        actions.append("Upload the scans of the other probes.")
+        return Verdict("unfinished", "These fingerprints are not complete yet.", cause, " ".join(actions))
+    if actions:
+        return Verdict("fair", "These fingerprints will serve, but part of the array failed.", cause, " ".join(actions))
+    return Verdict("good", "The controls show that this array worked.", cause)
