@@ -9,6 +9,7 @@ from django.contrib.auth.models import User
 from django.core.files import File
 from django.db import transaction
 
+from labkit.clock import check_time_limit
 from labkit.exceptions import RefusedError, RequestError
 from labkit.jobs import queue
 from labkit.text import natural_key
@@ -18,7 +19,7 @@ from selection.actions.runs import require_inputs
 from selection.arrays import RunLineage, named_failures
 from selection.models import Experiment, Run
 from selection.plates import FILL_CHOICES, LAYOUT_CHOICES, Layout, smallest_plate
-from selection.solver.request import check_near, check_time_limit
+from sequences.matching import check_near
 from sequences.readers import Choices, ReadError, Record, read_controls
 from sequences.readers.report import printable
 

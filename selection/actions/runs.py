@@ -17,6 +17,7 @@ from selection.solver.request import DEFAULT_ALGORITHM, check_inputs, check_size
 from sequences.actions.clones import set_availability
 from sequences.matching import match
 from sequences.models import Clone
+from sequences.placement.gene_map import blank_unread
 
 HAS_POSITION = ~Q(plate="") & ~Q(well="")
 
@@ -82,7 +83,8 @@ def _count_candidates(job: SolverJob, size: int) -> int:
         if size <= candidates - ambiguous.count():
             ambiguous = ambiguous.filter(name__in=job.include)
         sequences = dict(ambiguous.values_list("name", "sequence"))
-        matrix = match(list(sequences.values()), list(job.probe_set.in_use().values_list("sequence", flat=True)))
+        probes = list(job.probe_set.fingerprinting().values_list("sequence", flat=True))
+        matrix = match([blank_unread(sequence) for sequence in sequences.values()], probes)
         uncertain = {name for name, row in zip(sequences, matrix.uncertain, strict=True) if row.any()}
     job.restrictions.check(named, {name for name, reason in named.items() if reason}, uncertain)
     candidates -= len(uncertain)

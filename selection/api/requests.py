@@ -6,6 +6,7 @@ from typing import Any
 from rest_framework import serializers
 
 from labkit.api.fields import RecordIdField, SingleLineField, choice_of, names, note
+from labkit.clock import MAX_TIME_LIMIT
 from labkit.plots import IMAGE_TYPES
 from labkit.text import LONGEST_NOTE
 from selection import exports
@@ -13,7 +14,7 @@ from selection.exports.picks import LEAST_VOLUME, MOST_VOLUME, ExportOptions
 from selection.models import Experiment, Run
 from selection.plates import FILLS, MOST_REPLICATES, PLATES
 from selection.solver import ALGORITHMS
-from selection.solver.request import MAX_REPEATS, MAX_SEED, MAX_TIME_LIMIT
+from selection.solver.request import MAX_REPEATS, MAX_SEED
 from sequences.api.choices import ChoicesSerializer
 from sequences.matching import NEAR
 from sequences.readers.cleaning import clean_well

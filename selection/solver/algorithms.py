@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from labkit.clock import Clock
+from labkit.clock import Clock, check_time_limit
 from labkit.exceptions import RequestError
 from labkit.progress import Progress, silent
 from selection.solver import rounding
@@ -11,7 +11,7 @@ from selection.solver.annealing import anneal
 from selection.solver.exact import best_total, best_worst
 from selection.solver.grouping import Grouping
 from selection.solver.leximin import leximin
-from selection.solver.limits import Limits
+from selection.solver.limits import ProbeLimits
 from selection.solver.objectives import C_AVG, C_MIN, D_MAX, LEXIMIN, Objective
 from selection.solver.pairs import Pairs
 from selection.solver.proof import Outcome, prove
@@ -23,13 +23,11 @@ from selection.solver.request import (
     Instance,
     Options,
     check_inputs,
-    check_near,
-    check_size,
-    check_time_limit,
 )
 from selection.solver.result import Result, describe
 from selection.solver.search import Search
 from selection.solver.space import Ints, Space
+from sequences.matching import check_near
 
 # Every answer starts from the LP and its roundings, so they may overrun the limit by so many seconds.
 _LP_GRACE, _ROUNDING_GRACE = 1.0, 1.25
@@ -57,7 +55,7 @@ def _exact_min(search: Search, relaxation: Relaxation) -> int:
 
 ALGORITHMS = {
     "reliable": Algorithm(
-        "Best for every probe, counting only sure pairs",
+        "Best for every probe, counting only sure controls",
         LEXIMIN,
         improve=leximin,
         least_repeats=DEFAULT_REPEATS,
@@ -95,8 +93,8 @@ def select(instance: Instance, options: Options, progress: Progress = silent) ->
     check_inputs(len(instance.clones), len(instance.probes))
     clock = Clock(options.time_limit)
     pairs = Pairs.of(instance, options.restrictions, options.near)
-    check_size(options.size, int(pairs.required.sum()), int(pairs.allowed.sum()))
-    algorithm, limits = ALGORITHMS[options.algorithm], Limits(pairs, options.size)
+    pairs.check_size(options.size)
+    algorithm, limits = ALGORITHMS[options.algorithm], ProbeLimits(pairs, options.size)
     grouping = Grouping(pairs, algorithm.sure)
     space = grouping.space(options.size)
     # With doubtful pairs, the paper's figures need the paper's own program.

@@ -1,21 +1,24 @@
 """Translates between clones and the patterns that the algorithms choose from."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
 from selection.solver.pairs import Pairs, tally
 from selection.solver.space import Ints, Space
+from sequences.doubt import doubtful_pairs
 from sequences.matching import Bits
 
 
 class Grouping:
-    """With `sure`, clones share a pattern only if their doubtful pairs are the same too."""
+    """Merges the clones that bind the same probes into patterns. With `sure`, their doubt must be the same too."""
 
     def __init__(self, pairs: Pairs, sure: bool, probes: Bits | None = None) -> None:
         rows = np.flatnonzero(pairs.allowed)
         binds, doubtful = pairs.binds[rows], pairs.doubtful[rows]
         # Under the paper's rule the choice within a pattern is all that can avoid doubt.
-        doubt = () if sure else _amounts_of_doubt(doubtful, pairs.instance.matrix.uncertain[rows])
+        doubt = () if sure else _amounts_of_doubt(pairs, rows)
         if probes is not None:
             binds, doubtful = binds.compress(probes, axis=1), doubtful.compress(probes, axis=1)
         doubtful &= sure
@@ -70,6 +73,11 @@ def _keys(packed: NDArray[np.uint8]) -> NDArray[np.void]:
     return np.ascontiguousarray(packed).view(np.dtype((np.void, packed.shape[1]))).ravel()
 
 
-def _amounts_of_doubt(doubtful: Bits, uncertain: Bits) -> tuple[np.ndarray, ...]:
-    """Sort keys, the weightiest last. Uncertain pairs are not counted, so that a seed keeps its clones."""
+def _amounts_of_doubt(pairs: Pairs, rows: Ints) -> tuple[np.ndarray, ...]:
+    """Return keys that sort these clones by how doubtful they are, the weightiest key last.
+
+    They leave out placement and the number of uncertain pairs, so that a seed gives the clones that it always gave.
+    """
+    matrix = replace(pairs.instance.matrix, unread=None)
+    doubtful, uncertain = doubtful_pairs(matrix, pairs.partial, pairs.near)[rows], matrix.uncertain[rows]
     return np.asarray(uncertain.any(axis=1)), (doubtful & ~uncertain).sum(axis=1, dtype=np.int32)

@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 from selection.solver.proof import BY_RELIABLE, under_the_papers_rule
-from selection.solver.result import Result, partial_warning
+from selection.solver.result import Result, partial_warning, verdict_fields
 from selection.solver.verdicts import word_verdict
 
 
 def restate(stored: Mapping[str, Any], partial: Mapping[str, Collection[str]] | None = None) -> Result:
-    """A stored result as it is to be shown. One that has sure counts already is left as it is.
+    """Return a stored result with its sure counts and verdict. One that has sure counts already is left as it is.
 
     Release 1.0 knew nothing of partial reads: `partial` gives each control that is one, with the
     probes that it binds. The choice, and the figures under the paper's rule, never change.
@@ -33,7 +33,7 @@ def restate(stored: Mapping[str, Any], partial: Mapping[str, Collection[str]] | 
         result.size,
         hopeless=hopeless,
         cut_short=result.cut_short,
-        remedy=BY_RELIABLE if sure_c_min < result.c_min else "",
+        remedy=BY_RELIABLE.action if sure_c_min < result.c_min else "",
     )
     reads = [name for name in result.selected if name in partial]
     warnings = [text.replace("it counts as not binding", "it counts on neither side") for text in result.warnings]
@@ -46,9 +46,7 @@ def restate(stored: Mapping[str, Any], partial: Mapping[str, Collection[str]] | 
         hopeless_probes=hopeless,
         perfectly_balanced=2 * sure_c_min == result.size,
         controls_on_both_sides=sure_c_min > 0,
-        verdict=verdict.text,
-        grade=verdict.grade,
-        advice=verdict.advice,
+        **verdict_fields(verdict),
         proof=under_the_papers_rule(result.proof) if doubtful else result.proof,
         warnings=warnings + ([partial_warning(reads)] if reads else []),
     )
