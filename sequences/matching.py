@@ -11,10 +11,12 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
+from labkit.exceptions import RequestError
 from labkit.progress import Progress, silent
 from sequences.alphabet import BASES, reverse_complement
 
 Bits = NDArray[np.bool_]
+Ints = NDArray[np.int64]
 _Plane = NDArray[np.uint8]
 
 # Small enough for a batch's bit planes to stay in the processor's cache.
@@ -50,9 +52,17 @@ class Matrix:
     near_any: Bits | None = None
     # The pairs that a lab's own table marks as doubtful, for a cause that it does not give.
     unknown: Bits | None = None
+    # No site, but the probe binds in a part of the gene that the sequence does not cover. `match_library` fills it.
+    unread: Bits | None = None
 
     def near(self, kind: str) -> Bits | None:
         return {"end": self.near_end, "any": self.near_any}.get(kind)
+
+
+def check_near(near: str | None) -> None:
+    """Raise a `RequestError` unless `near` names a kind of near match, or is empty."""
+    if near and near not in NEAR:
+        raise RequestError("near", f"Near matches are “end” or “any”, not “{near}”.")
 
 
 def match(clones: Sequence[str], probes: Sequence[str], progress: Progress = silent, near: str | None = None) -> Matrix:
@@ -60,8 +70,7 @@ def match(clones: Sequence[str], probes: Sequence[str], progress: Progress = sil
 
     `near="end"` also fills `near_end`, and `near="any"` both kinds of near matches.
     """
-    if near and near not in NEAR:
-        raise ValueError(f"Near matches are “end” or “any”, not “{near}”.")
+    check_near(near)
     kinds = NEAR[: NEAR.index(near) + 1] if near else ()
     strands = [{probe, reverse_complement(probe)} for probe in probes]
     binds, uncertain, *close = (np.zeros((len(clones), len(probes)), dtype=bool) for _ in range(2 + len(kinds)))
@@ -80,6 +89,23 @@ def match(clones: Sequence[str], probes: Sequence[str], progress: Progress = sil
         masks = _encode([clones[row] for row in rows], _POSSIBLE)
         uncertain[rows] = _search(masks, strands)[0, : len(rows)] & ~binds[rows]
     return Matrix(binds, uncertain, *close)
+
+
+def find_sites(clones: Sequence[str], probes: Sequence[str]) -> list[tuple[Ints, Ints]]:
+    """Return, for each probe, the row of the clone and the first base (from 0) of every sure site on either strand."""
+    found: list[list[Ints]] = [[np.zeros((2, 0), dtype=np.int64)] for _ in probes]
+    for rows in _batches(clones, range(len(clones))):
+        masks = _encode([clones[row] for row in rows], _CERTAIN)
+        planes = _Planes(masks, padding=max(map(len, probes), default=0))
+        sites, row_of = np.empty(masks.size // 8, dtype=np.uint8), np.array(rows)
+        for own, probe in zip(found, probes, strict=True):
+            for strand in sorted({probe, reverse_complement(probe)}):
+                _scan([planes.fit(strand, at) for at in range(0, len(strand), 2)], sites)
+                places = np.flatnonzero(sites != 0)
+                place, bit = np.nonzero(np.unpackbits(sites[places, None], axis=1, bitorder="little"))
+                group, start = np.divmod(places[place], masks.shape[1])
+                own.append(np.array([row_of[8 * group + bit], start]))
+    return [(both[0], both[1]) for both in map(np.hstack, found)]
 
 
 def _batches(clones: Sequence[str], rows: Sequence[int]) -> Iterator[list[int]]:

@@ -80,7 +80,7 @@ def test_a_library_of_reads_alone_needs_a_stated_length():
     inserts = judge_lengths(reads, stated=1500)
     assert inserts.partial.all()
     assert inserts.summary == (
-        "A whole insert has 1,500 bases, as stated. 350 of 350 clones count as partial, with fewer than 1,100 bases. "
+        "A whole insert has 1,500 bases, as stated. 350 of 350 clones are partial reads, with fewer than 1,100 bases. "
         "No sequence is that long: check the length."
     )
 

@@ -51,7 +51,7 @@ def test_what_is_stated_decides_which_clones_are_partial(api, library):
 
 
 def test_the_librarys_page_leads_to_the_partial_clones(pages, library):
-    assert "2 of 6 clones count as partial" in pages.get(page_url(library)).text
+    assert "2 of 6 clones are partial reads" in pages.get(page_url(library)).text
     chosen = {"action": "mark_complete", "select_across": 1, "index": 0, "_selected_action": 0}
     pages.post(f"/admin/sequences/clone/?library__id__exact={library.pk}&partial=yes", chosen)
     assert list(library.clones.filter(complete=True).values_list("name", flat=True)) == ["read", "short"]
@@ -64,7 +64,7 @@ def test_a_file_of_reads_is_judged_by_the_library_that_it_joins(manager, library
 
 def test_what_is_stated_in_the_preview_reaches_the_library(pages, manager):
     first = lab.imported(manager, "clones", MIXED, dry_run=True)
-    assert "2 of 6 clones count as partial" in pages.get(page_url(first)).text
+    assert "2 of 6 clones are partial reads" in pages.get(page_url(first)).text
     assert "or equal to 1" in pages.post(page_url(first, "again"), {"inserts": "", "insert_length": 0}).text
     pages.post(page_url(first, "again"), {"inserts": "", "insert_length": 700})
     second = lab.finished(Import.objects.first())
