@@ -1,87 +1,107 @@
-"""The probes that no choice can balance, and the true cause for each."""
+"""Finds the probes that no choice of controls can balance, with the cause and the cure for each."""
 
+from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress
 
 import numpy as np
 
 from labkit.wording import count, listing
 from selection.solver.pairs import Pairs, tally
 from selection.solver.space import Ints
-from selection.solver.verdicts import next_grade
+from selection.solver.verdicts import Remedy, next_grade
 
+# So many limited probes get a warning each. The rest share one.
 _FEW = 5
-_LIBRARY, _INCLUDED = "library", "included"
-# What takes a clone from one side of a probe: its words for one clone and for several, and the cure.
+# What can take a clone from one side of a probe: its words for one clone and for several, and the cure.
 _LOSSES = {
-    "partial": ("is a partial read", "are partial reads", "Sequence the partial reads to their ends."),
+    "unread": (
+        "was not read where the probe may bind",
+        "were not read where the probe may bind",
+        "Sequence the partial reads to their ends.",
+    ),
     "ambiguous": (
         "has ambiguous bases that could hide a site",
         "have ambiguous bases that could hide a site",
-        "Read the clones with ambiguous bases again.",
+        "Sequence the clones with ambiguous bases again.",
     ),
-    "unknown": ("is marked doubtful", "are marked doubtful", "Settle the pairs that are marked doubtful."),
-    "near": ("is a near match", "are near matches", "Add clones that are further from a site."),
+    "unknown": ("is marked doubtful", "are marked doubtful", "Settle the cells that are marked doubtful."),
+    "near": ("is a near match", "are near matches", "Add clones that differ more from the probe."),
     "unavailable": ("is unavailable", "are unavailable", "Restore or replace the unavailable clones."),
+    "reference": (
+        "does not bind the reference probe",
+        "do not bind the reference probe",
+        "Use a reference probe that binds more of the clones.",
+    ),
     "position": ("has no freezer position", "have no freezer position", "Add the clones' freezer positions."),
     "excluded": ("was excluded", "were excluded", "Exclude fewer clones."),
 }
-_CURES = {cause: words[2] for cause, words in _LOSSES.items()} | {
-    _LIBRARY: "Add clones for the thin side to the library, or use another probe.",
-    _INCLUDED: "Include fewer clones, or ask for more controls.",
-}
+_FEWER_INCLUDED = "Include fewer clones, or ask for more controls."
 
 
-class Limits:
+@dataclass(frozen=True)
+class _Limit:
+    """Why one probe cannot be balanced, as a sentence without its full stop, and what would help."""
+
+    reason: str
+    cures: list[str]
+
+
+class ProbeLimits:
+    """The best that each probe could get from the allowed clones, if no other probe mattered."""
+
     def __init__(self, pairs: Pairs, size: int) -> None:
         self._pairs, self._half = pairs, max(1, size // 2)
         self.binding, self.non_binding = pairs.sides(pairs.allowed)
         self._supply = np.minimum(self.binding, self.non_binding)
-        # The best sure balance of each probe, if no other probe mattered.
         self._caps = self._supply
         if pairs.required.any():
             fixed, places = pairs.sides(pairs.required), size - int(pairs.required.sum())
             self._caps = np.minimum(self._supply, np.minimum(np.minimum(*fixed) + places, (sum(fixed) + places) // 2))
-        self._causes: dict[str, list[str]] = {}
-        # Worst first.
-        self.reasons: dict[str, str] = {}
-        self.hopeless: list[str] = []
-        for column in np.argsort(self._caps, kind="stable")[: np.count_nonzero(self._caps < self._half)].tolist():
-            probe = pairs.instance.probes[column]
-            self._causes[probe], self.reasons[probe] = self._explain(probe, column)
-            self.hopeless += [] if self._caps[column] else [probe]
+        worst_first = np.argsort(self._caps, kind="stable")[: np.count_nonzero(self._caps < self._half)].tolist()
+        self._limits = {column: self.explain(column) for column in worst_first}
+        names = pairs.instance.probes
+        self.reasons = {names[column]: limit.reason for column, limit in self._limits.items()}
+        # Those that can have no control at all on one side.
+        self.hopeless = [names[column] for column in worst_first if not self._caps[column]]
 
     def warnings(self) -> list[str]:
-        """The worst few in full, and the rest by name. No hopeless probe goes unnamed."""
+        """Return the worst few in full, and the rest by name. No hopeless probe goes unnamed."""
         # When a control is replaced, the others are included, and that alone limits nearly every probe.
-        hopeless = set(self.hopeless)
-        crowded = [probe for probe, causes in self._causes.items() if causes == [_INCLUDED] and probe not in hopeless]
+        crowded = [
+            self._pairs.instance.probes[column]
+            for column, limit in self._limits.items()
+            if limit.cures == [_FEWER_INCLUDED] and self._caps[column]
+        ]
         own = [probe for probe in self.reasons if probe not in crowded]
         told, rest = (own, []) if len(own) <= _FEW + 1 else (own[:_FEW], own[_FEW:])
         warnings = [f"{self.reasons[probe]}, so no choice can balance it." for probe in told]
         if rest:
-            names = listing(rest, max(20, len(hopeless) - _FEW))
+            names = listing(rest, max(20, len(self.hopeless) - _FEW))
             warnings.append(f"No choice can balance {count(len(rest), 'other probe')} either: {names}.")
         if crowded:
             warnings.append(f"The clones that had to be included leave no room to balance {listing(crowded)}.")
         return warnings
 
-    def remedy(self, balances: Ints, of_the_choice: str) -> str:
-        """What would lift the grade: the cure of the thin probes' limits, a better choice, or a larger one."""
+    def remedy(self, balances: Ints, of_the_choice: Remedy | None) -> Remedy:
+        """Return what keeps the grade down and what would lift it. `of_the_choice` is a fault of the search itself."""
         needed = next_grade(int(balances.min()))
-        limited = set(compress(self._pairs.instance.probes, self._caps < needed))
-        stuck = [probe for probe in self._causes if probe in limited]
-        cures = [_CURES[cause] for probe in stuck for cause in self._causes[probe]]
+        stuck = [limit for column, limit in self._limits.items() if self._caps[column] < needed]
+        causes, cures = [f"{limit.reason}." for limit in stuck[:1]], [cure for limit in stuck for cure in limit.cures]
         if len(stuck) < np.count_nonzero(balances < needed):
-            cures += [of_the_choice or "Ask for more controls."]
-        return " ".join(dict.fromkeys(cures))
+            choice = of_the_choice or Remedy("So few controls cannot serve all the probes.", "Ask for more controls.")
+            causes, cures = causes or [choice.cause], [*cures, choice.action]
+        return Remedy(" ".join(causes), " ".join(dict.fromkeys(cures)))
 
-    def _explain(self, probe: str, column: int) -> tuple[list[str], str]:
-        if (cap := int(self._caps[column])) < self._supply[column]:
-            room = f"room for only {count(cap, 'control')}" if cap else "no room for a control"
-            return [_INCLUDED], f"The clones that had to be included leave {probe} {room} on its thin side"
+    def explain(self, column: int) -> _Limit:
+        """Return why this probe's rarer side has no more clones than it does."""
+        probe, cap = self._pairs.instance.probes[column], int(self._caps[column])
         side = int(self.non_binding[column] < self.binding[column])
+        if cap < self._supply[column]:
+            room = f"room for only {count(cap, 'control')}" if cap else "no room for a control"
+            return _Limit(f"The clones that had to be included leave {probe} {room} on one side", [_FEWER_INCLUDED])
         losses = {cause: int(lost[side][column]) for cause, lost in self._losses.items() if lost[side][column]}
+        if limit := self._out_of_reach(column, side, losses):
+            return limit
         found, clones = cap + sum(losses.values()), f"of these {len(self._pairs.allowed):,} clones"
         scarce = found < self._half
         if side:
@@ -92,7 +112,27 @@ class Limits:
         if losses:
             lost = " and ".join(f"{number:,} {_LOSSES[cause][number > 1]}" for cause, number in losses.items())
             reason += f", {'and' if scarce else 'but'} of those {lost}, which leaves {cap or 'none'}"
-        return [_LIBRARY] * scarce + list(losses), reason
+        more_clones = f"Replace the probe, or add clones that it {'does not bind' if side else 'binds'}."
+        return _Limit(reason, [more_clones] * scarce + [_LOSSES[cause][2] for cause in losses])
+
+    def _out_of_reach(self, column: int, side: int, losses: dict[str, int]) -> _Limit | None:
+        """Return the limit of a probe whose main trouble is that few sequences cover the place where it binds."""
+        probe, clones = self._pairs.instance.probes[column], len(self._pairs.allowed)
+        region, unread = self._pairs.instance.regions.get(probe), int(self._losses["unread"][1][column])
+        binding = int(self._pairs.binds[:, column].sum())
+        # Too few binding clones are its doing only if most of the library stops short.
+        to_blame = max(losses, key=losses.__getitem__, default="") == "unread" if side else 2 * unread > clones
+        if not (region and to_blame):
+            return None
+        where, part = ("in a part of the gene", "part") if region == "middle" else (f"near the {region},", "end")
+        rarer = clones - unread - binding if side else binding
+        few = f"{f'only {rarer:,}' if rarer else 'none'} of those"
+        verb = ("lack" if side else "have") if rarer > 1 else ("lacks" if side else "has")
+        return _Limit(
+            f"{probe} binds {where} which only {clones - unread:,} of these {clones:,} sequences reach, "
+            f"and {few} {verb} its site",
+            [f"Replace the probe, or sequence that {part}."],
+        )
 
     @cached_property
     def _losses(self) -> dict[str, tuple[Ints, Ints]]:
@@ -100,13 +140,19 @@ class Limits:
         pairs, matrix = self._pairs, self._pairs.instance.matrix
         rows = np.flatnonzero(pairs.doubtful.any(axis=1))
         left, losses = pairs.doubtful[rows], {}
-        doubts = (pairs.partial[:, None], matrix.uncertain, matrix.unknown, matrix.near(pairs.near))
-        for cause, marked in zip(("partial", "ambiguous", "unknown", "near"), doubts, strict=True):
+        unread = pairs.partial[:, None] if matrix.unread is None else matrix.unread
+        doubts = (unread, matrix.uncertain, matrix.unknown, matrix.near(pairs.near))
+        for cause, marked in zip(("unread", "ambiguous", "unknown", "near"), doubts, strict=True):
             if marked is not None:
                 losses[cause] = np.zeros_like(self.binding), tally(left & marked[rows])
                 left &= ~marked[rows]
-        unavailable = pairs.instance.mask(pairs.instance.unavailable)
-        losses["unavailable"] = pairs.sides(~pairs.allowed & unavailable)
-        losses["position"] = pairs.sides(pairs.lacking_position & ~unavailable)
-        losses["excluded"] = pairs.sides(~pairs.allowed & ~unavailable & ~pairs.lacking_position)
+        barred = ~pairs.allowed
+        for cause, clones in (
+            ("unavailable", pairs.instance.mask(pairs.instance.unavailable)),
+            ("reference", pairs.instance.missing_the_reference()),
+            ("position", pairs.lacking_position),
+            ("excluded", barred),
+        ):
+            losses[cause] = pairs.sides(barred & clones)
+            barred = barred & ~clones
         return losses

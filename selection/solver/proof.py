@@ -4,11 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from labkit.wording import count
 from selection.solver.objectives import C_AVG, LEXIMIN, Objective
 from selection.solver.pairs import Pairs
 from selection.solver.space import Ints
+from selection.solver.verdicts import MORE_TIME, Remedy
 
-BY_RELIABLE = "Choose with the reliable algorithm, which may do better."
+BY_RELIABLE = Remedy(
+    "This algorithm does not look for the most sure controls for every probe.",
+    "Choose with the reliable algorithm, which may do better.",
+)
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,8 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Proof:
+    """What is known of how a selection compares with the best one."""
+
     lp_bound: float
     bound: float
     text: str
@@ -35,10 +42,11 @@ class Proof:
     cut_short: bool = False
     lp_solved: bool = True
     # What might give a better choice of the same size from the same clones, if anything.
-    remedy: str = ""
+    remedy: Remedy | None = None
 
 
 def prove(objective: Objective, outcome: Outcome, pairs: Pairs, rows: Ints, sure: bool) -> Proof:
+    """Return what is proven of the clones in `rows`. `sure` says that the algorithm balanced only sure controls."""
     binding, non_binding = pairs.sides(rows)
     balances = np.minimum(binding, non_binding if sure else len(rows) - binding)
     if objective is C_AVG:
@@ -50,16 +58,18 @@ def prove(objective: Objective, outcome: Outcome, pairs: Pairs, rows: Ints, sure
     if typed:
         text = under_the_papers_rule(text)
     elif sure and pairs.doubtful.any():
-        text += " Only sure pairs count."
-    if pairs.required.any() or not (pairs.allowed | pairs.instance.mask(pairs.instance.unavailable)).all():
-        text += " That is given the clones that had to be chosen or left out."
+        text += " A control that may or may not bind a probe was counted on neither side."
+    unavailable, missing = pairs.instance.mask(pairs.instance.unavailable), pairs.instance.missing_the_reference()
+    if pairs.required.any() or not (pairs.allowed | unavailable | missing).all():
+        text += " Only choices that respect the included and the excluded clones were compared."
     elif not pairs.allowed.all():
-        text += " That is among the clones that are available."
-    remedy = ""
+        kinds = ["are available"] * int(unavailable.any()) + ["bind the reference probe"] * int(missing.any())
+        text += f" Only the clones that {' and '.join(kinds)} were considered."
+    remedy = None
     if typed or objective is not LEXIMIN:
         remedy = BY_RELIABLE
     elif not optimal:
-        remedy = "Allow more time, which may give a better choice."
+        remedy = MORE_TIME
     sure_bound = int(bound) if sure else None
     return Proof(
         outcome.lp_bound, bound, text, sure_bound, optimal, settled, outcome.cut_short, outcome.lp_solved, remedy
@@ -67,9 +77,10 @@ def prove(objective: Objective, outcome: Outcome, pairs: Pairs, rows: Ints, sure
 
 
 def under_the_papers_rule(proof: str) -> str:
+    """Return this proof with the caveat that it counted doubtful controls as non-binding."""
     return (
-        f"By the paper's rule, which takes a doubtful pair for non-binding: {proof[0].lower()}{proof[1:]} "
-        "That proves nothing of the sure counts."
+        f"By the paper's rule, which takes a doubtful control for non-binding: {proof[0].lower()}{proof[1:]} "
+        "Another choice may have more controls that surely do not bind."
     )
 
 
@@ -87,8 +98,8 @@ def _of_worst(outcome: Outcome, balances: Ints, every_probe: bool) -> tuple[floa
     bound = min(outcome.bound, int(outcome.caps.min()))
     if balances.min() < bound:
         text = (
-            f"This may not be the best possible: the worst probe has {balances.min()} on its thin side, "
-            f"and no choice can give it more than {bound}."
+            f"This may not be the best possible: the worst probe has {count(int(balances.min()), 'control')} on one "
+            f"side, and no choice can give it more than {bound}."
         )
         return bound, 0, False, text
     if not every_probe:

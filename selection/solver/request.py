@@ -2,21 +2,21 @@
 
 import re
 import secrets
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 
+from labkit.clock import DEFAULT_TIME_LIMIT
 from labkit.exceptions import RequestError
 from labkit.wording import count, listing
 from sequences.doubt import doubtful_pairs
-from sequences.matching import NEAR, Bits, Matrix
+from sequences.matching import Bits, Matrix, check_near
 
 DEFAULT_ALGORITHM = "reliable"
 DEFAULT_REPEATS = 100
-DEFAULT_TIME_LIMIT = 30.0
 MAX_REPEATS = 10_000
-MAX_TIME_LIMIT = 3600.0
 MAX_SEED = 2**53 - 1  # The largest integer that every JSON reader keeps exact.
 
 
@@ -25,13 +25,24 @@ def new_seed() -> int:
 
 
 def split_names(typed: Iterable[str], known: Collection[str]) -> list[str]:
-    """Commas and tabs separate names, unless the whole text is a clone's name."""
+    """Split typed text into clone names at commas and tabs, unless the whole text is a clone's name."""
     parts = (part.strip() for text in typed for part in ([text] if text.strip() in known else re.split("[,\t]", text)))
     return [part for part in parts if part]
 
 
 @dataclass(frozen=True)
+class Reference:
+    """A probe that should bind every clone, to show how much DNA a spot has. It is not balanced."""
+
+    name: str
+    # For each clone: whether it has a site.
+    binds: Bits
+
+
+@dataclass(frozen=True)
 class Instance:
+    """The clones to choose from, the probes to balance, and which binds which."""
+
     clones: Sequence[str]
     probes: Sequence[str]
     matrix: Matrix
@@ -40,13 +51,45 @@ class Instance:
     partial: frozenset[str] = frozenset()
     # Those with a freezer position.
     placed: frozenset[str] = frozenset()
+    # For each probe whose place on the gene is known: its `ProbePlaces.region`.
+    regions: Mapping[str, str] = field(default_factory=dict)
+    # How the sequences were judged, in words.
+    coverage: str = ""
+    # It is not among `probes`. `with_reference` sets it.
+    reference: Reference | None = None
+
+    def with_reference(self, name: str) -> "Instance":
+        """Return this instance with the named probe as its reference. An empty name changes nothing."""
+        if not name:
+            return self
+        if name not in self.probes:
+            raise RequestError("reference", f"There is no probe {name}. The probes are {listing(self.probes)}.")
+        if len(self.probes) == 1:
+            raise RequestError("reference", f"{name} is the only probe, so no probe is left to choose controls for.")
+        column = list(self.probes).index(name)
+        layers = {key: np.delete(each, column, axis=1) for key, each in vars(self.matrix).items() if each is not None}
+        return replace(
+            self,
+            probes=[probe for probe in self.probes if probe != name],
+            matrix=replace(self.matrix, **layers),
+            reference=Reference(name, self.matrix.binds[:, column]),
+        )
+
+    def missing_the_reference(self) -> Bits:
+        """Return which clones have no site for the reference probe.
+
+        A reference with no site in the whole library binds the vector, which every clone has.
+        """
+        return ~self.reference.binds if self.reference and self.reference.binds.any() else self.mask(())
 
     def mask(self, names: Collection[str]) -> Bits:
+        """Return which clones have one of these names."""
         if not names:
             return np.zeros(len(self.clones), dtype=bool)
         return np.array([name in names for name in self.clones], dtype=bool)
 
     def doubtful(self, near: str = "") -> Bits:
+        """Return the pairs that have no site, but may bind."""
         check_near(near)
         if near and self.matrix.near(near) is None:
             raise RequestError("near", "Near matches need the sequences, and this matrix was made without them.")
@@ -55,6 +98,8 @@ class Instance:
 
 @dataclass(frozen=True)
 class Restrictions:
+    """The clones that a selection must have, and those that it must not."""
+
     include: Sequence[str] = ()
     exclude: Sequence[str] = ()
     exclude_uncertain: bool = False
@@ -62,7 +107,7 @@ class Restrictions:
     require_position: bool = False
 
     def check(self, known: Collection[str], unavailable: Collection[str], uncertain: Collection[str]) -> None:
-        """Each collection needs to cover only the clones that are named here."""
+        """Refuse names that are unknown or contradict each other. The arguments need cover only the named clones."""
         for option, names in (("include", self.include), ("exclude", self.exclude)):
             if unknown := [name for name in names if name not in known]:
                 raise RequestError(option, f"Not in this library: {listing(unknown, 100)}.")
@@ -75,13 +120,20 @@ class Restrictions:
                 raise RequestError("include", f"{reason}: {listing(clash, 100)}.")
 
     def masks(self, instance: Instance) -> tuple[Bits, Bits]:
-        """Which clones must be chosen, and which may be."""
+        """Return which clones must be chosen, and which may be."""
         # A “?” in a lab's own table is all that it has to say that a pair is uncertain.
-        uncertain = np.asarray(doubtful_pairs(instance.matrix).any(axis=1))
+        uncertain = np.asarray(doubtful_pairs(replace(instance.matrix, unread=None)).any(axis=1))
         doubted = {instance.clones[row] for row in np.flatnonzero(uncertain).tolist()}
         self.check(set(instance.clones), instance.unavailable, doubted)
         barred = instance.mask({*self.exclude, *instance.unavailable}) | (uncertain & self.exclude_uncertain)
-        return instance.mask(set(self.include)), ~(barred | self.lacking_position(instance))
+        required, missing = instance.mask(set(self.include)), instance.missing_the_reference()
+        if instance.reference and (clash := list(compress(instance.clones, required & missing))):
+            raise RequestError(
+                "include",
+                f"Every control must bind the reference probe {instance.reference.name}, but these have no site for "
+                f"it: {listing(clash, 100)}. Replace them, or do without the reference.",
+            )
+        return required, ~(barred | missing | self.lacking_position(instance))
 
     def lacking_position(self, instance: Instance) -> Bits:
         """Return which clones `require_position` rules out."""
@@ -92,6 +144,8 @@ class Restrictions:
 
 @dataclass(frozen=True)
 class Options:
+    """How many controls to choose, and how. `clonetools.select` explains each field."""
+
     size: int
     algorithm: str = DEFAULT_ALGORITHM
     repeats: int = DEFAULT_REPEATS
@@ -118,13 +172,3 @@ def check_size(size: int, required: int, candidates: int, option: str = "size") 
         )
     if size < required:
         raise RequestError(option, f"The size is {size}, but {required} clones must be included.")
-
-
-def check_near(near: str) -> None:
-    if near and near not in NEAR:
-        raise RequestError("near", f"Near matches are “end” or “any”, not “{near}”.")
-
-
-def check_time_limit(seconds: float) -> None:
-    if not 0 < seconds <= MAX_TIME_LIMIT:
-        raise RequestError("time_limit", f"The time limit must be above 0 and at most {MAX_TIME_LIMIT:,.0f} seconds.")

@@ -1,17 +1,19 @@
 """A finished selection, measured and put into words."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
+from itertools import compress
+from typing import Any
 
 import numpy as np
 
 from labkit.wording import listing
-from selection.solver.limits import Limits
+from selection.solver.limits import ProbeLimits
 from selection.solver.pairs import Pairs
 from selection.solver.proof import Proof
 from selection.solver.request import Options
 from selection.solver.space import Ints
-from selection.solver.verdicts import word_verdict
+from selection.solver.verdicts import Verdict, word_verdict
 from sequences.matching import Bits
 
 _FEW = 3
@@ -19,7 +21,10 @@ _FEW = 3
 
 @dataclass(frozen=True)
 class Result:
-    """Stored with each run, so fields may be added but never changed. docs/api.md explains them."""
+    """The chosen controls, with their figures and verdict.
+
+    It is stored with each run, so fields may be added but never changed. docs/api.md explains them.
+    """
 
     algorithm: str
     size: int
@@ -55,9 +60,15 @@ class Result:
     hopeless_probes: list[str] = field(default_factory=list)
     grade: str = ""
     advice: str = ""
+    headline: str = ""
+    cause: str = ""
+    action: str = ""
+    reference: str = ""
+    coverage: str = ""
 
 
-def describe(pairs: Pairs, rows: Ints, limits: Limits, proof: Proof, options: Options) -> Result:
+def describe(pairs: Pairs, rows: Ints, limits: ProbeLimits, proof: Proof, options: Options) -> Result:
+    """Measure the clones in `rows` as controls, and put the figures into words."""
     instance, size = pairs.instance, len(rows)
     probes, matrix = np.array(instance.probes, dtype=object), instance.matrix
 
@@ -74,13 +85,15 @@ def describe(pairs: Pairs, rows: Ints, limits: Limits, proof: Proof, options: Op
     near_misses = None
     if matrix.near_end is not None:
         near_misses = by_probe((matrix.near_end[rows] & ~pairs.doubtful[rows]).sum(axis=0))
+    remedy = limits.remedy(np.minimum(degrees, non_binding), proof.remedy)
     verdict = word_verdict(
         by_probe(degrees),
         by_probe(non_binding),
         size,
         hopeless=limits.hopeless,
         cut_short=proof.cut_short,
-        remedy=limits.remedy(np.minimum(degrees, non_binding), proof.remedy),
+        remedy=remedy.action,
+        cause=remedy.cause,
     )
     result = Result(
         algorithm=options.algorithm,
@@ -103,7 +116,6 @@ def describe(pairs: Pairs, rows: Ints, limits: Limits, proof: Proof, options: Op
         library_degrees=by_probe(limits.binding),
         limited_probes=limits.reasons,
         uncertain=by_control(matrix.uncertain),
-        verdict=verdict.text,
         proof=proof.text,
         warnings=limits.warnings(),
         non_binding=by_probe(non_binding),
@@ -115,27 +127,42 @@ def describe(pairs: Pairs, rows: Ints, limits: Limits, proof: Proof, options: Op
         library_non_binding=by_probe(limits.non_binding),
         partial_controls=[instance.clones[row] for row in rows[pairs.partial[rows]].tolist()],
         hopeless_probes=limits.hopeless,
-        grade=verdict.grade,
-        advice=verdict.advice,
+        reference=instance.reference.name if instance.reference else "",
+        coverage=instance.coverage,
+        **verdict_fields(verdict),
     )
     return replace(result, warnings=[*result.warnings, *_cautions(result, pairs, proof, options)])
 
 
+def verdict_fields(verdict: Verdict) -> dict[str, Any]:
+    """Return the fields of a `Result` that hold this verdict."""
+    fields = asdict(verdict)
+    return {"verdict": fields.pop("text"), **fields}
+
+
 def partial_warning(controls: list[str]) -> str:
     subject = "1 control is a partial read" if len(controls) == 1 else f"{len(controls):,} controls are partial reads"
-    return f"{subject}: {listing(controls, 5)}. Where a read has no site, it counts on neither side."
+    return (
+        f"{subject}: {listing(controls, 5)}. "
+        "Such a control counts on neither side of a probe that may bind in the part that was not read."
+    )
 
 
 def _cautions(result: Result, pairs: Pairs, proof: Proof, options: Options) -> Iterator[str]:
-    """One warning for each kind of trouble, however many controls or probes have it."""
+    """Yield one warning for each kind of trouble, however many controls or probes have it."""
     if unavailable := [name for name in result.selected if name in pairs.instance.unavailable]:
         yield f"Marked unavailable, but counted here: {listing(unavailable)}."
+    if dark := set(compress(pairs.instance.clones, pairs.instance.missing_the_reference())) & set(result.selected):
+        yield (
+            f"The reference probe {result.reference} has no known site in {listing(sorted(dark))}. "
+            "An analysis that uses it may take those for failed spots."
+        )
     if result.partial_controls:
         yield partial_warning(result.partial_controls)
     if len(result.uncertain) > _FEW:
         yield (
             f"{len(result.uncertain):,} controls have ambiguous bases that could hide a site: "
-            f"{listing(result.uncertain, 5)}. Such a pair counts on neither side."
+            f"{listing(result.uncertain, 5)}. They count on neither side of the probes concerned."
         )
     else:
         for clone, names in result.uncertain.items():

@@ -7,17 +7,18 @@ import numpy as np
 
 from labkit.exceptions import RequestError
 from labkit.wording import listing
-from selection.solver.limits import Limits
+from selection.solver.limits import ProbeLimits
 from selection.solver.pairs import Pairs
 from selection.solver.proof import Proof
 from selection.solver.request import Instance, Options, Restrictions, check_inputs
 from selection.solver.result import Result, describe
+from selection.solver.verdicts import Remedy
 
 RECORDED = "recorded"
 
 
 def score(instance: Instance, names: Iterable[str], near: str = "") -> Result:
-    """The result for exactly these controls, available or not. Its bounds are only those that the size sets."""
+    """Return the result for exactly these controls, available or not. Its bounds are only those that the size sets."""
     check_inputs(len(instance.clones), len(instance.probes))
     controls, known = dict.fromkeys(names), set(instance.clones)
     if unknown := [name for name in controls if name not in known]:
@@ -31,7 +32,9 @@ def score(instance: Instance, names: Iterable[str], near: str = "") -> Result:
         size / 2,
         size // 2,
         "These controls were recorded as given. Nothing is proven of how they compare with other choices.",
-        remedy="Let CloneTools choose the controls, or add more of them.",
+        remedy=Remedy(
+            "These controls were not chosen for these probes.", "Let CloneTools choose the controls, or add more."
+        ),
     )
     options = Options(size, RECORDED, seed=0, near=near)
-    return describe(pairs, np.flatnonzero(chosen), Limits(pairs, size), proof, options)
+    return describe(pairs, np.flatnonzero(chosen), ProbeLimits(pairs, size), proof, options)

@@ -1,17 +1,18 @@
-"""How many controls does an array need? Only sure pairs count."""
+"""Finds how many controls an array needs. A doubtful control counts on neither side of its probe."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from labkit.clock import Clock
+from labkit.clock import Clock, check_time_limit
 from labkit.exceptions import RequestError
 from labkit.progress import Progress, silent
 from labkit.wording import count, listing
 from selection.solver.algorithms import ALGORITHMS, solve
 from selection.solver.exact import reach_worst
 from selection.solver.grouping import Grouping
+from selection.solver.limits import ProbeLimits
 from selection.solver.pairs import Pairs
 from selection.solver.request import (
     DEFAULT_TIME_LIMIT,
@@ -19,11 +20,10 @@ from selection.solver.request import (
     Options,
     Restrictions,
     check_inputs,
-    check_near,
     check_size,
-    check_time_limit,
 )
 from selection.solver.search import Search, by_worst
+from sequences.matching import check_near
 
 MAX_SIZES = 50
 MAX_AT_LEAST = 100_000
@@ -71,14 +71,19 @@ class SizePlan:
     table: list[SizeRow]
     cut_short: bool
     verdict: str
+    # For each of the impossible probes, why it is.
+    limited_probes: dict[str, str] = field(default_factory=dict)
+    reference: str = ""
+    coverage: str = ""
 
 
 def plan_sizes(instance: Instance, question: SizeQuestion, progress: Progress = silent) -> SizePlan:
-    """The smallest size that gives probes `at_least` controls a side, and the best C_min by size."""
+    """Find the smallest size that gives probes `at_least` controls a side, and the best C_min by size."""
     check_inputs(len(instance.clones), len(instance.probes))
     clock, wanted = Clock(question.time_limit), question.at_least
     pairs = Pairs.of(instance, question.restrictions, question.near)
     candidates, fewest = int(pairs.allowed.sum()), max(2, int(pairs.required.sum()))
+    pairs.check_size(max(question.sizes, default=fewest), "sizes")
     question.check(candidates)
 
     caps = np.minimum(*pairs.sides(pairs.allowed))
@@ -104,6 +109,11 @@ def plan_sizes(instance: Instance, question: SizeQuestion, progress: Progress = 
             _best_worst(grouping, size, share.share(1 / (len(groupings) - at))) for at, grouping in enumerate(groupings)
         )
         table.append(SizeRow(size, c_min, bound, c_min == bound, rest[0][0] if rest else None))
+    limits = ProbeLimits(replace(pairs, required=instance.mask(())), 2 * wanted)
+    verdict = _verdict(wanted, smallest, lowest, impossible, pairs)
+    if impossible:
+        worst = limits.explain(int(caps.argmin()))
+        verdict += f" {worst.reason}. {' '.join(worst.cures)}"
     return SizePlan(
         wanted,
         smallest,
@@ -111,19 +121,22 @@ def plan_sizes(instance: Instance, question: SizeQuestion, progress: Progress = 
         impossible,
         table,
         clock.interrupted,
-        _verdict(wanted, smallest, lowest, impossible, pairs),
+        verdict,
+        limits.reasons,
+        instance.reference.name if instance.reference else "",
+        instance.coverage,
     )
 
 
 def _best_worst(grouping: Grouping, size: int, clock: Clock) -> tuple[int, int]:
-    """The best worst balance found, and a bound on it."""
+    """Return the best worst balance found, and a bound on it."""
     space = grouping.space(size)
     counts, outcome = solve(space, ALGORITHMS["exact-min"], Options(size, seed=0), clock, silent)
     return int(space.balances(counts).min()), min(outcome.bound, int(outcome.caps.min()))
 
 
 def _bisect(grouping: Grouping, wanted: int, low: int, high: int, clock: Clock, progress: Progress) -> tuple[int, int]:
-    """A size that is enough, and a size below which none is. One more clone never hurts."""
+    """Return a size that is enough, and a size below which none is. One more clone never hurts."""
     lowest, steps, done = low, max(1, (high - low).bit_length()), 0
     while low < high and not clock.expired():
         size = (low + high) // 2
@@ -142,7 +155,7 @@ def _verdict(wanted: int, smallest: int | None, lowest: int, impossible: dict[st
     need = f"at least {wanted} binding and {count(wanted, 'non-binding control')}"
     probes = len(pairs.instance.probes)
     source = "this library" if pairs.allowed.all() else "the clones that were not left out"
-    doubt = " Doubtful pairs count on neither side." if pairs.doubtful.any() else ""
+    doubt = " A clone that may or may not bind a probe was counted on neither side." if pairs.doubtful.any() else ""
     if smallest is None:
         return f"{source.capitalize()} cannot give any probe {need}.{doubt}"
     served = f"{probes - len(impossible)} of the {probes} probes" if impossible else "every probe"

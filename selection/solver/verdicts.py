@@ -8,18 +8,36 @@ from labkit.wording import count, listing
 # The least that the worst probe has on each side. Fu et al. (2007) call two very unreliable.
 GRADES = {"unusable": 0, "poor": 1, "fair": 3, "good": 5}
 _FEW = 3
-_ANY_REMEDY = "Use more controls, add clones for the thin side to the library, or use another probe."
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """Why a set of controls is not better, and what to do about it. Each is one or more whole sentences."""
+
+    cause: str
+    action: str
+
+
+MORE_TIME = Remedy("The search ran out of time.", "Allow more time, which may give a better choice.")
+_ANY_REMEDY = Remedy("", "Ask for more controls, add clones to the library, or replace the worst probes.")
 
 
 @dataclass(frozen=True)
 class Verdict:
+    """A grade, and its reasons. `text` gives the counts, and `advice` joins the last three fields."""
+
     text: str
     grade: str
     advice: str
+    # What the grade means for the array.
+    headline: str = ""
+    # Both are empty for a good grade.
+    cause: str = ""
+    action: str = ""
 
 
 def next_grade(least: int) -> int:
-    """What the worst probe needs on each side for a better grade, or for the best."""
+    """Return what the worst probe needs on each side for a better grade, or for the best."""
     return next((needed for needed in GRADES.values() if needed > least), GRADES["good"])
 
 
@@ -31,10 +49,12 @@ def word_verdict(
     hopeless: Collection[str] = (),
     cut_short: bool = False,
     remedy: str = "",
+    cause: str = "",
 ) -> Verdict:
-    """From how many of `size` controls bind each probe, and how many surely do not.
+    """Grade `size` controls by how many of them bind each probe, and how many surely do not.
 
-    `hopeless` are the probes that no choice could serve, and `remedy` is what would help, if known.
+    `hopeless` are the probes that no choice could serve. `cause` is why the grade is not better, and `remedy` what
+    would help, if those are known.
     """
     balances = {probe: min(binding[probe], non_binding[probe]) for probe in binding}
     least = min(balances.values())
@@ -68,16 +88,19 @@ def word_verdict(
             sentences += [f"{subject} {state}: {sides(others, 10)}."]
         text = " ".join(sentences)
     if grade == "poor":
-        text += " So few are very unreliable."
+        text += f" With fewer than {GRADES['fair']} controls on a side, a probe's calls are unreliable."
     if len(worst) < len(balances) / 2:
         text += f" All the others have {min(b for b in balances.values() if b > least)} or more on each side."
-    remedy = remedy or ("Allow more time, which may give a better choice." if cut_short else _ANY_REMEDY)
-    return Verdict(text, grade, _advice(grade, balances, remedy))
-
-
-def _advice(grade: str, balances: dict[str, int], remedy: str) -> str:
     if grade == "good":
-        return "These controls are enough to calibrate every probe."
+        headline = "These controls are enough to calibrate every probe."
+        return Verdict(text, grade, headline, headline)
+    usual = MORE_TIME if cut_short else _ANY_REMEDY
+    lines = _risk(grade, balances), cause or ("" if remedy else usual.cause), remedy or usual.action
+    return Verdict(text, grade, " ".join(filter(None, lines)), *lines)
+
+
+def _risk(grade: str, balances: dict[str, int]) -> str:
+    """Say what a grade below good means for the calls of the probes that earn it."""
     better = next_grade(min(balances.values()))
     thin = sorted((probe for probe in balances if balances[probe] < better), key=balances.__getitem__)
     names = listing(thin, _FEW)
@@ -88,4 +111,4 @@ def _advice(grade: str, balances: dict[str, int], remedy: str) -> str:
         "poor": f"Do not rely on the calls for {names}.",
         "fair": f"These controls will serve, but one failed spot would weaken the calls for {names}.",
     }
-    return f"{risk[grade]} {remedy}"
+    return risk[grade]

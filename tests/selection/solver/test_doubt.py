@@ -48,7 +48,10 @@ def test_what_is_promised_of_reads_holds_for_the_whole_clones(files, share):
 def test_a_partial_read_serves_as_a_binding_control():
     result = select(replace(instance_from([[0], [1], [0]]), partial=frozenset(["c0", "c1"])), Options(2))
     assert (result.selected, result.partial_controls, result.perfectly_balanced) == (["c1", "c2"], ["c1"], True)
-    assert result.warnings == ["1 control is a partial read: c1. Where a read has no site, it counts on neither side."]
+    assert result.warnings == [
+        "1 control is a partial read: c1. "
+        "Such a control counts on neither side of a probe that may bind in the part that was not read."
+    ]
 
 
 @pytest.mark.parametrize("algorithm", [name for name in ALGORITHMS if name != "reliable"])
@@ -57,7 +60,7 @@ def test_the_papers_rule_chooses_as_before_but_promises_only_what_is_sure(algori
     assert (result.c_min, result.sure_c_min, result.non_binding, result.doubtful) == (1, 0, {"p0": 0}, {"c1": ["p0"]})
     assert (result.perfectly_balanced, result.controls_on_both_sides, result.grade) == (False, False, "unusable")
     assert "p0 (1 binding, 0 non-binding, 1 doubtful)" in result.verdict
-    assert result.proof.endswith("That proves nothing of the sure counts.")
+    assert result.proof.endswith("may have more controls that surely do not bind.")
 
 
 def test_exclude_uncertain_leaves_partial_reads_in():

@@ -29,9 +29,9 @@ def test_included_clones_are_not_blamed_on_the_library():
     result = select(instance_from([[1], [1], [0], [0]]), Options(2, restrictions=Restrictions(["c0", "c1"])))
     assert result.c_min == 0
     assert result.limited_probes == {
-        "p0": "The clones that had to be included leave p0 no room for a control on its thin side"
+        "p0": "The clones that had to be included leave p0 no room for a control on one side"
     }
-    assert "given the clones that had to be chosen" in result.proof
+    assert "respect the included and the excluded clones" in result.proof
 
 
 def test_a_perfect_and_a_hopeless_cover():

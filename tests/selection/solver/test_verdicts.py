@@ -13,29 +13,34 @@ MISSES = [f"c{i}" for i in range(10, 19)]
 @pytest.mark.parametrize(
     ("least", "grade", "advice"),
     [
-        (0, "unusable", "These controls give no calls for a. Use more controls"),
-        (1, "poor", "Do not rely on the calls for a. Use more controls"),
-        (2, "poor", "Do not rely on the calls for a. Use more controls"),
+        (0, "unusable", "These controls give no calls for a. Ask for more controls"),
+        (1, "poor", "Do not rely on the calls for a. Ask for more controls"),
+        (2, "poor", "Do not rely on the calls for a. Ask for more controls"),
         (3, "fair", "These controls will serve, but one failed spot"),
         (5, "good", "These controls are enough"),
     ],
 )
 def test_the_thinnest_side_sets_the_grade(least, grade, advice):
     verdict = word_verdict({"a": 12, "b": 12}, {"a": least, "b": 12}, 24)
-    assert (verdict.grade, "very unreliable" in verdict.text) == (grade, grade == "poor")
+    assert (verdict.grade, "are unreliable" in verdict.text) == (grade, grade == "poor")
     assert verdict.advice.startswith(advice)
 
 
 def test_a_perfect_balance_of_too_few_is_no_good_news():
     result = select(HALF, Options(4))
-    assert result.verdict.endswith("2 binding and 2 non-binding controls. So few are very unreliable.")
-    assert result.advice == "Do not rely on the calls for p0. Ask for more controls."
+    assert result.verdict.endswith("With fewer than 3 controls on a side, a probe's calls are unreliable.")
+    assert (
+        result.advice
+        == "Do not rely on the calls for p0. So few controls cannot serve all the probes. Ask for more controls."
+    )
 
 
 def test_a_proof_blames_no_choice_of_the_user_for_an_unavailable_clone():
     instance = replace(HALF, unavailable=frozenset({"c0"}))
-    assert select(instance, Options(4)).proof.endswith("That is among the clones that are available.")
-    assert select(instance, Options(4, restrictions=Restrictions(exclude=["c1"]))).proof.endswith("or left out.")
+    assert select(instance, Options(4)).proof.endswith("Only the clones that are available were considered.")
+    assert select(instance, Options(4, restrictions=Restrictions(exclude=["c1"]))).proof.endswith(
+        "excluded clones were compared."
+    )
 
 
 @pytest.mark.parametrize(
@@ -43,7 +48,12 @@ def test_a_proof_blames_no_choice_of_the_user_for_an_unavailable_clone():
     [
         (HALF, MISSES, "were excluded", "Exclude fewer clones."),
         (replace(HALF, unavailable=frozenset(MISSES)), [], "are unavailable", "replace the unavailable clones."),
-        (replace(HALF, partial=frozenset(MISSES)), [], "are partial reads", "partial reads to their ends."),
+        (
+            replace(HALF, partial=frozenset(MISSES)),
+            [],
+            "were not read where the probe may bind",
+            "partial reads to their ends.",
+        ),
     ],
 )
 def test_a_limit_is_put_down_to_its_cause(instance, exclude, cause, cure):
@@ -80,5 +90,5 @@ def test_the_advice_covers_every_probe_that_keeps_the_grade_down():
     result = select(instance_from(np.hstack([rare, apart])), Options(8))
     assert result.advice == (
         "Do not rely on the calls for any probe. "
-        "Add clones for the thin side to the library, or use another probe. Ask for more controls."
+        "p0 binds only 1 of these 40 clones. Replace the probe, or add clones that it binds. Ask for more controls."
     )
