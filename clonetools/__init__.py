@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from clonetools.interface.probes import design, score
     from clonetools.interface.reads import assemble
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [
     "Error",
     "File",

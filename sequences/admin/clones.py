@@ -10,10 +10,10 @@ from labkit.wording import count
 from sequences import binding_stats
 from sequences.actions.clones import set_availability, set_complete
 from sequences.admin.forms import UnavailableForm
-from sequences.admin.members import MemberAdmin
+from sequences.admin.members import MemberAdmin, counterpart
 from sequences.admin.plots import marks
 from sequences.admin.reads import clone_rows
-from sequences.models import Clone, ProbeSet
+from sequences.models import Clone
 
 
 class AvailabilityFilter(ChoiceFilter):
@@ -54,7 +54,7 @@ class CloneAdmin(MemberAdmin):
         # Reached through the relations, since this app does not import `selection`.
         adoptions = record.controls.filter(run__adoptions__is_current=True, run__experiment=OuterRef("pk"))
         used = record.library.experiments.filter(runs__controls__clone=record)
-        context = self.against(request, record, ProbeSet)
+        context = counterpart(request, record.library)
         probes = binding_stats.sites_in(record, context["against"]) if context["against"] else []
         tracks = [(probe, list(marks(probe.sites, record.length))) for probe in probes if probe.sites]
         return context | {
@@ -62,7 +62,8 @@ class CloneAdmin(MemberAdmin):
             "probes": probes,
             "binding": sum(probe.verdict == "binds" for probe in probes),
             "tracks": sorted(tracks, key=lambda track: track[0].verdict != "binds"),
-            "absent": [probe.name for probe in probes if not probe.sites],
+            "unread": [probe.name for probe in probes if probe.verdict == "doubtful" and not probe.sites],
+            "absent": [probe.name for probe in probes if probe.verdict != "doubtful" and not probe.sites],
             "assembly_rows": clone_rows(record.assemblies.current()),
             "edited_since_assembly": record.assemblies.filter(job__undone=None).exists(),
             "experiments": used.annotate(times=Count("runs"), on_array=Exists(adoptions)).order_by("-id"),

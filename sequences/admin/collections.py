@@ -17,7 +17,9 @@ from labkit.admin.records import RecordAdmin
 from labkit.exceptions import RefusedError
 from sequences.actions.imports import start_import
 from sequences.admin.forms import FileForm, NewCollectionForm
-from sequences.admin.plots import histogram
+from sequences.admin.members import counterpart
+from sequences.admin.plots import coverage_picture, histogram
+from sequences.binding_stats import profile_of
 from sequences.models import Collection, Import, Library, ProbeSet
 from sequences.models.assemblies import unassembled_reads
 
@@ -108,7 +110,10 @@ class LibraryAdmin(CollectionAdmin):
         return [positions, *super().get_urls()]
 
     def overview(self, request: HttpRequest, record: Library) -> dict[str, Any]:
-        return super().overview(request, record) | {
+        context = super().overview(request, record) | counterpart(request, record)
+        return context | {
+            "coverage": coverage_picture(profile_of(record, context["against"])),
+            "why_unplaced": "" if record.complete else record.cached_coverage().why_unplaced,
             "clones": record.clones.defer("sequence")[:8],
             "lengths": histogram(asdict(record.lengths())),
             "unassembled": unassembled_reads(record),
@@ -125,5 +130,6 @@ class ProbeSetAdmin(CollectionAdmin):
     def overview(self, request: HttpRequest, record: ProbeSet) -> dict[str, Any]:
         return super().overview(request, record) | {
             "probes": record.probes.all()[:100],
+            "has_reference": record.probes.filter(reference=True).exists(),
             "retired": record.probes.exclude(retired_reason="").count(),
         }

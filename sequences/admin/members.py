@@ -10,7 +10,7 @@ from django.utils.text import Truncator
 from labkit.admin.records import RecordAdmin
 from labkit.exceptions import BadQueryError
 from labkit.wording import shortened
-from sequences.models import Library, Member
+from sequences.models import Library, Member, ProbeSet
 
 
 class MemberForm(forms.ModelForm):
@@ -53,15 +53,20 @@ class MemberAdmin(RecordAdmin):
     def summary(self, member: Member) -> str:
         return Truncator(member.description).chars(50)
 
-    def against(self, request: HttpRequest, member: Any, model: Any) -> dict[str, Any]:
-        """The collection of the other kind to match it with: as asked, or of the latest experiment, or the newest."""
-        field = "library" if model is Library else "probe_set"
-        others = list(model.objects.filter(model.IN_USE, size__gt=0))
-        if asked := request.GET.get(field):
-            chosen = model.objects.filter(pk=asked).first() if asked.isdecimal() else None
-            if not chosen:
-                raise BadQueryError(f"There is no {model._meta.verbose_name} “{asked}”.")
-        else:
-            latest = member.collection.experiments.order_by("-id").values_list(field, flat=True).first()
-            chosen = next((other for other in others if other.pk == latest), others[0] if others else None)
-        return {"against": chosen, "others": others if not chosen or chosen in others else [chosen, *others]}
+
+def counterpart(request: HttpRequest, collection: Any) -> dict[str, Any]:
+    """Return the context of sequences/against.html: the probe set to show a library with, or the other way round.
+
+    That is the one that the address asks for, or else that of the latest experiment, or else the newest.
+    """
+    model: Any = ProbeSet if isinstance(collection, Library) else Library
+    field = "library" if model is Library else "probe_set"
+    others = list(model.objects.filter(model.IN_USE, size__gt=0))
+    if asked := request.GET.get(field):
+        chosen = model.objects.filter(pk=asked).first() if asked.isdecimal() else None
+        if not chosen:
+            raise BadQueryError(f"There is no {model._meta.verbose_name} “{asked}”.")
+    else:
+        latest = collection.experiments.order_by("-id").values_list(field, flat=True).first()
+        chosen = next((other for other in others if other.pk == latest), others[0] if others else None)
+    return {"against": chosen, "others": others if not chosen or chosen in others else [chosen, *others]}

@@ -4,11 +4,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import accumulate
 from typing import Any
 
-from sequences.binding_stats import Share
+from sequences.binding_stats import BindingCounts
+from sequences.placement import CoverageProfile, Place
 from sequences.sites import Site
 
 # Of the picture's height: where the bars stand, and how tall the tallest is.
 _FLOOR, _TALLEST, _LEAST = 84, 70, 1.5
+# A place at which a probe binds fewer than this share of the clones is drawn pale.
+_MINOR_PLACE = 0.05
 
 
 def _percent(value: float) -> str:
@@ -39,7 +42,7 @@ def histogram(lengths: Mapping[str, Any] | None) -> dict[str, Any] | None:
     }
 
 
-def bands(share: Share) -> list[tuple[str, str, str]]:
+def bands(share: BindingCounts) -> list[tuple[str, str, str]]:
     """Each side's kind, start and width."""
     sizes = {"sure": share.binding, "doubtful": share.doubtful, "non-binding": share.non_binding}
     starts = accumulate(sizes.values(), initial=0)
@@ -61,3 +64,22 @@ def in_percent(part: int, whole: int) -> str:
     """Only none is 0%, and only all is 100%."""
     rounded = round(100 * part / whole) if whole else 0
     return "under 1%" if part and not rounded else "over 99%" if part < whole and rounded == 100 else f"{rounded}%"
+
+
+def coverage_picture(profile: CoverageProfile) -> dict[str, Any] | None:
+    """Lay out sequences/coverage.html. None if the sequences could not be placed on a gene."""
+    if not (length := profile.gene_length):
+        return None
+
+    def track(place: Place) -> dict[str, Any]:
+        width = max(100 * (place.end - place.start + 1) / length, _LEAST)
+        left = min(max(100 * (place.start - 1) / length, 0), 100 - width)
+        return {"place": place, "x": _percent(left), "width": _percent(width), "minor": place.share < _MINOR_PLACE}
+
+    heights = (100 - 100 * depth / profile.placed for depth in profile.depth)
+    outline = " ".join(f"{100 * at / (len(profile.depth) - 1):.2f},{y:.1f}" for at, y in enumerate(heights))
+    probes = [
+        {"probe": probe, "tracks": list(map(track, probe.places)), "thin": 2 * probe.reach < profile.placed}
+        for probe in sorted(profile.probes, key=lambda probe: probe.reach)
+    ]
+    return {"profile": profile, "outline": f"0,100 {outline} 100,100", "probes": probes}

@@ -11,9 +11,9 @@ from labkit.admin.forms import ReasonForm
 from labkit.admin.lists import ChoiceFilter
 from labkit.exceptions import RefusedError
 from sequences import binding_stats
-from sequences.admin.members import MemberAdmin
+from sequences.admin.members import MemberAdmin, counterpart
 from sequences.admin.plots import bands, in_percent
-from sequences.models import Library, Probe
+from sequences.models import Probe
 
 
 class RetiredFilter(ChoiceFilter):
@@ -23,7 +23,7 @@ class RetiredFilter(ChoiceFilter):
 
 class ProbeAdmin(MemberAdmin):
     change_form_template = "sequences/probe.html"
-    fields = ["name", "description", "sequence"]
+    fields = ["name", "description", "sequence", "reference"]
     list_display = ["short_name", "sequence", "summary", "retired_reason", "probe_set"]
     list_select_related = ["probe_set"]
     list_filter = ["probe_set", RetiredFilter]
@@ -37,10 +37,10 @@ class ProbeAdmin(MemberAdmin):
         ]
 
     def overview(self, request: HttpRequest, record: Probe) -> dict[str, Any]:
-        context = self.against(request, record, Library)
+        context = counterpart(request, record.probe_set)
         if not context["against"]:
             return context
-        share = binding_stats.share(record, context["against"])
+        share = binding_stats.binding_counts(record, context["against"])
         return context | {"share": share, "bands": bands(share), "percent": in_percent(share.binding, share.clones)}
 
     def _retire(self, request: HttpRequest, probe: Probe) -> HttpResponse:

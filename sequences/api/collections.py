@@ -18,10 +18,12 @@ from sequences.actions.clones import set_availability
 from sequences.api import serializers
 from sequences.api.imports import QUEUED, queued
 from sequences.api.reads import UnassembledSerializer
+from sequences.binding_stats import profile_of
 from sequences.exports import COLLECTION_FORMATS
 from sequences.lengths import Lengths
 from sequences.models import Import, Library, ProbeSet
 from sequences.models.assemblies import unassembled_reads
+from sequences.placement import CoverageProfile
 
 
 def _last_import(field: str) -> Subquery:
@@ -99,6 +101,13 @@ class LibraryViewSet(CollectionViewSet):
     def unmerged_reads(self, request: Request, pk: str) -> Response:
         """A warning, if its clones seem to be the forward and reverse reads of fewer clones."""
         return Response({"warning": unassembled_reads(self.get_object())})
+
+    @extend_schema(parameters=[serializers.WithProbeSetSerializer], responses={200: schema_of(CoverageProfile)})
+    @action(["GET"], detail=True)
+    def coverage(self, request: Request, pk: str) -> Response:
+        """How many sequences cover each part of the gene, and where the probes of a set bind on it."""
+        library, asked = self.get_object(), self.validated(serializers.WithProbeSetSerializer, request.query_params)
+        return Response(asdict(profile_of(library, **asked)))
 
     @extend_schema(request=serializers.AvailabilitySerializer, responses=serializers.ChangedSerializer)
     @action(["POST"], detail=True)

@@ -80,9 +80,11 @@ class ProbeViewSet(MemberViewSet):
     search_fields = ["name", "description", "sequence"]
     ordering_fields = ["id", "name"]
 
-    @extend_schema(parameters=[serializers.InLibrarySerializer], responses={200: schema_of(binding_stats.Share)})
+    @extend_schema(
+        parameters=[serializers.InLibrarySerializer], responses={200: schema_of(binding_stats.BindingCounts)}
+    )
     @action(["GET"], detail=True)
     def share(self, request: Request, pk: str) -> Response:
         """How many of a library's clones it binds."""
         probe, asked = self.get_object(), self.validated(serializers.InLibrarySerializer, request.query_params)
-        return Response(asdict(binding_stats.share(probe, **asked)))
+        return Response(asdict(binding_stats.binding_counts(probe, **asked)))

@@ -68,7 +68,7 @@ class CloneSerializer(RecordSerializer):
 class ProbeSerializer(RecordSerializer):
     class Meta:
         model = Probe
-        fields = ["id", "probe_set", "name", "description", "sequence", "retired_reason", "withdrawn"]
+        fields = ["id", "probe_set", "name", "description", "sequence", "retired_reason", "reference", "withdrawn"]
 
 
 class UndoneSerializer(ChangeSerializer):
@@ -161,6 +161,10 @@ class InLibrarySerializer(serializers.Serializer[Any]):
 
 class OfProbeSetSerializer(serializers.Serializer[Any]):
     probe_set = RecordIdField(queryset=ProbeSet.objects.all())
+
+
+class WithProbeSetSerializer(serializers.Serializer[Any]):
+    probe_set = RecordIdField(queryset=ProbeSet.objects.all(), required=False)
 
 
 class ChangedSerializer(serializers.Serializer[Any]):

@@ -1,4 +1,7 @@
 from collections import abc
+from collections.abc import Iterator
+from datetime import datetime
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from django.contrib.auth.models import User
@@ -10,8 +13,9 @@ from labkit.exceptions import RefusedError
 from labkit.models import EditableModel, Job, Upload
 from labkit.text import LONGEST_NAME, LONGEST_NOTE
 from labkit.wording import count
-from sequences.inserts import Inserts, judge_lengths
+from sequences.inserts import Inserts, LibraryLengths
 from sequences.lengths import Lengths, describe_lengths
+from sequences.placement import Coverage, sample_rows
 
 if TYPE_CHECKING:
     from sequences.models.members import Probe
@@ -156,17 +160,49 @@ class Library(Collection):
     def why_unusable(self) -> str:
         return super().why_unusable() or ("" if self.size else f"The library “{self.name}” has no clones.")
 
+    @property
+    def cache_key(self) -> tuple["Library", int, datetime]:
+        """What tells this state of the library from every other, also across a restore."""
+        return self, self.revision, self.created_at
+
+    def sequences(self) -> Iterator[tuple[str, bool]]:
+        """Yield each clone's sequence, and whether it is marked complete, without holding them all in memory."""
+        return self.clones.values_list("sequence", "complete").iterator(2000)
+
+    def coverage(self) -> Coverage:
+        """Learn the library's gene from a sample of its clones, which takes some tenths of a second."""
+        ids, lengths = self._lengths()
+        sample = self.clones.filter(pk__in=[ids[row] for row in sample_rows(len(ids))])
+        return Coverage(list(sample.values_list("sequence", flat=True)), lengths)
+
+    def cached_coverage(self) -> Coverage:
+        """Return `coverage()`, for pages. Do not call it after an edit that may still be rolled back."""
+        return _cached_coverage(*self.cache_key)
+
     def inserts(self) -> Inserts:
-        """Which clones count as partial reads, in the order of `clones.all()`."""
-        return self._judged()[1]
+        """Return which clones count as partial reads, in the order of `clones.all()`."""
+        return self._inserts(self._lengths()[1])
 
     def lengths(self) -> Lengths:
-        return describe_lengths(*self._judged())
+        """Return the histogram of the sequences' lengths."""
+        lengths = self._lengths()[1]
+        return describe_lengths(list(lengths.lengths), self._inserts(lengths))
 
-    def _judged(self) -> tuple[list[int], Inserts]:
-        rows = list(self.clones.values_list("length", "complete"))
-        lengths = [row[0] for row in rows]
-        return lengths, judge_lengths(lengths, self.insert_length, self.complete, [row[1] for row in rows])
+    def _inserts(self, lengths: LibraryLengths) -> Inserts:
+        inserts = lengths.judge()
+        # Only placement can tell whether sequences that are as short as one read are parts of a longer insert.
+        return self.cached_coverage().inserts if inserts.may_be_reads else inserts
+
+    def _lengths(self) -> tuple[list[int], LibraryLengths]:
+        rows = list(self.clones.values_list("id", "length", "complete"))
+        lengths, whole = [length for _, length, _ in rows], [complete for _, _, complete in rows]
+        return [pk for pk, _, _ in rows], LibraryLengths(lengths, self.insert_length, self.complete, whole)
+
+
+# Each takes about 60 MB.
+@lru_cache(maxsize=3)
+def _cached_coverage(library: Library, revision: int, created_at: datetime) -> Coverage:
+    return library.coverage()
 
 
 class ProbeSet(Collection):
@@ -176,8 +212,12 @@ class ProbeSet(Collection):
         permissions = [("archive_probeset", "Can archive probe set")]
 
     def in_use(self) -> "models.QuerySet[Probe]":
-        """The probes that new work is done with."""
+        """Return the probes that new work is done with, which are those that are not retired."""
         return self.probes.filter(retired_reason="")
+
+    def fingerprinting(self) -> "models.QuerySet[Probe]":
+        """Return the probes in use that tell clones apart, which are all but the reference."""
+        return self.in_use().filter(reference=False)
 
     def why_unusable(self) -> str:
         if (why := super().why_unusable()) or self.in_use().exists():

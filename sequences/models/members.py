@@ -197,6 +197,13 @@ class Probe(Member):
         db_default="",
         help_text="With a reason here, new runs leave this probe out. Earlier runs keep it.",
     )
+    reference = models.BooleanField(
+        "this is the reference probe",
+        default=False,
+        db_default=False,
+        help_text="It binds every clone, as EUB338 or a vector primer does, and shows how much DNA each spot has. "
+        "New runs do not balance it, and choose only controls that bind it. A probe set can have one.",
+    )
 
     objects = Present()
     everything = models.Manager()
@@ -207,6 +214,9 @@ class Probe(Member):
             models.UniqueConstraint(
                 name="one_probe_a_name", fields=["probe_set", "name"], condition=Q(withdrawn=False)
             ),
+            models.UniqueConstraint(
+                name="one_reference_a_set", fields=["probe_set"], condition=Q(reference=True, withdrawn=False)
+            ),
         ]
 
     def cleaners(self) -> Cleaners:
@@ -214,6 +224,11 @@ class Probe(Member):
             "sequence": lambda text: clean_probe(text, Limits.from_environment(), lambda _: None),
             "retired_reason": lambda text: clean_text(text, "reason", LONGEST_NOTE),
         }
+
+    def clean(self) -> None:
+        super().clean()
+        if self.reference and not self.withdrawn and (other := self.others().filter(reference=True).first()):
+            raise ValidationError({"reference": f"{other} is this set's reference probe. Take its mark away first."})
 
 
 class FormerSequence(models.Model):

@@ -46,7 +46,7 @@ def test_a_clones_sites(api, pages, experiment):
         "none": ("does not bind", []),
         "read": ("doubtful", []),
     }
-    assert "No site in what was read, so doubtful: p." in pages.get(page_url(clone)).text
+    assert "may bind them where it was not read: p." in pages.get(page_url(clone)).text
     assert "1,491–1,496" in pages.get(page_url(experiment.library.clones.get(name="minus"))).text
 
 
