@@ -1,4 +1,7 @@
-"""A stored result as it is to be shown. Nothing else reads one, so no doubtful control passes for sure."""
+"""A stored result as it is to be shown.
+
+Whatever shows counts or a verdict reads them here, because release 1.0 stored doubtful controls as non-binding.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -12,6 +15,8 @@ from selection import solver
 from selection.models import Control, Run, SizePlan, SolverJob
 from sequences.models import Library
 
+_DEFAULTS = dict.fromkeys(["headline", "cause", "action", "reference", "coverage"], "")
+
 
 @dataclass(frozen=True)
 class InsertRule:
@@ -24,6 +29,8 @@ class InsertRule:
     threshold: int
     partial_clones: int
     summary: str
+    # The clones that were placed on the gene. A job from before placement lacks this key.
+    placed_clones: int
 
 
 @dataclass(frozen=True)
@@ -45,6 +52,7 @@ class FreeChoice:
 
 
 def result_of(job: SolverJob) -> dict[str, Any]:
+    """Return the result of a run or a size plan. Raises `RefusedError` if it has none."""
     job.require_result()
     assert job.result is not None
     if isinstance(job, Run):
@@ -54,11 +62,13 @@ def result_of(job: SolverJob) -> dict[str, Any]:
 
 
 def results_of(runs: Iterable[Run]) -> dict[int, dict[str, Any]]:
-    """By id, for those that have one. A run that knew nothing of partial reads is judged by today's insert length."""
+    """Return the runs' results by id. A run of release 1.0 is judged by the library's insert length of today."""
     runs = [run for run in runs if run.succeeded]
     deferred = [run.pk for run in runs if "result" in run.get_deferred_fields()]
     fetched = dict(Run.objects.filter(pk__in=deferred).values_list("pk", "result"))
     results: dict[int, Any] = {run.pk: fetched.get(run.pk) or run.result for run in runs}
+    # Later releases added keys, which an older result gets with their defaults.
+    results = {pk: _DEFAULTS | result for pk, result in results.items()}
     if old := [run for run in runs if run.inserts is None]:
         partial = _partial_controls(old)
         results |= {run.pk: _restated(results[run.pk], partial[run.pk]) for run in old}
@@ -66,7 +76,7 @@ def results_of(runs: Iterable[Run]) -> dict[int, dict[str, Any]]:
 
 
 def show_results(runs: Iterable[Any]) -> None:
-    """For a page's list of runs: gives each its result as `shown`."""
+    """Give each run of a page's list its result, as the attribute `shown`."""
     results = results_of(runs := list(runs))
     for run in runs:
         run.shown = results.get(run.pk)
@@ -108,7 +118,7 @@ def _plan_result(plan: SizePlan, stored: dict[str, Any]) -> dict[str, Any]:
 
 
 def expected_fingerprints(run: Run) -> dict[str, str]:
-    """Each control's 1, 0 or ? for each of the run's probes, in the order of filling."""
+    """Return each control's 1, 0 or ? for each of the run's probes, in the order of filling."""
     doubtful = {name: set(probes) for name, probes in result_of(run)["doubtful"].items()}
     return {
         name: "".join(

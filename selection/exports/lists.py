@@ -6,7 +6,7 @@ from labkit.downloads import Download, Rows, as_csv, as_xlsx
 from labkit.exceptions import RefusedError
 from selection.exports.picks import ExportOptions, pick_list
 from selection.models import Experiment, Run
-from selection.results import expected_fingerprints
+from selection.regrading import expected_fingerprints_today
 from selection.tasks.snapshots import snapshot_of
 from sequences.exports import as_fasta
 from sequences.readers import Record
@@ -38,7 +38,9 @@ def controls_fasta(run: Run, options: ExportOptions) -> Download:
 
 
 def fingerprints(run: Run, options: ExportOptions) -> Download:
-    marks = expected_fingerprints(run) if options.doubtful else dict(run.controls.values_list("name", "fingerprint"))
+    marks = (
+        expected_fingerprints_today(run) if options.doubtful else dict(run.controls.values_list("name", "fingerprint"))
+    )
     listed = _listed(run, options)
     rows = [[name, *fingerprint] for name, fingerprint in marks.items() if name in listed]
     return as_csv([["clone", *(probe["name"] for probe in run.probes)], *rows], for_excel=True)
@@ -49,7 +51,7 @@ def matrix(experiment: Experiment, near: str = "") -> Download:
     for collection in (experiment.library, experiment.probe_set):
         if collection.status != collection.Status.READY:
             raise RefusedError(collection.why_unusable())
-    instance = snapshot_of(experiment, near).instance()
+    instance = snapshot_of(experiment, near).instance_of_all_probes()
     marks = np.where(instance.doubtful(near), "?", np.where(instance.matrix.binds, "1", "0"))
 
     def rows() -> Rows:

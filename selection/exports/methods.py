@@ -13,7 +13,7 @@ _NEAR = {"end": "its first or last base", "any": "any one base"}
 
 
 def methods(run: Run, result: dict[str, Any]) -> str:
-    return " ".join([*_choice(run), *_binding(run), *_outcome(run, result)])
+    return " ".join([*_choice(run), *_binding(run), *_reference(result), *_outcome(run, result)])
 
 
 def _choice(run: Run) -> Iterator[str]:
@@ -53,6 +53,8 @@ def _binding(run: Run) -> Iterator[str]:
     doubts = ["ambiguous bases could hide a site"]
     if not run.inserts:
         doubts.append("its sequence covers only part of the insert")
+    elif run.inserts.get("placed_clones"):
+        doubts.append("its sequence does not cover every part of the gene in which the probe binds other clones")
     elif run.inserts["partial_clones"]:
         doubts.append(f"its sequence covers only part of the insert (under {run.inserts['threshold']:,} bases)")
     if run.near:
@@ -60,6 +62,11 @@ def _binding(run: Run) -> Iterator[str]:
     yield f"Otherwise it was counted as non-binding, but on neither side if {', or if '.join(doubts)}."
     if not run.recorded and not ALGORITHMS[run.algorithm].sure:
         yield "The choice itself took any such doubtful pair for non-binding."
+
+
+def _reference(result: dict[str, Any]) -> Iterator[str]:
+    if name := result.get("reference"):
+        yield f"A further probe, {name}, was the reference for the amount of DNA in each spot, and was not balanced."
 
 
 def _outcome(run: Run, result: dict[str, Any]) -> Iterator[str]:

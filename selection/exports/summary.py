@@ -7,6 +7,7 @@ from selection.comparison import probe_rows
 from selection.exports.maps import array_maps, source_maps
 from selection.exports.picks import ExportOptions, pick_list
 from selection.models import Run
+from selection.regrading import lower_grade_warning
 from selection.results import result_of
 
 
@@ -18,6 +19,7 @@ def summary(run: Run, options: ExportOptions) -> dict[str, Any]:
     return {
         "run": run,
         "result": result,
+        "lower_grade": lower_grade_warning(run),
         "probes": probe_rows(run, result),
         "limits": [text for text in result["warnings"] if text.startswith(reasons)],
         "cautions": [text for text in result["warnings"] if not text.startswith(reasons)],

@@ -7,6 +7,7 @@ from importlib.metadata import version
 from itertools import islice
 from typing import Any
 
+import numpy as np
 from django.conf import settings
 from django.db import transaction
 
@@ -45,6 +46,7 @@ def perform_run(run: Run, progress: Progress) -> None:
             probes=[
                 {"name": name, "sequence": bases}
                 for name, bases in zip(snapshot.probes, snapshot.probe_sequences, strict=True)
+                if name != snapshot.reference
             ],
             library_revision=snapshot.library_revision,
             probe_set_revision=snapshot.probe_set_revision,
@@ -83,8 +85,8 @@ def _inputs(snapshot: Snapshot) -> dict[str, Any]:
 
 
 def _free_choice(run: Run, instance: solver.Instance, progress: Progress) -> dict[str, Any] | None:
-    """None if too few clones are available for one."""
-    if run.size > len(instance.clones) - len(instance.unavailable):
+    """Return what the solver would choose in place of a recorded array, or None if too few clones are available."""
+    if run.size > np.count_nonzero(~instance.mask(instance.unavailable) & ~instance.missing_the_reference()):
         return None
     options = replace(run.options, algorithm=DEFAULT_ALGORITHM, restrictions=solver.Restrictions())
     return asdict(FreeChoice.of(solver.select(instance, options, progress)))

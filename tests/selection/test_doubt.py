@@ -77,7 +77,7 @@ def test_the_whole_matrix_is_exported_as_the_command_reads_it(experiment, api):
 
 def test_a_run_of_release_1_0_repeats_under_its_rule_but_promises_only_sure_controls(experiment, manager, api, pages):
     snapshot = snapshot_of(experiment, "")
-    snapshot.partial = snapshot.placed = snapshot.inserts = snapshot.near_end = None
+    snapshot.unread = snapshot.partial = snapshot.placed = snapshot.inserts = snapshot.near_end = None
     snapshot.software_version, snapshot.near = "1.0.0", ""
     snapshot.save()
     options = solver.Options(10, "balanced", seed=1)

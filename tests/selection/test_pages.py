@@ -71,8 +71,8 @@ def test_a_replacement_does_not_blame_the_kept_controls_in_every_probes_row(expe
     run = lab.finished(actions.record(manager, experiment, lab.file("\n".join(alike))))
     new = lab.finished(actions.replace(manager, run, alike[:1]))
     crowded = [text for text in new.result["limited_probes"].values() if "room for only" in text]
-    assert crowded
-    assert not [text for text in crowded if text in report(new)]
+    assert new.result["cause"] == f"{crowded[0]}."
+    assert report(new).count("room for only") == 1
 
 
 def test_a_replacement_does_not_offer_unrecorded_wells_as_the_real_ones(run, manager, pages, report):

@@ -8,7 +8,6 @@ from labkit.jobs import queue, task
 from selection import actions
 from selection.models import Adoption, Run, Snapshot
 from selection.solver import RequestError
-from selection.tasks import snapshots as work
 from sequences.actions.clones import set_availability
 from sequences.actions.imports import start_import
 from sequences.models import Clone, Import
@@ -116,7 +115,7 @@ def test_adoptions_at_once_leave_one_current(experiment, manager):
 
 @pytest.mark.django_db(transaction=True)
 def test_an_edit_during_a_run_gives_a_result_for_one_state(experiment, manager, monkeypatch):
-    monkeypatch.setattr(work, "_BATCH", 2)
+    monkeypatch.setattr("sequences.doubt._BATCH", 2)
     before = dict(Clone.objects.values_list("name", "sequence"))
     actions.start_run(manager, experiment, size=8)
     stages = []
@@ -127,7 +126,7 @@ def test_an_edit_during_a_run_gives_a_result_for_one_state(experiment, manager, 
 
     task.perform(queue.claim_next("test"), edit_at_every_stage)
     run = Run.objects.get()
-    assert stages.count("Matching probes to clones") == 4
+    assert stages.count("Matching probes to clones") == 5
     assert {name: (bases, bits) for name, bases, bits, _ in controls(run)} == {
         name: (before[name], PAPER[name]) for name in PAPER
     }
