@@ -30,13 +30,23 @@ def sides(clones, probe):
 
 
 def alike(clones, probes):
-    prints = [[binds(clone, probe) for probe in probes] for clone in clones]
-    return {(a, b) for a, b in combinations(range(len(clones)), 2) if prints[a] == prints[b]}
+    """The pairs of which no probe binds one and surely misses the other."""
+    cells = [[(binds(clone, probe), may_bind(clone, probe)) for probe in probes] for clone in clones]
+    return {
+        (a, b)
+        for a, b in combinations(range(len(clones)), 2)
+        if all(one[0] <= other[1] and other[0] <= one[1] for one, other in zip(cells[a], cells[b], strict=True))
+    }
 
 
 def words(clones, length):
     found = {clone[at : at + length] for clone in clones for at in range(len(clone) - length + 1)}
     return sorted({min(strands(word)) for word in found if not word.strip("ACGT")})
+
+
+def same_words(clones, length):
+    """How many pairs of clones hold just the same words."""
+    return sum(words([one], length) == words([other], length) for one, other in combinations(clones, 2))
 
 
 def family(seed, size, bases, codes="ACGT"):

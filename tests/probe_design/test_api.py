@@ -36,7 +36,7 @@ def test_a_design_becomes_a_probe_set_that_says_how_it_was_made(api, experiment,
     assert design.items() >= options.items()
     same = clonetools.design({f"c{at}": clone for at, clone in enumerate(CLONES)}, **options)
     assert stored(design["probe_set"]) == [(probe.name, probe.sequence, UNTRIED) for probe in same.probes]
-    assert design["result"]["pairs_left"] == len(alike(CLONES, [probe.sequence for probe in same.probes]))
+    assert design["result"]["pairs_left"] == same.pairs_left >= len(alike(CLONES, [p.sequence for p in same.probes]))
     made = ProbeSet.objects.get(pk=design["probe_set"])
     assert (made.name, made.size, made.created_by) == ("5 probes for clones", 5, manager)
     assert UNTRIED in made.description
@@ -56,7 +56,9 @@ def test_the_librarys_own_settings_decide_which_clones_count(api, manager):
     result = ended(api, "designs", library=library.pk, count=3, **QUICK)["result"]
     assert (result["clones"], result["left_out"]) == (61, 4)
     for probe in result["probes"]:
-        assert probe["non_binding"] == sides([*CLONES[1:], CLONES[0][:50]], probe["sequence"])[1] >= 10
+        whole, bases = [*CLONES[1:], CLONES[0][:50]], probe["sequence"]
+        # A partial read is a sure miss only where the clone that it was cut from has no site.
+        assert 10 <= sides(whole, bases)[1] <= probe["non_binding"] <= sides([*whole, *CLONES[1:5]], bases)[1]
 
 
 def test_a_runs_probes_are_improved(api, run, manager):

@@ -4,7 +4,7 @@ import json
 import random
 from dataclasses import asdict, replace
 from functools import cache
-from itertools import combinations
+from itertools import combinations, compress
 
 import pytest
 from Bio.SeqUtils.MeltingTemp import DNA_NN4, Tm_NN
@@ -18,10 +18,12 @@ from clonetools.contrib.probe_design.designer import (
     design,
     pipeline,
     score,
+    search,
 )
 from labkit.exceptions import RequestError
 from sequences.readers import read_clones
-from tests.probe_design.libraries import alike, binds, family, sides, strands, words
+from tests.genes import CUTS, gene_family, ragged
+from tests.probe_design.libraries import alike, binds, family, same_words, sides, strands, words
 from tests.samples import data, read
 
 
@@ -38,9 +40,10 @@ def designed(clones, count, **options):
     return design(Clones.of(clones), Options(count, **{"seed": 1, "time_limit": 0.3} | options))
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_tiny_designs_match_brute_force(seed):
-    clones, count, at_least = family(seed, 12, 22, "ACGT" * 2 + "NR"), 1 + seed % 3, 1 + seed % 2
+@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("ambiguous", ["", "NR"])
+def test_tiny_designs_match_brute_force(seed, ambiguous):
+    clones, count, at_least = family(seed, 12, 22, "ACGT" * 2 + ambiguous), 1 + seed % 3, 1 + seed % 2
     keep = [Oligo("old", clones[3][2:7])] if seed % 5 == 0 else []
     allowed = [word for word in words(clones, 6) if min(sides(clones, word)) >= at_least]
     columns = {frozenset(alike(clones, [word])) for word in allowed}
@@ -49,10 +52,12 @@ def test_tiny_designs_match_brute_force(seed):
 
     result = designed(clones, count + len(keep), length=6, at_least=at_least, keep=keep, time_limit=3)
 
-    assert result.pairs_left == len(alike(clones, sequences(result))) == best == result.bound
-    assert result.proven_optimal
+    assert result.pairs_left == len(alike(clones, sequences(result))) >= best >= result.bound
+    assert result.proven_optimal == (result.pairs_left == result.bound)
+    # The search takes an ambiguous base for a miss, so only without any is it sure to find the best.
+    assert result.proven_optimal or ambiguous
     assert set(sequences(result)[len(keep) :]) <= set(allowed)
-    assert result.unsplittable == len(alike(clones, words(clones, 6)))
+    assert result.unsplittable == same_words(clones, 6)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -76,7 +81,7 @@ def test_every_figure_agrees_with_a_naive_matcher(length):
         assert (probe.binding, probe.non_binding) == sides(clones, probe.sequence)
         assert min(probe.binding, probe.non_binding) >= 4
         assert probe.pairs_left == len(alike(clones, sequences(result)[:number]))
-    assert result.bound >= result.unsplittable == len(alike(clones, words(clones, length)))
+    assert result.bound >= result.unsplittable == same_words(clones, length)
     assert json.loads(json.dumps(asdict(result)))["pairs"] == 780
 
 
@@ -88,7 +93,7 @@ def test_any_probes_are_scored_best_first():
     assert result.probes[0].pairs_left == min(len(alike(clones, [probe])) for probe in probes)
     assert result.pairs_left == len(alike(clones, probes))
     assert all((probe.binding, probe.non_binding) == sides(clones, probe.sequence) for probe in result.probes)
-    assert (result.length, result.unsplittable) == (7, len(alike(clones, words(clones, 7))))
+    assert (result.length, result.unsplittable) == (7, same_words(clones, 7))
     assert "p0 binds no clone; calibrating it takes 3." in result.warnings
 
 
@@ -101,13 +106,32 @@ def test_chemistry_is_biopythons_and_can_be_bounded():
         assert not any(base * 3 in probe.sequence for base in "ACGT")
 
 
-def test_partial_reads_are_left_out_and_never_count_as_missing():
-    whole = soil()[:60]
-    result = designed(whole + [clone[:700] for clone in soil()[60:80]], 5)
+def test_partial_reads_are_named_as_left_out_and_miss_only_what_their_clone_misses():
+    result = designed(soil()[:60] + [clone[:700] for clone in soil()[60:80]], 5)
     assert (result.clones, result.left_out) == (60, 20)
-    assert sequences(result) == sequences(designed(whole, 5))
-    assert all(probe.non_binding <= sum(not binds(c, probe.sequence) for c in whole) for probe in result.probes)
-    assert "Left out: 20 partial sequences" in result.warnings[0]
+    assert result.left_out_clones == [f"clone {number}" for number in range(61, 81)]
+    assert all(probe.non_binding <= sides(soil()[:80], probe.sequence)[1] for probe in result.probes)
+    assert "Left out of the pairs: 20 partial sequences (clone 61, " in result.warnings[0]
+
+
+@pytest.mark.parametrize("cut", CUTS)
+def test_no_pair_is_told_apart_by_where_its_records_end(cut):
+    whole = gene_family(2, clones=40) * 3
+    clones = Clones.of(CUTS[cut](whole, random.Random(1)))
+    result = design(clones, Options(8, seed=1, time_limit=0.3, at_least=5))
+    assert len(alike(list(compress(whole, clones.counted)), sequences(result))) <= result.pairs_left
+
+
+def test_no_probe_is_picked_for_where_records_end():
+    with pytest.raises(RequestError, match="also bind where some sequences were not read"):
+        designed(ragged(gene_family(2, clones=1) * 60, random.Random(1)), 1)
+
+
+def test_scoring_counts_no_pair_as_told_apart_by_an_unread_end():
+    (gene,) = gene_family(2, clones=1)
+    result = score(Clones.of([gene] * 20 + [gene[:-60]] * 20), [Oligo("end", gene[-30:-20])])
+    assert (result.pairs_left, result.probes[0].binding, result.probes[0].non_binding) == (780, 20, 0)
+    assert "400 of those differ only where a sequence is unread" in result.verdict
 
 
 def test_unavailable_clones_are_told_apart_but_calibrate_nothing():
@@ -120,9 +144,14 @@ def test_unavailable_clones_are_told_apart_but_calibrate_nothing():
 
 @pytest.mark.parametrize(("near", "places"), [("end", [0, 6]), ("any", range(7))])
 def test_a_near_match_is_no_sure_miss_if_asked(near, places):
+    def surely_misses(clone, probe):
+        return not any(binds(clone, f"{probe[:at]}N{probe[at + 1 :]}") for at in places)
+
     def sure_sides(probe):
-        loose = [f"{probe[:at]}N{probe[at + 1 :]}" for at in places]
-        return sides(clones, probe)[0], sum(not any(binds(clone, each) for each in loose) for clone in clones)
+        return sides(clones, probe)[0], sum(surely_misses(clone, probe) for clone in clones)
+
+    def told_apart(one, other, probes):
+        return any(binds(a, p) and surely_misses(b, p) for p in probes for a, b in [(one, other), (other, one)])
 
     clones = family(6, 30, 20)
     allowed = [word for word in words(clones, 7) if min(sure_sides(word)) >= 7]
@@ -130,7 +159,7 @@ def test_a_near_match_is_no_sure_miss_if_asked(near, places):
     result = designed(clones, 2, length=7, at_least=7, near=near, time_limit=3)
     assert set(sequences(result)) <= set(allowed)
     assert all((probe.binding, probe.non_binding) == sure_sides(probe.sequence) for probe in result.probes)
-    assert result.pairs_left == min(len(alike(clones, choice)) for choice in combinations(allowed, 2))
+    assert result.pairs_left == sum(not told_apart(*pair, sequences(result)) for pair in combinations(clones, 2))
 
 
 def test_a_probe_that_is_out_of_use_does_not_come_back():
@@ -160,11 +189,12 @@ def test_improving_keeps_the_good_and_counts_gains_and_losses():
         designed(clones, 1, at_least=6, keep=old[1:2], improve=True)
 
 
-def test_a_seed_repeats_and_the_search_beats_greedy():
+def test_a_seed_repeats_and_the_search_beats_greedy(monkeypatch):
     first, again = (designed(soil(), 20, time_limit=1) for _ in range(2))
     assert first == again
     assert not first.cut_short
-    assert first.pairs_left < 60  # Greedy leaves 67.
+    monkeypatch.setattr(search.Search, "_cool", lambda *_: 10**9)
+    assert first.pairs_left < 0.9 * designed(soil(), 20, time_limit=1).pairs_left
 
 
 def test_the_trial_never_sees_the_clones_that_it_is_tried_on():

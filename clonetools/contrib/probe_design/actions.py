@@ -27,7 +27,7 @@ from sequences.models import Collection, Library, ProbeSet
 def start_design(
     user: User, library: Library | None = None, keep: ProbeSet | None = None, run: Run | None = None, **options: Any
 ) -> Design:
-    """With a `run`, it improves that run's probe set for that run's library."""
+    """Queue a design. With a `run`, it improves that run's probe set for that run's library."""
     if run:
         for field, given, own in (("library", library, run.library), ("keep", keep, run.probe_set)):
             if given not in (None, own):
@@ -42,7 +42,13 @@ def start_design(
         raise RequestError("count", "Say how many probes the set is to have.")
     design = Design(created_by=user, library=library, keep=keep, run=run, **options)
     design.old_probes = [
-        {"name": p.name, "sequence": p.sequence, "description": p.description, "retired": bool(p.retired_reason)}
+        {
+            "name": p.name,
+            "sequence": p.sequence,
+            "description": p.description,
+            "retired": bool(p.retired_reason),
+            "reference": p.reference,
+        }
         for p in (keep.probes.all() if keep else [])
     ]
     designer.check_options(design.options)
@@ -53,15 +59,15 @@ def start_design(
 
 
 def like(probe_set: ProbeSet) -> dict[str, Any]:
-    """The options for a set of the same size, with probes of the same length."""
-    sequences = list(probe_set.in_use().values_list("sequence", flat=True))
+    """Return the options for a set of the same size, with probes of the same length."""
+    sequences = list(probe_set.fingerprinting().values_list("sequence", flat=True))
     if not sequences:
         return {}
     return {"count": len(sequences), "length": min(max(usual_length(sequences), SHORTEST), LONGEST)}
 
 
 def supply(run: Run) -> dict[str, int]:
-    """For each of its probes, worst first: the clones that the run could choose from for the thin side."""
+    """Return, for each of the run's probes, how many clones it could choose from for the rarer side. Worst first."""
     result = result_of(run)
     # Release 1.0 did not count the sure misses.
     missing = result["library_non_binding"]
@@ -73,7 +79,7 @@ def supply(run: Run) -> dict[str, int]:
 
 
 def suggestion(run: Run) -> dict[str, Any]:
-    """The options that improve a run's probes.
+    """Return the options that improve a run's probes.
 
     If all meet the usual number, or the library is too small for that, they are held to half of the run's controls.
     """
@@ -83,7 +89,7 @@ def suggestion(run: Run) -> dict[str, Any]:
 
 
 def stop(design: Design) -> None:
-    """Ends the search, and keeps the best probes so far."""
+    """End the search, and keep the best probes so far."""
     if Design.objects.filter(pk=design.pk, status=Design.Status.RUNNING).update(stop_requested=True):
         return
     design.refresh_from_db()

@@ -9,9 +9,9 @@ from django.conf import settings
 from django.db import transaction
 
 from clonetools.contrib.probe_design import designer
-from clonetools.contrib.probe_design.designer.budget import Stop
 from clonetools.contrib.probe_design.models import Design, Score
 from labkit import editing
+from labkit.clock import Stop
 from labkit.models import Change
 from labkit.progress import Progress
 from labkit.text import LONGEST_NAME
@@ -39,7 +39,7 @@ def perform_score(score: Score, progress: Progress) -> None:
         # If either has been deleted, so has the score.
         if not (stored := score.claim().select_related("library", "probe_set").first()):
             return
-        probes = [designer.Oligo(probe.name, probe.sequence) for probe in stored.probe_set.in_use()]
+        probes = [designer.Oligo(probe.name, probe.sequence) for probe in stored.probe_set.fingerprinting()]
         clones = _clones(stored.library, progress)
     result = designer.score(clones, probes, score.at_least, progress, score.near)
     with transaction.atomic():
@@ -47,17 +47,24 @@ def perform_score(score: Score, progress: Progress) -> None:
 
 
 def _clones(library: Library, progress: Progress) -> designer.Clones:
-    sequences, whole, available = list[str](), [], []
-    for clone in library.clones.values_list("sequence", "complete", "unavailable_reason", named=True).iterator(_BATCH):
-        if len(sequences) % _BATCH == 0:
-            progress("Reading the library", len(sequences) / library.size)
-        sequences.append(clone.sequence)
-        whole.append(clone.complete)
-        available.append(not clone.unavailable_reason)
-    return designer.Clones.of(sequences, library.insert_length, library.complete, whole, available)
+    rows = []
+    fields = ("name", "sequence", "complete", "unavailable_reason")
+    for done, clone in enumerate(library.clones.values_list(*fields, named=True).iterator(_BATCH)):
+        if done % _BATCH == 0:
+            progress("Reading the library", done / library.size)
+        rows.append(clone)
+    return designer.Clones.of(
+        [clone.sequence for clone in rows],
+        library.insert_length,
+        library.complete,
+        whole=[clone.complete for clone in rows],
+        available=[not clone.unavailable_reason for clone in rows],
+        names=[clone.name for clone in rows],
+    )
 
 
 def _stop_of(design: Design) -> Stop:
+    """Return a function that says whether the user has asked to stop this design."""
     looked, asked = time.monotonic(), design.stop_requested
 
     def stop() -> bool:
@@ -70,6 +77,7 @@ def _stop_of(design: Design) -> Stop:
 
 
 def _store(design: Design, result: designer.Design) -> ProbeSet:
+    """Store the designed probes as a new probe set, with the reference probe of the set that was kept."""
     kept, new = design.descriptions(result.kept), count(len(result.probes) - len(result.kept), "probe")
     what = f"{new} designed for “{design.library}”"
     description = f"{what}. {result.label}"
@@ -89,12 +97,15 @@ def _store(design: Design, result: designer.Design) -> ProbeSet:
         )
         for probe in result.probes
     )
+    if reference := design.old_reference:
+        fields = {field: reference[field] for field in ("name", "sequence", "description")}
+        Probe.objects.create(probe_set=probe_set, source=change, reference=True, **fields)
     probe_set.refresh_from_db()
     return probe_set
 
 
 def _free_name(wanted: str) -> str:
-    """Two sets with one name could not be told apart in a list, and people try several designs."""
+    """Return this name, numbered if another probe set has it. People try several designs."""
     stem = wanted[: LONGEST_NAME - 10]
     taken = set(ProbeSet.objects.filter(name__startswith=stem).values_list("name", flat=True))
     return next(name for n in numbers(1) if (name := f"{stem} ({n})" if n > 1 else wanted) not in taken)

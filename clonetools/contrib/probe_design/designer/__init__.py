@@ -1,8 +1,9 @@
 """Designs probes for a list of sequences, and scores any probes on one. Imports no Django."""
 
 from clonetools.contrib.probe_design.designer.chemistry import TM_METHOD, Bounds
+from clonetools.contrib.probe_design.designer.clones import Clones
 from clonetools.contrib.probe_design.designer.pipeline import design
-from clonetools.contrib.probe_design.designer.request import Clones, Oligo, Options, check_options
+from clonetools.contrib.probe_design.designer.request import Oligo, Options, check_options
 from clonetools.contrib.probe_design.designer.result import UNTRIED, Design
 from clonetools.contrib.probe_design.designer.scoring import Score, score
 

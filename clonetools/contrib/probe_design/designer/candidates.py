@@ -13,8 +13,8 @@ from clonetools.contrib.probe_design.designer.budget import GRACE, Budget
 from clonetools.contrib.probe_design.designer.groups import Counts
 from clonetools.contrib.probe_design.designer.kmers import Codes, firsts, scramble, sites, spell
 from clonetools.contrib.probe_design.designer.request import Options
-from clonetools.contrib.probe_design.designer.scoring import sure_misses
 from sequences.alphabet import reverse_complement
+from sequences.doubt import doubtful_pairs
 from sequences.matching import Bits, match
 
 Places = NDArray[np.intp]
@@ -24,6 +24,8 @@ _MOST_CANDIDATES = 200_000
 _PLENTY = 5_000
 # The share of the work that screening may take, once it has found enough; and the seconds that it always may.
 _SCREENING, _LEAST_SCREENING = 0.25, 0.2
+# A word may occur outside the common stretch in this share of the clones, which is well below what raises doubt.
+_RARE_OUTSIDE = 0.001
 _BLOCK = 512
 _NEAR_WORK = {"": 1, "end": 2, "any": 3}
 _WITHOUT_PLAIN = str.maketrans("", "", "ACGT")
@@ -31,12 +33,14 @@ _WITHOUT_PLAIN = str.maketrans("", "", "ACGT")
 
 @dataclass(frozen=True)
 class Sample:
-    """The complete clones that a search sees."""
+    """The clones that a search sees, cut to the stretch of the gene that they all cover."""
 
     sequences: Sequence[str]
     available: Bits
     # The available clones that it does not see. They can still calibrate a probe.
     others: Sequence[str] = ()
+    # What was cut off. A word that occurs there would tell clones apart by where their records end.
+    cut_off: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -52,11 +56,12 @@ class Candidates:
 
 
 def matching_work(bases: int, probes: int, options: Options) -> int:
-    """In nanoseconds."""
+    """Estimate the nanoseconds that it takes to match so many probes against so many bases."""
     return 8 * bases + probes * options.length * (3_000 + bases // 100) * _NEAR_WORK[options.near]
 
 
 def find_candidates(sample: Sample, options: Options, budget: Budget) -> Candidates:
+    """Return the sample's words that could serve as probes."""
     words, holders = sites(sample.sequences, options.length)
     budget.spend(90 * len(words))
     starts = np.flatnonzero(firsts(words))
@@ -73,9 +78,10 @@ def find_candidates(sample: Sample, options: Options, budget: Budget) -> Candida
 
 
 class _Screen:
-    """The sample's plain clones vouch for most words. For the rest, `match` judges the other clones.
+    """Finds the words that are within the bounds, and that enough clones bind and surely miss.
 
-    A word does not tell which clones come near it, so where that counts, `match` judges them all.
+    Counting the clones without ambiguous bases settles most words. The others are matched against the remaining clones,
+    and so are all words when near matches count.
     """
 
     def __init__(
@@ -88,21 +94,23 @@ class _Screen:
         self._balance = _sides(columns, sample.available).min(axis=0)
         seen = int(sample.available.sum())
         self._least = options.at_least * seen // max(1, seen + len(sample.others))
+        self._outside = np.isin(words, _common_words(sample.cut_off, options.length))
+        self._whole_sequences = not sample.cut_off
         self.rejected = Counter[str]()
 
     def run(self) -> tuple[Places, bool]:
-        """The words that passed, and whether all were tried."""
+        """Return the words that passed, and whether all were tried."""
         options, budget, passed = self._options, self._budget, list[int]()
         old = {probe.sequence for probe in (*options.keep, *options.avoid)}
         old |= {reverse_complement(sequence) for sequence in old}
         # The most even come first, so a screening that ends early has seen the most promising.
-        order = np.flatnonzero(self._balance >= self._least)
+        order = np.flatnonzero((self._balance >= self._least) & ~self._outside)
         order = order[np.argsort(-self._balance[order], kind="stable")]
         enough = budget.spent + max(_SCREENING * budget.work, _LEAST_SCREENING)
         for at in range(0, len(order), _BLOCK):
             full = len(passed) >= _MOST_CANDIDATES or (len(passed) >= options.count and budget.spent > enough)
             rare = self._sampled and len(passed) >= _PLENTY and self._balance[order[at]] < options.at_least
-            if full or rare or (at and budget.late(GRACE)):
+            if full or rare or (at and budget.expired(GRACE)):
                 return np.array(passed, dtype=np.intp), False
             places = order[at : at + _BLOCK]
             probes = spell(self._words[places], options.length)
@@ -112,23 +120,34 @@ class _Screen:
             places = places[[not fault and probe not in old for probe, fault in zip(probes, faults, strict=True)]]
             briefly = self._sampled and not options.near and len(passed) >= _PLENTY
             passed += places[self._calibratable(places, briefly)].tolist()
-        return np.array(passed, dtype=np.intp), not (self._sampled or budget.interrupted)
+        return np.array(passed, dtype=np.intp), self._whole_sequences and not (self._sampled or budget.interrupted)
 
     def _calibratable(self, places: Places, briefly: bool) -> Bits:
-        """The judges are heard in growing batches, since a few of them settle most words."""
+        """Return which words have enough clones on each side, matching clones in batches until that is known."""
         length, at_least, near = self._options.length, self._options.at_least, self._options.near
         sides, heard, judges = self._sure_sides[:, places], 0, 0 if briefly else len(self._judges)
         while heard < judges:
             short = at_least - sides.min(axis=0)
             unsure = np.flatnonzero((short > 0) & (short <= judges - heard))
-            if not len(unsure) or (heard and self._budget.late(GRACE)):
+            if not len(unsure) or (heard and self._budget.expired(GRACE)):
                 break
             batch = self._judges[heard : heard + min(max(4 * at_least, 3 * heard, 64), 2000)]
             matrix = match(batch, spell(self._words[places[unsure]], length), near=near)
             self._budget.spend(2 * matching_work(sum(map(len, batch)), len(unsure), self._options))
-            sides[:, unsure] += [matrix.binds.sum(axis=0), sure_misses(matrix, near).sum(axis=0)]
+            sides[:, unsure] += [
+                matrix.binds.sum(axis=0),
+                (~matrix.binds & ~doubtful_pairs(matrix, near=near)).sum(axis=0),
+            ]
             heard += len(batch)
         return sides.min(axis=0) >= at_least
+
+
+def _common_words(texts: Sequence[str], length: int) -> Codes:
+    """Return the words that are in more than a few of these texts."""
+    if not texts:
+        return np.zeros(0, dtype=np.uint64)
+    words, holders = np.unique(sites(texts, length)[0], return_counts=True)
+    return words[holders > _RARE_OUTSIDE * len(texts)]
 
 
 def _sides(columns: sparse.csc_array, rows: Bits) -> Counts:

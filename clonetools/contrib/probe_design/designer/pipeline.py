@@ -9,7 +9,7 @@ from itertools import count as numbers
 
 import numpy as np
 
-from clonetools.contrib.probe_design.designer.budget import GRACE, Budget, Stop, never
+from clonetools.contrib.probe_design.designer.budget import GRACE, Budget
 from clonetools.contrib.probe_design.designer.candidates import (
     Candidates,
     Places,
@@ -18,10 +18,10 @@ from clonetools.contrib.probe_design.designer.candidates import (
     matching_work,
 )
 from clonetools.contrib.probe_design.designer.chemistry import BOUND_TITLES
+from clonetools.contrib.probe_design.designer.clones import Clones
 from clonetools.contrib.probe_design.designer.groups import Groups, best_first, fingerprints
 from clonetools.contrib.probe_design.designer.kmers import MOST_CLONES, scramble
 from clonetools.contrib.probe_design.designer.request import (
-    Clones,
     Oligo,
     Options,
     check_enough,
@@ -29,12 +29,14 @@ from clonetools.contrib.probe_design.designer.request import (
     check_room,
 )
 from clonetools.contrib.probe_design.designer.result import Design, Unseen, compare_sets, compare_unseen, proof, remarks
-from clonetools.contrib.probe_design.designer.scoring import Matched, check_complete, measure, word_sets
+from clonetools.contrib.probe_design.designer.scoring import Matched, check_pairs, measure, word_sets
 from clonetools.contrib.probe_design.designer.search import Search
+from labkit.clock import Clock, Stop, never
 from labkit.exceptions import RequestError
 from labkit.progress import Progress, silent
 from labkit.wording import count
 from sequences.matching import match
+from sequences.placement.window import Window
 
 # The shares of the time limit that are planned as work. A machine twice as slow still ends by the plan.
 _SEARCH_WORK, _TRIAL_WORK = 0.33, 0.06
@@ -44,27 +46,34 @@ _RESERVE = 0.2
 _BASES_A_SECOND, _FEWEST_BASES, _MOST_BASES = 1_200_000, 1_500_000, 16_000_000
 # Clones are held back only if they come to this share of those seen, enough for a figure of their own.
 _LEAST_UNSEEN = 0.2
+# If fewer than this share of the clones cover the stretch that the probes come from, a warning says so.
+_MOST_COVER = 0.9
 
 
 @dataclass(frozen=True)
 class _Problem:
-    """Everything here is by complete clone."""
+    """The clones that a search may look at. Every array has a row for each of them."""
 
     sequences: Sequence[str]
     available: np.ndarray
-    kept: Matched
+    # Which of the kept probes they bind.
+    kept: np.ndarray
+    window: Window | None
     rng: np.random.Generator
 
     def search(
         self, rows: Places, others: Places, options: Options, budget: Budget, progress: Progress, stage: str
     ) -> tuple[list[str], int]:
-        """The new probes for these rows, and a bound for any that meet the options. `others` may calibrate them."""
+        """Return the new probes for these rows, and a bound on any others. `others` may help to calibrate them."""
         progress(stage, 0)
         sample = Sample(self.take(rows), self.available[rows], self.take(others[self.available[others]]))
-        candidates, wanted = find_candidates(sample, options, budget), options.count - len(self.kept.probes)
+        if self.window:
+            inside, outside = zip(*self.window.split(sample.sequences, options.length - 1), strict=True)
+            sample = replace(sample, sequences=inside, cut_off=outside)
+        candidates, wanted = find_candidates(sample, options, budget), options.count - self.kept.shape[1]
         if len(candidates.probes) < wanted:
-            raise _too_few(candidates, wanted, options, budget)
-        search = Search(candidates.columns, fingerprints(self.kept.binds[rows]), budget, self.rng)
+            raise _too_few(candidates, wanted, options, budget, self.window is not None)
+        search = Search(candidates.columns, fingerprints(self.kept[rows]), budget, self.rng)
         search.run(wanted, partial(progress, stage))
         columns = [*search.best, *range(candidates.columns.shape[1], wanted)]
         return [candidates.probes[column] for column in columns], search.bound if candidates.exhaustive else 0
@@ -74,15 +83,22 @@ class _Problem:
 
 
 def design(clones: Clones, options: Options, progress: Progress = silent, stop: Stop = never) -> Design:
-    """Raises a `RequestError` for a request that cannot be met."""
+    """Design the probes that leave the fewest pairs alike. Raises `RequestError` if the request cannot be met."""
     check_options(options)
     limit = options.time_limit
-    whole = Budget(0, limit, stop)
+    whole = Clock(limit, stop=stop)
     _check_clones(clones, options.at_least)
     old = Matched.to(clones, options.keep, options.near)
     kept = _to_keep(old, options)
-    sequences = list(compress(clones.sequences, clones.complete))
-    problem = _Problem(sequences, clones.available[clones.complete], kept, np.random.default_rng(options.seed))
+    # Which of the counted clones the search may look at.
+    searched = clones.searched[clones.counted]
+    problem = _Problem(
+        sequences=list(compress(clones.sequences, clones.searched)),
+        available=clones.available[clones.searched],
+        kept=kept.binds[searched],
+        window=clones.window,
+        rng=np.random.default_rng(options.seed),
+    )
     seen, unseen = _sample(problem, _SEARCH_WORK * limit)
 
     closing = 3 * matching_work(sum(map(len, clones.sequences)), options.count, options) / 1e9
@@ -94,9 +110,9 @@ def design(clones: Clones, options: Options, progress: Progress = silent, stop: 
 
     progress("Matching probes to clones", 0)
     new = Matched.to(clones, [Oligo("", sequence) for sequence in found], options.near)
-    new = new.take(best_first(new.binds[seen], fingerprints(kept.binds[seen])))
+    new = new.take(best_first(new.binds[searched][seen], fingerprints(problem.kept[seen])))
     chosen = kept + replace(new, probes=_named(new.probes, [*options.keep, *options.avoid]))
-    words = word_sets(clones, chosen, options.length, progress, partial(whole.late, GRACE))
+    words = word_sets(clones, chosen, options.length, progress, partial(whole.expired, GRACE))
     score = measure(clones, chosen, options.at_least, options.length, words)
 
     start = fingerprints(kept.binds)
@@ -109,11 +125,11 @@ def design(clones: Clones, options: Options, progress: Progress = silent, stop: 
         comparison = None
     elif len(unseen):
         size = min(len(seen), len(unseen))
-        own, others = (chosen.binds[problem.rng.permutation(rows)[:size]] for rows in (seen, unseen))
+        own, others = (chosen.binds[searched][problem.rng.permutation(rows)[:size]] for rows in (seen, unseen))
         comparison = compare_unseen(own, others, False, len(kept.probes))
     else:
         comparison = _trial(problem, options, Budget(_TRIAL_WORK * limit, 0.9 * whole.left(), stop), progress)
-    warnings = score.warnings + remarks(score, len(kept.probes), cut_short, comparison)
+    warnings = score.warnings + remarks(score, len(kept.probes), cut_short, comparison) + _window_warning(clones)
     return Design(
         **vars(replace(score, warnings=warnings)),
         kept=[probe.name for probe in kept.probes],
@@ -127,11 +143,23 @@ def design(clones: Clones, options: Options, progress: Progress = silent, stop: 
     )
 
 
+def _window_warning(clones: Clones) -> list[str]:
+    """Return a warning if many of the counted clones were not read where the new probes bind."""
+    counted, searched = int(clones.counted.sum()), int(clones.searched.sum())
+    if not clones.window or searched >= _MOST_COVER * counted:
+        return []
+    first, last = clones.window.start - clones.coverage.start + 1, clones.window.end - clones.coverage.start
+    return [
+        f"The new probes were chosen from bases {max(first, 1):,} to {last:,} of the gene, which only {searched:,} of "
+        f"the {counted:,} sequences cover. Sequence the others there to learn how well the probes tell them apart."
+    ]
+
+
 def _check_clones(clones: Clones, at_least: int) -> None:
-    check_complete(clones)
+    check_pairs(clones)
     check_enough(len(clones.sequences), at_least)
-    check_enough(int(clones.complete.sum()), at_least, "complete")
-    check_enough(int((clones.complete & clones.available).sum()), at_least, "complete and available")
+    check_enough(int(clones.searched.sum()), at_least, "complete")
+    check_enough(int((clones.searched & clones.available).sum()), at_least, "complete and available")
 
 
 def _to_keep(old: Matched, options: Options) -> Matched:
@@ -142,14 +170,14 @@ def _to_keep(old: Matched, options: Options) -> Matched:
         raise RequestError(
             "at_least",
             f"There is nothing to replace: every probe binds at least {count(options.at_least, 'clone')} and surely "
-            f"misses as many. The worst has {old.balances.min():,} on its thin side.",
+            f"misses as many. The worst has {old.balances.min():,} on its rarer side.",
         )
     check_room(options.count, len(kept.probes))
     return kept
 
 
 def _sample(problem: _Problem, work: float) -> tuple[Places, Places]:
-    """The rows that the search sees, and the rest."""
+    """Return the rows that the search sees, and the rest."""
     rows = problem.rng.permutation(len(problem.sequences))
     bases = np.cumsum([len(problem.sequences[row]) for row in rows])
     room = min(max(_BASES_A_SECOND * work, _FEWEST_BASES), _MOST_BASES)
@@ -160,9 +188,9 @@ def _sample(problem: _Problem, work: float) -> tuple[Places, Places]:
 
 
 def _trial(problem: _Problem, options: Options, budget: Budget, progress: Progress) -> Unseen | None:
-    """Designs on half of the clones, in the same way, and tries those probes on the other half."""
+    """Design on half of the clones, in the same way, and try those probes on the other half."""
     half = len(problem.sequences) // 2
-    if half < 2 or budget.late():
+    if half < 2 or budget.expired():
         return None
     seen, unseen = problem.rng.permutation(len(problem.sequences))[: 2 * half].reshape(2, half)
     options = replace(options, at_least=math.ceil(options.at_least / 2))
@@ -170,24 +198,26 @@ def _trial(problem: _Problem, options: Options, budget: Budget, progress: Progre
         found, _ = problem.search(seen, unseen[:0], options, budget, progress, "Trying the method on unseen clones")
     except RequestError:
         return None
-    kept, new = problem.kept.binds, match(problem.sequences, found).binds
+    kept, new = problem.kept, match(problem.sequences, found).binds
     binds = np.hstack([kept, new[:, best_first(new[seen], fingerprints(kept[seen]))]])
     return compare_unseen(binds[seen], binds[unseen], True, kept.shape[1])
 
 
 def _named(probes: Sequence[Oligo], old: Sequence[Oligo]) -> list[Oligo]:
-    """A new probe never takes an old one's name, which may be on a tube in the freezer."""
+    """Name the new probes. None takes an old one's name, which may be on a tube in the freezer."""
     taken = {probe.name.upper() for probe in old}
     names = (name for number in numbers(1) if (name := f"D{number:03}") not in taken)
     return [Oligo(name, probe.sequence) for probe, name in zip(probes, names, strict=False)]
 
 
-def _too_few(candidates: Candidates, wanted: int, options: Options, budget: Budget) -> RequestError:
+def _too_few(candidates: Candidates, wanted: int, options: Options, budget: Budget, in_window: bool) -> RequestError:
     found, sides = len(candidates.probes), f"{count(options.at_least, 'clone')} and surely miss as many"
     reason = (
         f"The design needs {count(wanted, 'new probe')} of {options.length} bases that bind at least {sides}, "
         f"but {'this library has' if candidates.exhaustive else 'it found'} {f'only {found}' if found else 'none'}."
     )
+    if in_window:
+        reason += " Probes that also bind where some sequences were not read were left out."
     if budget.interrupted:
         return RequestError("time_limit", f"{reason} It was cut short before it had looked at all of them.")
     if candidates.rejected:

@@ -1,32 +1,21 @@
 """What a design is asked, and which questions it refuses without reading a sequence."""
 
-import secrets
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Self
-
-import numpy as np
 
 from clonetools.contrib.probe_design.designer.chemistry import Bounds
+from labkit.clock import DEFAULT_TIME_LIMIT, check_time_limit
 from labkit.exceptions import RequestError
 from labkit.wording import count, listing
-from selection.solver.request import check_near
-from sequences.inserts import Inserts, judge_lengths
-from sequences.matching import Bits
+from selection.solver.request import MAX_SEED, new_seed
+from sequences.matching import check_near
 
 SHORTEST, LONGEST = 6, 25
 DEFAULT_LENGTH = 10
 DEFAULT_AT_LEAST = 10
-DEFAULT_TIME_LIMIT = 30.0
 MAX_COUNT = 500
-MAX_TIME_LIMIT = 3600.0
-MAX_SEED = 2**53 - 1  # The largest integer that every JSON reader keeps exact.
 _MOST_AT_LEAST = 10**9
-
-
-def new_seed() -> int:
-    return secrets.randbits(31)
 
 
 @dataclass(frozen=True)
@@ -38,35 +27,9 @@ class Oligo:
 
 
 @dataclass(frozen=True)
-class Clones:
-    sequences: Sequence[str]
-    inserts: Inserts
-    # The others are still to be told apart, but can calibrate nothing.
-    available: Bits
-
-    @classmethod
-    def of(
-        cls,
-        sequences: Sequence[str],
-        insert_length: int | None = None,
-        complete: bool = False,
-        whole: Sequence[bool] | None = None,
-        available: Sequence[bool] | None = None,
-    ) -> Self:
-        """`complete` declares every sequence a whole insert, and `whole` some."""
-        try:
-            inserts = judge_lengths([len(sequence) for sequence in sequences], insert_length, complete, whole)
-        except ValueError as error:
-            raise RequestError("insert_length", str(error)) from error
-        return cls(sequences, inserts, np.array([True] * len(sequences) if available is None else available, bool))
-
-    @property
-    def complete(self) -> Bits:
-        return ~self.inserts.partial
-
-
-@dataclass(frozen=True)
 class Options:
+    """How many probes to design, and of what kind. `clonetools.design` explains each field."""
+
     # The kept probes count towards it.
     count: int
     length: int = DEFAULT_LENGTH
@@ -94,8 +57,7 @@ def check_options(options: Options) -> None:
         if not low <= value <= high:
             raise RequestError(name, f"The {title} must be from {low} to {high:,}, not {value}.")
     check_sides(options.at_least, options.near)
-    if not 0 < options.time_limit <= MAX_TIME_LIMIT:
-        raise RequestError("time_limit", f"The time limit must be above 0 and at most {MAX_TIME_LIMIT:,.0f} seconds.")
+    check_time_limit(options.time_limit)
     if twice := [name for name, times in Counter(probe.name for probe in options.keep).items() if times > 1]:
         raise RequestError("keep", f"Kept probes share a name: {listing(twice)}.")
     if not options.improve:
@@ -121,7 +83,7 @@ def check_room(probes: int, kept: int) -> None:
 
 
 def check_enough(clones: int, at_least: int, kind: str = "") -> None:
-    """`kind` says which clones were counted, if not all were."""
+    """Refuse a library with too few clones to give a probe `at_least` on each side. `kind` says which were counted."""
     if not clones and not kind:
         raise RequestError("library", "The library has no clones.")
     if clones < 2 * at_least:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from clonetools.contrib.probe_design.designer.groups import curve, pairs_left
+from clonetools.contrib.probe_design.designer.groups import curve
 from clonetools.contrib.probe_design.designer.request import Options
 from clonetools.contrib.probe_design.designer.scoring import Matched, Score
 from labkit.wording import count, listing
@@ -27,6 +27,8 @@ class Unseen:
 
 @dataclass(frozen=True)
 class Improvement:
+    """A new probe set, compared with the one that it is to replace."""
+
     # {probe: why}
     replaced: dict[str, str]
     pairs_before: int
@@ -41,7 +43,7 @@ class Improvement:
 
 @dataclass(frozen=True)
 class Design(Score):
-    """The kept probes come first, as given, and then the new ones, best first."""
+    """A designed probe set. The kept probes come first, as given, and then the new ones, best first."""
 
     kept: list[str]
     seed: int
@@ -57,7 +59,7 @@ class Design(Score):
 
 
 def compare_unseen(seen: Bits, unseen: Bits, trial: bool, kept: int) -> Unseen:
-    """Takes two clone × probe matrices of one shape."""
+    """Compare the probes on seen and unseen clones, given as two clone × probe matrices of one shape."""
     own, others = curve(seen), curve(unseen)
     summary = (
         f"{'A trial design on half of the clones leaves' if trial else 'The design saw a sample. It leaves'} "
@@ -71,12 +73,12 @@ def compare_unseen(seen: Bits, unseen: Bits, trial: bool, kept: int) -> Unseen:
 
 def compare_sets(old: Matched, new: Matched, at_least: int) -> Improvement:
     replaced = old.shortfalls(at_least)
-    before, after, both = (pairs_left(each.binds) for each in (old, new, old + new))
+    before, after, both = (each.pairs_left()[-1] for each in (old, new, old + new))
     worst_before, worst_after = int(old.balances.min()), int(new.balances.min())
     kept = len(old.probes) - len(replaced)
     summary = (
         f"Kept {count(kept, 'probe')}, dropped {listing(replaced) or 'none'}, and added {len(new.probes) - kept}. "
-        f"The worst probe had {count(worst_before, 'clone')} on its thin side, and now has {worst_after:,}. "
+        f"The worst probe had {count(worst_before, 'clone')} on its rarer side, and now has {worst_after:,}. "
         f"The pairs that are not told apart go from {before:,} to {after:,}: "
         f"{before - both:,} newly split, and {after - both:,} no longer."
     )
@@ -84,6 +86,7 @@ def compare_sets(old: Matched, new: Matched, at_least: int) -> Improvement:
 
 
 def proof(left: int, bound: int, options: Options, kept: Sequence[object]) -> str:
+    """Say what is proven of a design that leaves `left` pairs, when none can leave fewer than `bound`."""
     if options.count == len(kept):
         return "All of the probes are kept, so there was nothing to choose."
     if not left:
@@ -97,7 +100,7 @@ def proof(left: int, bound: int, options: Options, kept: Sequence[object]) -> st
 
 
 def remarks(score: Score, kept: int, cut_short: str, unseen: Unseen | None) -> list[str]:
-    """`cut_short` names what ended the search early, if anything did."""
+    """Return a design's own warnings. `cut_short` names what ended the search early, if anything did."""
     warnings = []
     left = [score.pairs, *(probe.pairs_left for probe in score.probes)]
     if idle := [probe.name for at, probe in enumerate(score.probes) if at >= kept and left[at] == left[at + 1]]:

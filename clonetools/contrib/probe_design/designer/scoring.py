@@ -6,26 +6,30 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clonetools.contrib.probe_design.designer.budget import Stop, never
 from clonetools.contrib.probe_design.designer.chemistry import gc_percent, longest_run, melting_temperature
-from clonetools.contrib.probe_design.designer.groups import Counts, Groups, best_first, curve, fingerprints
+from clonetools.contrib.probe_design.designer.clones import Clones
+from clonetools.contrib.probe_design.designer.groups import Counts, Groups, best_first, fingerprints, pairs_left
 from clonetools.contrib.probe_design.designer.kmers import Codes, batches, contents
-from clonetools.contrib.probe_design.designer.request import DEFAULT_AT_LEAST, LONGEST, Clones, Oligo, check_sides
+from clonetools.contrib.probe_design.designer.request import DEFAULT_AT_LEAST, LONGEST, Oligo, check_sides
+from clonetools.contrib.probe_design.designer.sure_pairs import pairs_left_by_probe
+from labkit.clock import Stop, never
 from labkit.exceptions import RequestError
 from labkit.progress import Progress, silent
-from labkit.wording import count
+from labkit.wording import count, listing
 from sequences.doubt import doubtful_pairs
-from sequences.matching import Bits, Matrix, match
+from sequences.matching import Bits
 
 
 @dataclass(frozen=True)
 class ScoredProbe:
+    """One probe, with its chemistry and what it does on the library."""
+
     name: str
     sequence: str
     gc: float
     tm: float | None
     longest_run: int
-    # Among the available clones. A partial read can bind a probe, but never surely misses it.
+    # Among the available clones. A doubtful one is on neither side.
     binding: int
     non_binding: int
     calibratable: bool
@@ -35,7 +39,10 @@ class ScoredProbe:
 
 @dataclass(frozen=True)
 class Score:
-    """Stored, so fields may be added but never changed. docs/design.md explains them."""
+    """How well some probes tell a library's clones apart.
+
+    It is stored, so fields may be added but never changed. docs/design.md explains them.
+    """
 
     probes: list[ScoredProbe]
     at_least: int
@@ -48,6 +55,8 @@ class Score:
     unsplittable: int | None
     verdict: str
     warnings: list[str]
+    left_out_clones: list[str]
+    coverage: str
 
 
 @dataclass(frozen=True)
@@ -55,48 +64,51 @@ class Matched:
     """Probes, as matched to a library."""
 
     probes: Sequence[Oligo]
-    # Complete clone × probe.
+    # Counted clone × probe.
     binds: Bits
+    doubtful: Bits
+    # For each probe, among the available clones.
     binding: Counts
     non_binding: Counts
 
     @classmethod
     def to(cls, clones: Clones, probes: Sequence[Oligo], near: str) -> "Matched":
         if not probes:
-            return cls([], np.zeros((clones.complete.sum(), 0), bool), np.zeros(0, int), np.zeros(0, int))
-        matrix = match(clones.sequences, [probe.sequence for probe in probes], near=near)
-        misses = sure_misses(matrix, near)[clones.available & clones.complete]
-        return cls(probes, matrix.binds[clones.complete], matrix.binds[clones.available].sum(0), misses.sum(0))
+            no_columns = np.zeros((clones.counted.sum(), 0), bool)
+            return cls([], no_columns, no_columns, np.zeros(0, int), np.zeros(0, int))
+        matrix = clones.match([probe.sequence for probe in probes], near)
+        binds, doubtful = matrix.binds, doubtful_pairs(matrix, near=near)
+        sides = (side[clones.available].sum(axis=0) for side in (binds, ~binds & ~doubtful))
+        return cls(probes, binds[clones.counted], doubtful[clones.counted], *sides)
 
     @property
     def balances(self) -> Counts:
         return np.minimum(self.binding, self.non_binding)
 
+    def pairs_left(self) -> list[int]:
+        """Return how many pairs are not surely told apart by the first probe, by the first two, and so on."""
+        return pairs_left_by_probe(self.binds, self.doubtful)
+
     def take(self, columns: list[int]) -> "Matched":
-        probes = [self.probes[column] for column in columns]
-        return Matched(probes, self.binds[:, columns], self.binding[columns], self.non_binding[columns])
+        """Return these probes, in this order."""
+        return Matched([self.probes[column] for column in columns], *(each[..., columns] for each in self._arrays))
 
     def __add__(self, other: "Matched") -> "Matched":
-        return Matched(
-            [*self.probes, *other.probes],
-            np.hstack([self.binds, other.binds]),
-            np.append(self.binding, other.binding),
-            np.append(self.non_binding, other.non_binding),
-        )
+        joined = (np.concatenate(both, axis=-1) for both in zip(self._arrays, other._arrays, strict=True))
+        return Matched([*self.probes, *other.probes], *joined)
+
+    @property
+    def _arrays(self) -> tuple[np.ndarray, ...]:
+        return self.binds, self.doubtful, self.binding, self.non_binding
 
     def shortfalls(self, at_least: int) -> dict[str, str]:
-        """The probes that the library cannot calibrate, and why."""
+        """Return the probes that the library cannot calibrate, and why."""
         return {
             probe.name: f"{probe.name} {'binds' if binding < missing else 'surely misses'} "
             + (f"only {count(thin, 'clone')}" if thin else "no clone")
             for probe, binding, missing in zip(self.probes, self.binding, self.non_binding, strict=True)
             if (thin := int(min(binding, missing))) < at_least
         }
-
-
-def sure_misses(matrix: Matrix, near: str) -> Bits:
-    """For complete clones."""
-    return ~(matrix.binds | doubtful_pairs(matrix, near=near))
 
 
 def score(
@@ -106,11 +118,11 @@ def score(
     progress: Progress = silent,
     near: str = "",
 ) -> Score:
-    """The probes come back best first: each splits the most of the pairs that those before it leave."""
+    """Measure these probes. They come back best first: each splits the most pairs that those before it leave."""
     check_sides(at_least, near)
     if not probes:
         raise RequestError("probe_set", "The probe set has no probes.")
-    check_complete(clones)
+    check_pairs(clones)
     progress("Matching probes to clones", 0)
     matched = Matched.to(clones, probes, near)
     matched = matched.take(best_first(matched.binds, np.zeros(len(matched.binds), np.uint64)))
@@ -122,16 +134,17 @@ def usual_length(sequences: Sequence[str]) -> int:
     return Counter(map(len, sequences)).most_common(1)[0][0]
 
 
-def check_complete(clones: Clones) -> None:
-    if not clones.sequences:
+def check_pairs(clones: Clones) -> None:
+    """Refuse a library that has no two clones to tell apart."""
+    if not clones.names:
         raise RequestError("library", "The library has no clones.")
-    if (complete := int(clones.complete.sum())) < 2:
-        why = f" {clones.inserts.summary}" if complete < len(clones.sequences) else ""
-        raise RequestError("library", f"With {count(complete, 'complete clone')} there is no pair to tell apart.{why}")
+    if (counted := int(clones.counted.sum())) < 2:
+        why = f" {clones.coverage.inserts.summary}" if clones.left_out else ""
+        raise RequestError("library", f"With {count(counted, 'complete clone')} there is no pair to tell apart.{why}")
 
 
 def word_sets(clones: Clones, matched: Matched, length: int, progress: Progress, late: Stop = never) -> Codes | None:
-    """A number for each complete clone, shared by those that no probe of this length could split.
+    """Return a number for each counted clone, shared by those that no probe of this length could split.
 
     None if the time ran out, or the length is beyond what words are made of.
     """
@@ -140,7 +153,7 @@ def word_sets(clones: Clones, matched: Matched, length: int, progress: Progress,
     # Whatever a probe of this length has split needs no closer look.
     prints = fingerprints(matched.binds[:, [len(probe.sequence) == length for probe in matched.probes]])
     members = Groups(prints).members
-    alike = [clones.sequences[row] for row in np.flatnonzero(clones.complete)[members]]
+    alike = [clones.sequences[row] for row in np.flatnonzero(clones.counted)[members]]
     distinct, known = list(dict.fromkeys(alike)), dict[str, int]()
     for part in batches(distinct):
         if late():
@@ -152,6 +165,7 @@ def word_sets(clones: Clones, matched: Matched, length: int, progress: Progress,
 
 
 def measure(clones: Clones, matched: Matched, at_least: int, length: int, words: Codes | None) -> Score:
+    """Return the figures and the verdict for these probes. `words` is the result of `word_sets`."""
     probes = [
         ScoredProbe(
             name=probe.name,
@@ -165,23 +179,44 @@ def measure(clones: Clones, matched: Matched, at_least: int, length: int, words:
             pairs_left=left,
         )
         for probe, binding, missing, left in zip(
-            matched.probes, matched.binding, matched.non_binding, curve(matched.binds), strict=True
+            matched.probes, matched.binding, matched.non_binding, matched.pairs_left(), strict=True
         )
     ]
-    complete, left = len(matched.binds), probes[-1].pairs_left
-    pairs, distinct = complete * (complete - 1) // 2, len(np.unique(fingerprints(matched.binds)))
+    counted, left = len(matched.binds), probes[-1].pairs_left
+    pairs, sure = counted * (counted - 1) // 2, ~matched.doubtful.any(axis=1)
+    # A fingerprint with a doubtful cell may be the same as another, so it is not counted.
+    distinct = max(1, len(np.unique(fingerprints(matched.binds[sure])))) if left else counted
     unsplittable = None if words is None else Groups(words).pairs
     verdict = f"With {count(len(probes), 'probe')}, " + (
-        f"{complete:,} clones have {count(distinct, 'different fingerprint')}: "
+        f"{counted:,} clones have {'' if sure.all() else 'at least '}{count(distinct, 'different fingerprint')}: "
         f"{left:,} of their {count(pairs, 'pair')} {'is' if left == 1 else 'are'} not told apart."
         if left
-        else f"each of the {complete:,} clones has a fingerprint of its own."
+        else f"each of the {counted:,} clones has a fingerprint of its own."
     )
+    if in_doubt := left - pairs_left(matched.binds):
+        verdict += f" {in_doubt:,} of those differ only where a sequence is unread, ambiguous or close to a site."
     if unsplittable:
         verdict += f" {count(unsplittable, 'pair')} cannot be split by any probe of {length} bases."
-    elif unsplittable == 0 and left:
+    elif unsplittable == 0 and left and sure.all() and not clones.window:
         verdict += f" Every pair could be split by some probe of {length} bases."
     warnings = [f"{why}; calibrating it takes {at_least:,}." for why in matched.shortfalls(at_least).values()]
-    if left_out := len(clones.sequences) - complete:
-        warnings.append(f"Left out: {count(left_out, 'partial sequence')}. {clones.inserts.summary}")
-    return Score(probes, at_least, complete, left_out, pairs, left, distinct, length, unsplittable, verdict, warnings)
+    if left_out := clones.left_out:
+        warnings.append(
+            f"Left out of the pairs: {count(len(left_out), 'partial sequence')} ({listing(left_out)}). "
+            f"{clones.coverage.inserts.summary}"
+        )
+    return Score(
+        probes=probes,
+        at_least=at_least,
+        clones=counted,
+        left_out=len(left_out),
+        pairs=pairs,
+        pairs_left=left,
+        fingerprints=distinct,
+        length=length,
+        unsplittable=unsplittable,
+        verdict=verdict,
+        warnings=warnings,
+        left_out_clones=left_out,
+        coverage=clones.coverage.describe(clones.on_gene),
+    )

@@ -52,7 +52,7 @@ class Search:
             return
         # A small problem has nothing more to give long before the budget is spent.
         steps, most_steps = 0, 10 * count * self._width
-        while self.pairs > self.bound and steps < most_steps and budget.spent < budget.work and not budget.late():
+        while self.pairs > self.bound and steps < most_steps and budget.spent < budget.work and not budget.expired():
             steps += self._cool(min(most_steps // 4, _COOLING * count), report)
 
     def _left_by_all(self) -> int:
@@ -62,7 +62,7 @@ class Search:
 
     def _greedy(self, count: int) -> None:
         prints = self._start.copy()
-        while len(self.best) < count and not self._budget.late(GRACE):
+        while len(self.best) < count and not self._budget.expired(GRACE):
             splits = self._splits(prints)
             splits[self.best] = -1
             if not splits[column := int(splits.argmax())]:
@@ -79,7 +79,7 @@ class Search:
         if count > 1:  # For one probe, greedy has tried them all.
             binds = self._dense(np.arange(self._width))
             for first in combinations(range(self._width - 1), count - 1):
-                if self.pairs == self.bound or self._budget.late():
+                if self.pairs == self.bound or self._budget.expired():
                     return
                 report(first[0] / self._width)
                 groups = Groups(self._prints(first))
@@ -128,7 +128,7 @@ class Search:
         reviewed, width = self._rng.permutation(chosen)[:_MOST_REVIEWED], self._width
         each, listed = min(width, _SHORTLIST // len(reviewed)), dict.fromkeys(chosen)
         for column in reviewed:
-            if self._budget.late():
+            if self._budget.expired():
                 break
             without = prints.copy()
             without[self._holders(column)] -= self._marks[column]

@@ -76,7 +76,7 @@ class Design(ProbeJob):
     seed = models.PositiveBigIntegerField(default=new_seed)
     time_limit = models.FloatField(default=DEFAULT_TIME_LIMIT)
     keep = models.ForeignKey(ProbeSet, models.PROTECT, null=True, related_name="+")
-    # The probes of `keep` when the design was asked for: [{name, sequence, description, retired}].
+    # The probes of `keep` when the design was asked for: [{name, sequence, description, retired, reference}].
     old_probes = models.JSONField(default=list)
     improve = models.BooleanField(default=False)
     # The run whose verdict led to it.
@@ -95,29 +95,36 @@ class Design(ProbeJob):
 
     @property
     def options(self) -> designer.Options:
-        def old(retired: bool) -> list[designer.Oligo]:
-            return [designer.Oligo(p["name"], p["sequence"]) for p in self.old_probes if p["retired"] == retired]
-
+        keep, avoid = list[designer.Oligo](), list[designer.Oligo]()
+        for probe in self.old_probes:
+            # The reference tells no clones apart, so it goes into the new set without being counted or judged.
+            set_aside = probe["retired"] or probe.get("reference")
+            (avoid if set_aside else keep).append(designer.Oligo(probe["name"], probe["sequence"]))
         return designer.Options(
             count=self.count,
             length=self.length,
             at_least=self.at_least,
             near=self.near,
             bounds=designer.Bounds(**{field.name: getattr(self, field.name) for field in fields(designer.Bounds)}),
-            keep=old(retired=False),
+            keep=keep,
             improve=self.improve,
-            avoid=old(retired=True),
+            avoid=avoid,
             seed=self.seed,
             time_limit=self.time_limit,
         )
 
+    @property
+    def old_reference(self) -> dict[str, Any] | None:
+        """The entry of `old_probes` that was the reference probe, if one was in use."""
+        return next((probe for probe in self.old_probes if probe.get("reference") and not probe["retired"]), None)
+
     def descriptions(self, kept: list[str]) -> dict[str, str]:
-        """Of the probes that it kept. Any other is described as `UNTRIED`."""
+        """Return the descriptions of the probes that it kept."""
         return {probe["name"]: probe["description"] for probe in self.old_probes if probe["name"] in kept}
 
 
 class Score(ProbeJob):
-    """Only a measurement, so it goes when its library or probe set is deleted."""
+    """A measurement of a probe set on a library. It goes when its library or probe set is deleted."""
 
     library = models.ForeignKey(Library, models.CASCADE, related_name="scores")
     probe_set = models.ForeignKey(ProbeSet, models.CASCADE, related_name="scores")
