@@ -1,11 +1,11 @@
-"""`select` and `sizes`."""
+"""The `select` and `sizes` commands."""
 
 from argparse import Namespace
 from dataclasses import asdict
 
 import clonetools
 from clonetools.cli.inputs import given
-from clonetools.cli.terminal import image_type, listening, say, tell, write, write_csv, write_json
+from clonetools.cli.terminal import image_type, listening, note_once, say, tell, write, write_csv, write_json
 
 
 def select(arguments: Namespace) -> None:
@@ -17,10 +17,14 @@ def select(arguments: Namespace) -> None:
         return
     write(
         [
-            *(f"{sentence}\n" for sentence in (result.verdict, result.advice, result.proof) if sentence),
+            *(
+                f"{sentence}\n"
+                for sentence in (result.verdict, result.advice, result.proof, result.coverage)
+                if sentence
+            ),
             f"\n{result.algorithm}, seed {result.seed}: C_min {result.c_min}, C_avg {result.c_avg:.2f}, ",
             f"D_max {result.d_max:g}, D_avg {result.d_avg:.2f}, LP bound {result.lp_bound:.2f}",
-            " (these count a doubtful pair as non-binding)" if result.doubtful else "",
+            " (these count a doubtful control as non-binding)" if result.doubtful else "",
             f"\n\nControls that bind each probe, of {result.size}:\n",
             *(f"{degree:6}  {probe}\n" for probe, degree in result.degrees.items()),
         ]
@@ -38,6 +42,7 @@ def sizes(arguments: Namespace) -> None:
     if arguments.json:
         write_json(plan)
     else:
+        note_once(plan.coverage)
         say(plan.verdict)
         rows = [(row.size, row.c_min, row.bound, int(row.proven_optimal), row.c_min_of_others) for row in plan.table]
         write_csv([("size", "c_min", "bound", "proven_optimal", "c_min_of_others"), *rows])

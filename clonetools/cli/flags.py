@@ -143,6 +143,9 @@ def _add_question(parser: ArgumentParser, required: str) -> None:
     _add_sequences(parser, required=False)
     _add_near(parser)
     parser.add_argument("--matrix", metavar="FILE", help="a clone × probe table of 1, 0 and ?, in place of both files")
+    parser.add_argument(
+        "--reference", metavar="PROBE", help="a probe that binds every clone: it is not balanced, and controls bind it"
+    )
     _add_time_limit(parser)
     for option, need in (("--include", "must"), ("--exclude", "must not")):
         text = f"clones that {need} be chosen; commas separate names too"

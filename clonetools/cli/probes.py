@@ -1,4 +1,4 @@
-"""`design` and `score`."""
+"""The `design` and `score` commands."""
 
 import signal
 from argparse import Namespace
@@ -8,7 +8,7 @@ from dataclasses import astuple, fields
 
 import clonetools
 from clonetools.cli.inputs import given
-from clonetools.cli.terminal import listening, say, tell, write_csv, write_json
+from clonetools.cli.terminal import listening, note_once, say, tell, write_csv, write_json
 
 
 def design(arguments: Namespace) -> None:
@@ -16,6 +16,7 @@ def design(arguments: Namespace) -> None:
         result = clonetools.design(**given(arguments), progress=progress, stop=stop)
     comparisons = [part.summary for part in (result.improvement, result.unseen) if part]
     say(result.verdict, result.proof, *comparisons, f"{result.label} The seed was {result.seed}.")
+    note_once(result.coverage)
     tell("warning", result.warnings)
     if arguments.json:
         write_json(result)
@@ -27,6 +28,7 @@ def score(arguments: Namespace) -> None:
     with listening() as progress:
         result = clonetools.score(**given(arguments), progress=progress)
     say(result.verdict)
+    note_once(result.coverage)
     tell("warning", result.warnings)
     if arguments.json:
         write_json(result)

@@ -15,6 +15,9 @@ from clonetools.interface.messages import Error, InputNote, InputWarning
 from labkit.progress import Progress, silent
 from labkit.spreadsheets import csv_lines
 
+# What the current command has said, so that a result's note does not repeat one that came while it worked.
+_told: set[str] = set()
+
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
@@ -38,7 +41,8 @@ def progress_bar() -> Iterator[Progress]:
 
 @contextmanager
 def listening() -> Iterator[Progress]:
-    """Shows progress, and what the Python interface has to say about the input."""
+    """Show progress, and what the Python interface has to say about the input."""
+    _told.clear()
     with warnings.catch_warnings(), progress_bar() as progress:
         usual = warnings.showwarning
 
@@ -58,6 +62,13 @@ def tell(label: str, lines: Iterable[str]) -> None:
         if sys.stderr.isatty():
             print("\r\x1b[K", end="", file=sys.stderr)  # Clears the progress bar, which draws itself again.
         print(f"{label}: {line}", file=sys.stderr)
+        _told.add(line)
+
+
+def note_once(text: str) -> None:
+    """Print a note, unless it is empty or has been printed."""
+    if text and text not in _told:
+        tell("note", [text])
 
 
 def say(*sentences: str) -> None:

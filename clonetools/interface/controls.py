@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from clonetools.interface.arguments import real, seeded, several, text, whole
 from clonetools.interface.messages import Error, refusals
-from clonetools.interface.pairs import Matrix, Near, Table, check_near, matrix_of
-from clonetools.interface.records import Primers, Sequences, both, inserts_of, read_options
+from clonetools.interface.pairs import Matrix, Near, Table, match_records, matrix_of
+from clonetools.interface.records import Primers, Sequences, both, coverage_of, read_options
 from labkit.progress import Progress, silent
 from selection import solver
 from selection.solver.request import DEFAULT_ALGORITHM, DEFAULT_REPEATS, DEFAULT_TIME_LIMIT, split_names
@@ -28,6 +29,7 @@ def select(
     separate_reads: bool = False,
     primers: Primers = None,
     near: Near = None,
+    reference: str | None = None,
     include: Iterable[str] = (),
     exclude: Iterable[str] = (),
     exclude_uncertain: bool = False,
@@ -36,11 +38,32 @@ def select(
     time_limit: float = DEFAULT_TIME_LIMIT,
     progress: Progress = silent,
 ) -> solver.Result:
-    """Choose `size` control clones, so that each probe has as many as it can on its thinner side.
+    """Choose control clones, so that each probe has as many as it can both that bind it and that surely do not.
 
-    Give `clones` and `probes`, or a `matrix` of 1, 0 and ? in their place. `include` and `exclude` name clones that
-    must and must not be chosen. After `time_limit` seconds, the best so far is returned. `clonetools.matrix`
-    explains `insert_length`, `complete` and `near`. The result's attributes are the keys of `select --json`.
+    Args:
+        clones, probes, insert_length, complete, separate_reads, primers, near, progress: As for `matrix`.
+        size: How many controls to choose.
+        algorithm: One of those in docs/algorithms.md. The default, "reliable", is best for the worst probe first.
+        matrix: A table of 1, 0 and ?, in place of `clones` and `probes`: a file, a `Matrix`, a DataFrame or dicts.
+        reference: The name of a probe that binds every clone. It is not balanced, and every control must bind it,
+            unless it has no site in any clone, as with a vector primer.
+        include: The names of clones that must be chosen.
+        exclude: The names of clones that must not be chosen.
+        exclude_uncertain: Leave out the clones whose ambiguous bases could hide a site.
+        repeats: How many random roundings to take the best of.
+        seed: The same seed gives the same clones. By default a new one is drawn, and the result says which.
+        time_limit: After so many seconds of solving, the best choice so far is returned.
+
+    Returns:
+        A result whose attributes are the keys of `select --json`, such as `selected`, `grade` and `advice`.
+
+    Raises:
+        Error: The input cannot be read, or the request cannot be met.
+
+    Example:
+        >>> table = {"c1": {"p": 1, "q": 0}, "c2": {"p": 1, "q": 1}, "c3": {"p": 0, "q": 1}}
+        >>> clonetools.select(matrix=table, size=2).selected
+        ['c1', 'c3']
     """
     with refusals():
         options = solver.Options(
@@ -55,6 +78,7 @@ def select(
         # Each probe's figures count the controls that are one end base from a site.
         reads = read_options(separate_reads, primers)
         instance = _instance(clones, probes, reads, matrix, insert_length, complete, near, near or "end", progress)
+        instance = instance.with_reference(text("reference", reference or ""))
         restrictions = _restrictions(instance, include, exclude, exclude_uncertain)
         return solver.select(instance, replace(options, restrictions=restrictions), progress)
 
@@ -71,15 +95,30 @@ def sizes(
     separate_reads: bool = False,
     primers: Primers = None,
     near: Near = None,
+    reference: str | None = None,
     include: Iterable[str] = (),
     exclude: Iterable[str] = (),
     exclude_uncertain: bool = False,
     time_limit: float = DEFAULT_TIME_LIMIT,
     progress: Progress = silent,
 ) -> solver.SizePlan:
-    """Find how many controls give every probe `at_least` sure ones on each side.
+    """Find how many controls an array needs.
 
-    The result's `table` has the best worst balance at each of `sizes`. The other arguments are as for `select`.
+    Args:
+        at_least: How many controls each probe is to have that bind it, and how many that surely do not.
+        sizes: The numbers of controls to put in the result's table. By default these run from 8 to 192.
+        The others: As for `select`.
+
+    Returns:
+        A plan with the `smallest_size` that is enough, a `verdict`, and a `table` of what each size can give.
+
+    Raises:
+        Error: The input cannot be read, or the request cannot be met.
+
+    Example:
+        >>> table = {"c1": {"p": 1, "q": 0}, "c2": {"p": 1, "q": 1}, "c3": {"p": 0, "q": 1}}
+        >>> clonetools.sizes(matrix=table, at_least=1).smallest_size
+        2
     """
     with refusals():
         question = solver.SizeQuestion(
@@ -90,6 +129,7 @@ def sizes(
         )
         reads = read_options(separate_reads, primers)
         instance = _instance(clones, probes, reads, matrix, insert_length, complete, near, near, progress)
+        instance = instance.with_reference(text("reference", reference or ""))
         restrictions = _restrictions(instance, include, exclude, exclude_uncertain)
         return solver.plan_sizes(instance, replace(question, restrictions=restrictions), progress)
 
@@ -105,7 +145,8 @@ def _instance(
     searched: Near,
     progress: Progress,
 ) -> solver.Instance:
-    check_near(near)
+    """Return the solver's input. `searched` is the kind of near match to look for, which may be more than `near`."""
+    matching.check_near(near)
     if matrix is not None:
         if clones is not None or probes is not None:
             raise Error("A matrix takes the place of the clones and the probes. Give one or the other.")
@@ -119,14 +160,18 @@ def _instance(
     if clones is None or probes is None:
         raise Error("Give both the clones and the probes, or a matrix in their place.")
     library, oligos = both(clones, probes, progress, reads)
-    partial = inserts_of(library, insert_length, complete).partial
+    coverage = coverage_of(library, insert_length, complete)
+    found = match_records(library, oligos, coverage, searched, progress)
+    names, probe_names = [clone.name for clone in library], [probe.name for probe in oligos]
     return solver.Instance(
-        [clone.name for clone in library],
-        [probe.name for probe in oligos],
-        matching.match([c.sequence for c in library], [p.sequence for p in oligos], progress, searched),
+        names,
+        probe_names,
+        found.matrix,
         unavailable=frozenset(clone.name for clone in library if clone.unavailable_reason),
-        partial=frozenset(clone.name for clone, short in zip(library, partial.tolist(), strict=True) if short),
+        partial=frozenset(compress(names, coverage.inserts.partial)),
         placed=frozenset(clone.name for clone in library if clone.plate and clone.well),
+        regions=dict(zip(probe_names, found.regions, strict=True)),
+        coverage=found.summary,
     )
 
 

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from typing import Any, Literal, Protocol, TypeAlias
 
 from clonetools.interface.files import File, Openable, as_file, in_memory, read_file
-from clonetools.interface.messages import Error, refusals
-from clonetools.interface.records import Primers, Sequences, both, inserts_of, read_options
+from clonetools.interface.messages import Error, InputNote, refusals, warn
+from clonetools.interface.records import Primers, Sequences, both, coverage_of, lengths_of, note_coverage, read_options
 from labkit.progress import Progress, silent
 from labkit.spreadsheets import csv_lines
-from sequences.doubt import doubtful_pairs
-from sequences.matching import NEAR, Bits, match
-from sequences.readers import MatrixReading, read_matrix
+from sequences.doubt import LibraryMatch, doubtful_pairs, match_library
+from sequences.matching import Bits, check_near, match
+from sequences.placement import Coverage
+from sequences.readers import MatrixReading, Record, read_matrix
 from sequences.readers.tables.column_aliases import is_probes_title
 
 Near = Literal["end", "any"] | None
@@ -28,6 +29,8 @@ class Matrix:
     doubtful: Bits
     # Those of the doubtful pairs where ambiguous bases could hide a site.
     uncertain: Bits
+    # How the sequences were judged: by their place on the gene, or by their lengths.
+    coverage: str = ""
 
     def __post_init__(self) -> None:
         for pairs in (self.binds, self.doubtful, self.uncertain):
@@ -54,24 +57,67 @@ def matrix(
     near: Near = None,
     progress: Progress = silent,
 ) -> Matrix:
-    """Find which clones bind which probes, on either strand, and which pairs are doubtful.
+    """Find which clones bind which probes, on either strand, and which may bind although they show no site.
 
-    `insert_length` is a whole insert's length, which is otherwise inferred. `complete` says that every sequence is
-    whole. `near` makes a pair doubtful that is one base from a site: at the probe's ends, or anywhere. Sanger
-    reads are assembled first: `clonetools.assemble` explains `separate_reads` and `primers`.
+    Args:
+        clones: A file, a folder or several files; Biopython records; or a dict of sequences by name.
+        probes: A file, Biopython records, or a dict of sequences by name.
+        insert_length: The bases of a whole insert. By default this is inferred from the sequences.
+        complete: Take every sequence for a whole insert, however short it is.
+        separate_reads: Take each Sanger read for a clone. By default a clone's reads are assembled, as by `assemble`.
+        primers: The two PCR primers, by name or sequence. Sanger reads are cut to the insert between them.
+        near: Doubt a clone that is one base from a site: at the probe's "end" bases, or at "any".
+        progress: Called now and then with the current stage, and the share of it that is done.
+
+    Returns:
+        A `Matrix`, with a row for each clone and a column for each probe.
+
+    Raises:
+        Error: The input cannot be read, or an argument is wrong.
+
+    Example:
+        >>> clonetools.matrix({"c1": "TTGGATCCAA", "c2": "TTGGTTCCAA"}, {"p": "GGATCC"}).binds.tolist()
+        [[True], [False]]
     """
     with refusals():
         check_near(near)
         library, oligos = both(clones, probes, progress, read_options(separate_reads, primers))
-        partial = inserts_of(library, insert_length, complete).partial
+        found = match_records(library, oligos, coverage_of(library, insert_length, complete), near, progress)
+    names = [clone.name for clone in library], [probe.name for probe in oligos]
+    doubtful = doubtful_pairs(found.matrix, near=near)
+    return Matrix(*names, found.matrix.binds, doubtful, found.matrix.uncertain, found.summary)
+
+
+def matrix_by_length(
+    clones: Sequences,
+    probes: Sequences,
+    *,
+    insert_length: int | None = None,
+    complete: bool = False,
+    separate_reads: bool = False,
+    primers: Primers = None,
+    near: Near = None,
+    progress: Progress = silent,
+) -> Matrix:
+    """Do as `matrix`, but place no sequence on its gene. That is faster, for a caller that wants only `binds`."""
+    with refusals():
+        check_near(near)
+        library, oligos = both(clones, probes, progress, read_options(separate_reads, primers))
+        inserts = lengths_of(library, insert_length, complete).judge()
         found = match([c.sequence for c in library], [p.sequence for p in oligos], progress, near)
-    doubtful = doubtful_pairs(found, partial, near)
+    warn([inserts.summary] * inserts.needs_telling, InputNote)
+    doubtful = doubtful_pairs(found, inserts.partial, near)
     return Matrix([c.name for c in library], [p.name for p in oligos], found.binds, doubtful, found.uncertain)
 
 
-def check_near(near: Near) -> None:
-    if near and near not in NEAR:
-        raise Error(f"Near matches are “end” or “any”, not “{near}”.")
+def match_records(
+    clones: list[Record], probes: list[Record], coverage: Coverage, near: Near, progress: Progress
+) -> LibraryMatch:
+    """Match the clones against the probes, and tell the caller how the sequences were judged."""
+    sequences = ((clone.sequence, clone.complete) for clone in clones)
+    found = match_library(coverage, sequences, [probe.sequence for probe in probes], near, progress)
+    note_coverage(coverage, found.on_gene)
+    return found
 
 
 def matrix_of(given: Table | Matrix, name: str, progress: Progress) -> Matrix | MatrixReading:
@@ -81,7 +127,7 @@ def matrix_of(given: Table | Matrix, name: str, progress: Progress) -> Matrix | 
 
 
 def table_file(given: Any, name: str, missing: str) -> File:
-    """A table in memory is written out, so that it meets the same checks as a file."""
+    """Return a table as a file. One in memory is written out, so that it meets the same checks as a file."""
     if file := as_file(given):
         return file
     if hasattr(given, "columns") and hasattr(given, "to_dict"):

@@ -2,10 +2,7 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
 from clonetools.contrib.probe_design import designer
-from clonetools.contrib.probe_design.designer.budget import never
 from clonetools.contrib.probe_design.designer.request import DEFAULT_AT_LEAST, DEFAULT_LENGTH, DEFAULT_TIME_LIMIT
 from clonetools.interface.arguments import real, seeded, whole
 from clonetools.interface.messages import refusals
@@ -16,9 +13,11 @@ from clonetools.interface.records import (
     both,
     clones_of,
     in_use_and_retired,
-    inserts_of,
+    lengths_of,
+    note_coverage,
     read_options,
 )
+from labkit.clock import never
 from labkit.progress import Progress, silent
 from sequences.readers import Record
 
@@ -46,12 +45,32 @@ def design(
     progress: Progress = silent,
     stop: Callable[[], bool] = never,
 ) -> designer.Design:
-    """Design `count` probes of `length` bases that leave the fewest pairs of clones with the same fingerprint.
+    """Design the probes that leave the fewest pairs of clones alike. They are computed, and untried at the bench.
 
-    Each binds `at_least` clones, and surely misses as many. The probes to `keep` count towards `count`; with
-    `improve`, those of them that fall short of `at_least` are replaced. The GC share is bounded in per cent, the
-    melting temperature in °C, and `max_run` is the longest run of one base. Once `stop()` is true, or after
-    `time_limit` seconds, the best so far is returned. The probes are computed, and untried at the bench.
+    Args:
+        clones, insert_length, complete, separate_reads, primers, near, progress: As for `matrix`.
+        count: How many probes the set is to have, with those that are kept.
+        length: The bases of each new probe, from 6 to 25.
+        at_least: How many clones each new probe must bind, and how many it must surely not bind.
+        keep: Probes that the lab has already, in any form that `matrix` takes.
+        improve: Replace those of the kept probes that fall short of `at_least`.
+        min_gc, max_gc: Bounds on a new probe's share of G and C, in per cent.
+        min_tm, max_tm: Bounds on its melting temperature, in °C.
+        max_run: The longest run of one base that it may have.
+        seed: The same seed gives the same probes. By default a new one is drawn, and the result says which.
+        time_limit: After so many seconds, the best probes so far are returned.
+        stop: Asked often during the search. Once it returns true, the best probes so far are returned.
+
+    Returns:
+        A design whose attributes are the keys of `design --json`, such as `probes`, `pairs_left` and `verdict`.
+
+    Raises:
+        Error: The input cannot be read, or the library has too few probes that meet the request.
+
+    Example:
+        >>> clones = {"c1": "AAAACCCCGG", "c2": "AAAACCCCTG"}
+        >>> clonetools.design(clones, count=1, length=6, at_least=1).pairs_left
+        0
     """
     with refusals():
         limits = {"min_gc": min_gc, "max_gc": max_gc, "min_tm": min_tm, "max_tm": max_tm}
@@ -88,7 +107,22 @@ def score(
     near: Near = None,
     progress: Progress = silent,
 ) -> designer.Score:
-    """Measure any probes as `design` does its own: the pairs of clones that they leave, and which can be calibrated."""
+    """Measure how well any probes tell the clones apart, and whether the library can calibrate each of them.
+
+    Args:
+        at_least: How many clones a probe must bind, and how many it must surely not bind, to be calibrated.
+        The others: As for `matrix`.
+
+    Returns:
+        A score whose attributes are the keys of `score --json`, such as `probes`, `pairs_left` and `verdict`.
+
+    Raises:
+        Error: The input cannot be read, or has no two clones to tell apart.
+
+    Example:
+        >>> clonetools.score({"c1": "TTGGATCCAA", "c2": "TTGGTTCCAA"}, {"p": "GGATCC"}, at_least=1).pairs_left
+        0
+    """
     with refusals():
         at_least = whole("at_least", at_least)
         library, oligos = both(clones, probes, progress, read_options(separate_reads, primers))
@@ -97,8 +131,17 @@ def score(
 
 
 def _library(clones: list[Record], insert_length: int | None, complete: bool) -> designer.Clones:
-    available = np.array([not clone.unavailable_reason for clone in clones])
-    return designer.Clones([c.sequence for c in clones], inserts_of(clones, insert_length, complete), available)
+    lengths = lengths_of(clones, insert_length, complete)
+    placed = designer.Clones.of(
+        [clone.sequence for clone in clones],
+        lengths.stated,
+        lengths.complete,
+        whole=[clone.complete for clone in clones],
+        available=[not clone.unavailable_reason for clone in clones],
+        names=[clone.name for clone in clones],
+    )
+    note_coverage(placed.coverage, placed.on_gene)
+    return placed
 
 
 def _oligos(probes: list[Record]) -> list[designer.Oligo]:

@@ -10,7 +10,9 @@ from clonetools.interface.messages import Error, InputNote, refusals, warn
 from labkit.progress import Progress
 from labkit.wording import listing
 from sequences.assembly.reads import AssemblyOptions
-from sequences.inserts import Inserts, judge_lengths
+from sequences.inserts import LibraryLengths
+from sequences.matching import Bits
+from sequences.placement import Coverage
 from sequences.readers import Reading, Record, check_clones, check_probes, read_clones, read_probes
 from sequences.readers.deliveries import Delivery
 from sequences.readers.formats.traces import from_biopython
@@ -49,7 +51,7 @@ def read_clones_from(given: Sequences, delivery: Delivery, progress: Progress) -
 
 
 def probes_of(given: Sequences, progress: Progress) -> list[Record]:
-    """Those that are in use, as in the service."""
+    """Read the probes, and leave out those that are marked as retired."""
     return in_use_and_retired(given, progress)[0]
 
 
@@ -65,7 +67,7 @@ def in_use_and_retired(given: Sequences, progress: Progress) -> tuple[list[Recor
 def both(
     clones: Sequences, probes: Sequences, progress: Progress, reads: AssemblyOptions | None = None
 ) -> tuple[list[Record], list[Record]]:
-    """Both are read before either is refused, so that one try shows every problem."""
+    """Read the clones and the probes. Both are read before either is refused, so one try shows every problem."""
     records, problems = [], []
     for read, given in ((partial(clones_of, reads=reads), clones), (partial(probes_of), probes)):
         try:
@@ -80,14 +82,23 @@ def both(
     return records[0], records[1]
 
 
-def inserts_of(clones: list[Record], insert_length: int | None, complete: bool) -> Inserts:
+def lengths_of(clones: list[Record], insert_length: int | None, complete: bool) -> LibraryLengths:
+    """Check the arguments that describe the inserts, and return them with the clones' lengths."""
     if insert_length is not None and (insert_length := whole("insert_length", insert_length)) < 1:
         raise Error(f"The insert's length must be at least 1 base, not {insert_length}.")
     lengths = [len(clone.sequence) for clone in clones]
-    inserts = judge_lengths(lengths, insert_length, bool(complete), [clone.complete for clone in clones])
-    if inserts.needs_telling:
-        warn([inserts.summary], InputNote)
-    return inserts
+    return LibraryLengths(lengths, insert_length, bool(complete), [clone.complete for clone in clones])
+
+
+def coverage_of(clones: list[Record], insert_length: int | None, complete: bool) -> Coverage:
+    """Learn the gene of these clones."""
+    return Coverage.of([clone.sequence for clone in clones], lengths_of(clones, insert_length, complete))
+
+
+def note_coverage(coverage: Coverage, on_gene: Bits) -> None:
+    """Tell the caller how the sequences were judged, if they may have to act on it."""
+    if coverage.needs_telling(on_gene):
+        warn([coverage.describe(on_gene)], InputNote)
 
 
 def _records(
@@ -127,7 +138,7 @@ def _raw(given: Any, noun: str) -> Iterator[Record]:
 
 
 def _guarded(entries: Iterable[Any], noun: str) -> Iterator[Any]:
-    """Biopython parses a file only when its records are asked for, which is here."""
+    """Yield the entries, and report Biopython's errors. It parses a file only when its records are asked for."""
     try:
         yield from entries
     except ValueError as error:
