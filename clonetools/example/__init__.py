@@ -23,8 +23,9 @@ from sequences.models import Collection, Import
 
 SIZE = 48
 _CLONES = "Uncultured soil bacterial 16S clones: GenBank records from NCBI, in the public domain."
-_PROBES = "Computed 10-mers, for trying CloneTools. They are not published, and were never tried at a bench."
-_FILES = {"clones": "soil-500.fasta.gz", "probes": "soil-30.csv"}
+# Made by: clonetools design soil-500.fasta.gz --count 30 --at-least 48 --seed 1 --min-gc 40 --max-gc 70 --max-run 3
+_PROBES = "10-mers that CloneTools designed for this library. They were never tried at a bench."
+_FILES = {"clones": "soil-500.fasta.gz", "probes": "soil-probes.csv"}
 
 Wait = Callable[[Callable[[], bool]], None]
 
@@ -77,7 +78,7 @@ def _experiment(user: User | None) -> Experiment | None:
     if not installation.example_loaded:
         installation.example_loaded = True
         installation.example = Experiment(
-            name="Example: soil-500 with soil-30",
+            name="Example: soil-500 with soil-probes",
             library_id=_upload(user, "clones", _CLONES).library_id or 0,
             probe_set_id=_upload(user, "probes", _PROBES).probe_set_id or 0,
             owner=user,
