@@ -1,5 +1,6 @@
 """Finds the reads that a delivery holds more than once, as a trace and as text, say."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -7,19 +8,21 @@ from sequences.assembly.reads import Read
 from sequences.assembly.trimming import FEWEST_GOOD_BASES
 
 _WORD = 20
+# What a facility adds to the name of a read's text, as in c7_F_clipped.
+_FORM_SUFFIX = re.compile(r"[-_. ](?:clip(?:ped)?|trim(?:med)?|raw|edit(?:ed)?)$", re.IGNORECASE)
 
 
 def find_originals(reads: Sequence[Read]) -> list[int]:
     """Return, for each read, the index of its best form: a trace before text, and qualities before none."""
     originals = list(range(len(reads)))
     by_name: dict[str, list[int]] = defaultdict(list)
-    # Only traces and other reads with qualities. A facility's text may give the same read another name.
+    # Only traces. A facility's text may give the same read another name.
     by_bases: dict[str, int] = {}
     for index in sorted(originals, key=lambda index: _rank(reads[index])):
         read = reads[index]
-        names = {read.name, read.file_stem} - {""}
+        names = [_FORM_SUFFIX.sub("", name) for name in dict.fromkeys((read.name, read.file_stem)) if name]
         found = next((other for name in names for other in by_name[name] if _is_copy(read, reads[other])), None)
-        if found is None and read.qualities is None:
+        if found is None and (read.qualities is None or not read.is_trace):
             found = by_bases.get(read.bases)
         if found is not None:
             originals[index] = found

@@ -278,3 +278,10 @@ def test_two_traces_from_one_end_are_no_whole_clone_whatever_their_names():
     clone = clones_in(traces({"c1_F": pair(ONE)[0], "c1_R": pair(ONE, 880)[0]}))["c1"]
     assert (clone.outcome, clone.sequence, clone.sequence_again) == ("partial", ONE[:900], "other end")
     assert "from the same end" in clone.notes[0]
+
+
+def test_a_reads_text_is_known_under_another_name():
+    clipped = {f"{name}_clipped": clean(read.bases[30:800]) for name, read in READS.items()}
+    numbered = {f"read{number}": read for number, read in enumerate(READS.values())}
+    files = {"traces.zip": traces(READS), "clipped.fasta": fasta(clipped), "all.fastq": fastq(numbered)}
+    assert sequences_in(zipped(files)) == CLONES
