@@ -110,8 +110,8 @@ def _plan_result(plan: SizePlan, stored: dict[str, Any]) -> dict[str, Any]:
     library = plan.library
     if plan.inserts is None and (library.clones.filter(ambiguous=True).exists() or library.inserts().partial.any()):
         caution = (
-            "This older answer took doubtful pairs for non-binding, and the library has partial reads or ambiguous "
-            "bases, so it may promise too much. Ask again. It said: "
+            "This older answer counted every clone without a site as non-binding. The library has partial reads or "
+            "ambiguous bases, so it may promise too much. Ask again. It said: "
         )
         return stored | {"verdict": caution + stored["verdict"]}
     return stored

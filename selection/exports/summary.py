@@ -9,13 +9,14 @@ from selection.exports.picks import ExportOptions, pick_list
 from selection.models import Run
 from selection.regrading import lower_grade_warning
 from selection.results import result_of
+from selection.solver.limits import SHARED_WARNINGS
 
 
 def summary(run: Run, options: ExportOptions) -> dict[str, Any]:
     result, picks, experiment = result_of(run), pick_list(run, options), run.experiment
     adoptions = history.adoptions_of(experiment)
     adoption = history.as_adopted(run, adoptions)
-    reasons = tuple(result["limited_probes"].values())
+    reasons = (*result["limited_probes"].values(), *SHARED_WARNINGS)
     return {
         "run": run,
         "result": result,

@@ -55,7 +55,7 @@ def _exact_min(search: Search, relaxation: Relaxation) -> int:
 
 ALGORITHMS = {
     "reliable": Algorithm(
-        "Best for every probe, counting only sure controls",
+        "Best for every probe, without counting doubtful controls",
         LEXIMIN,
         improve=leximin,
         least_repeats=DEFAULT_REPEATS,

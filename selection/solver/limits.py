@@ -25,7 +25,11 @@ _LOSSES = {
         "Sequence the clones with ambiguous bases again.",
     ),
     "unknown": ("is marked doubtful", "are marked doubtful", "Settle the cells that are marked doubtful."),
-    "near": ("is a near match", "are near matches", "Add clones that differ more from the probe."),
+    "near": (
+        "is only one base from a site",
+        "are only one base from a site",
+        "Add clones that differ more from the probe.",
+    ),
     "unavailable": ("is unavailable", "are unavailable", "Restore or replace the unavailable clones."),
     "reference": (
         "does not bind the reference probe",
@@ -36,6 +40,12 @@ _LOSSES = {
     "excluded": ("was excluded", "were excluded", "Exclude fewer clones."),
 }
 _FEWER_INCLUDED = "Include fewer clones, or ask for more controls."
+# How a cure begins that only another probe or other clones can bring.
+_REPLACE = "Replace the probe, or "
+# More cures than this no longer read as the next thing to do.
+_MOST_CURES = 2
+# How the warnings about many probes at once begin.
+SHARED_WARNINGS = ("No choice can balance ", "The clones that had to be included leave no room to balance ")
 
 
 @dataclass(frozen=True)
@@ -44,6 +54,26 @@ class _Limit:
 
     reason: str
     cures: list[str]
+    # True if the reason itself says how few controls the probe can have.
+    gives_the_cap: bool = False
+
+    @property
+    def warning(self) -> str:
+        return f"{self.reason}." if self.gives_the_cap else f"{self.reason}, so no choice can balance it."
+
+
+def _main_cures(stuck: list[_Limit]) -> list[str]:
+    """Return the first few cures for these probes, with all advice to replace one of them in a single sentence."""
+    cures = [cure for limit in stuck for cure in limit.cures]
+    if len(replacements := [cure for cure in cures if cure.startswith(_REPLACE)]) > 1:
+        others = dict.fromkeys(
+            "add other clones to the library" if "add clones" in cure else "sequence the clones in full"
+            for cure in replacements
+        )
+        cures = [
+            f"Replace these probes, or {' and '.join(others)}." if cure in replacements else cure for cure in cures
+        ]
+    return list(dict.fromkeys(cures))[:_MOST_CURES]
 
 
 class ProbeLimits:
@@ -74,21 +104,26 @@ class ProbeLimits:
         ]
         own = [probe for probe in self.reasons if probe not in crowded]
         told, rest = (own, []) if len(own) <= _FEW + 1 else (own[:_FEW], own[_FEW:])
-        warnings = [f"{self.reasons[probe]}, so no choice can balance it." for probe in told]
+        limits = dict(zip(self.reasons, self._limits.values(), strict=True))
+        warnings = [limits[probe].warning for probe in told]
         if rest:
             names = listing(rest, max(20, len(self.hopeless) - _FEW))
-            warnings.append(f"No choice can balance {count(len(rest), 'other probe')} either: {names}.")
+            warnings.append(f"{SHARED_WARNINGS[0]}{count(len(rest), 'other probe')} either: {names}.")
         if crowded:
-            warnings.append(f"The clones that had to be included leave no room to balance {listing(crowded)}.")
+            warnings.append(f"{SHARED_WARNINGS[1]}{listing(crowded)}.")
         return warnings
 
     def remedy(self, balances: Ints, of_the_choice: Remedy | None) -> Remedy:
         """Return what keeps the grade down and what would lift it. `of_the_choice` is a fault of the search itself."""
         needed = next_grade(int(balances.min()))
         stuck = [limit for column, limit in self._limits.items() if self._caps[column] < needed]
-        causes, cures = [f"{limit.reason}." for limit in stuck[:1]], [cure for limit in stuck for cure in limit.cures]
+        causes, cures = [f"{limit.reason}." for limit in stuck[:1]], _main_cures(stuck)
+        if others := stuck[1:]:
+            causes.append(f"{count(len(others), 'other probe')} {'falls' if len(others) == 1 else 'fall'} short too.")
         if len(stuck) < np.count_nonzero(balances < needed):
-            choice = of_the_choice or Remedy("So few controls cannot serve all the probes.", "Ask for more controls.")
+            choice = of_the_choice or Remedy(
+                "There are too few controls to serve all the probes.", "Ask for more controls."
+            )
             causes, cures = causes or [choice.cause], [*cures, choice.action]
         return Remedy(" ".join(causes), " ".join(dict.fromkeys(cures)))
 
@@ -102,18 +137,22 @@ class ProbeLimits:
         losses = {cause: int(lost[side][column]) for cause, lost in self._losses.items() if lost[side][column]}
         if limit := self._out_of_reach(column, side, losses):
             return limit
-        found, clones = cap + sum(losses.values()), f"of these {len(self._pairs.allowed):,} clones"
-        scarce = found < self._half
-        if side:
-            reason = f"binds all {f'but {found:,} ' if found else ''}" if scarce else f"has no site in {found:,} "
+        found = cap + sum(losses.values())
+        more_clones = f"{_REPLACE}add clones that it {'does not bind' if side else 'binds'}."
+        cures = [more_clones] * (found < self._half) + [_LOSSES[cause][2] for cause in losses]
+        if not losses:
+            some, none = (f"all but {found:,}", "all") if side else (f"only {found:,}", "none")
+            return _Limit(
+                f"{probe} binds {some if found else none} of these {len(self._pairs.allowed):,} clones", cures
+            )
+        kind, which = ("non-binding control", "without") if side else ("binding control", "with")
+        controls = f"only {count(cap, kind)}" if cap else f"no {kind}"
+        if found == 1:
+            why = f"the one clone {which} its site {_LOSSES[next(iter(losses))][0]}"
         else:
-            reason = f"binds {f'only {found:,}' if found else 'none'} " if scarce else f"binds {found:,} "
-        reason = f"{probe} {reason}{clones}"
-        if losses:
             lost = " and ".join(f"{number:,} {_LOSSES[cause][number > 1]}" for cause, number in losses.items())
-            reason += f", {'and' if scarce else 'but'} of those {lost}, which leaves {cap or 'none'}"
-        more_clones = f"Replace the probe, or add clones that it {'does not bind' if side else 'binds'}."
-        return _Limit(reason, [more_clones] * scarce + [_LOSSES[cause][2] for cause in losses])
+            why = f"of the {found:,} clones {which} its site, {lost}"
+        return _Limit(f"{probe} can have {controls}: {why}", cures, gives_the_cap=True)
 
     def _out_of_reach(self, column: int, side: int, losses: dict[str, int]) -> _Limit | None:
         """Return the limit of a probe whose main trouble is that few sequences cover the place where it binds."""
@@ -131,7 +170,7 @@ class ProbeLimits:
         return _Limit(
             f"{probe} binds {where} which only {clones - unread:,} of these {clones:,} sequences reach, "
             f"and {few} {verb} its site",
-            [f"Replace the probe, or sequence that {part}."],
+            [f"{_REPLACE}sequence that {part}."],
         )
 
     @cached_property

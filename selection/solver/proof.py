@@ -11,8 +11,8 @@ from selection.solver.space import Ints
 from selection.solver.verdicts import MORE_TIME, Remedy
 
 BY_RELIABLE = Remedy(
-    "This algorithm does not look for the most sure controls for every probe.",
-    "Choose with the reliable algorithm, which may do better.",
+    "This algorithm does not try to give every probe as many controls as it can.",
+    "Choose again with the algorithm “reliable”, which may do better.",
 )
 
 

@@ -151,7 +151,7 @@ def partial_warning(controls: list[str]) -> str:
 def _cautions(result: Result, pairs: Pairs, proof: Proof, options: Options) -> Iterator[str]:
     """Yield one warning for each kind of trouble, however many controls or probes have it."""
     if unavailable := [name for name in result.selected if name in pairs.instance.unavailable]:
-        yield f"Marked unavailable, but counted here: {listing(unavailable)}."
+        yield f"These controls are marked unavailable, but were counted: {listing(unavailable)}."
     if dark := set(compress(pairs.instance.clones, pairs.instance.missing_the_reference())) & set(result.selected):
         yield (
             f"The reference probe {result.reference} has no known site in {listing(sorted(dark))}. "
@@ -170,9 +170,9 @@ def _cautions(result: Result, pairs: Pairs, proof: Proof, options: Options) -> I
     if shaky := [probe for probe, near in (result.near_misses or {}).items() if 0 < near == result.non_binding[probe]]:
         yield (
             f"Every non-binding control of {listing(shaky)} is one end base from a site, and may bind all the same. "
-            "Count near matches at the ends as doubtful, to avoid such controls."
+            "To avoid such controls, choose again with near matches counted as doubtful."
         )
     if proof.cut_short:
         yield f"The time limit of {options.time_limit:g} s cut this run short, so the same seed may give other clones."
     if not proof.lp_solved:
-        yield "The linear program was not finished in time: its bound holds, but is loose."
+        yield "There was no time to finish the linear program, so the LP bound is valid but may be loose."

@@ -80,7 +80,7 @@ def word_verdict(
         lost, others = ([probe for probe in worst if (probe in hopeless) == wanted] for wanted in (True, False))
         sentences = []
         if lost:
-            state = "cannot be calibrated, having no sure control on one side"
+            state = "cannot be calibrated, for lack of controls on one side"
             sentences += [f"{count(len(lost), 'probe')} {state}: {sides(lost, len(lost))}."]
         if others:
             subject = count(len(others), "other probe" if lost else "probe")
@@ -107,8 +107,8 @@ def _risk(grade: str, balances: dict[str, int]) -> str:
     if len(thin) > _FEW:
         names = f"the {len(thin):,} worst probes" if len(thin) < len(balances) else "any probe"
     risk = {
-        "unusable": f"These controls give no calls for {names}.",
-        "poor": f"Do not rely on the calls for {names}.",
-        "fair": f"These controls will serve, but one failed spot would weaken the calls for {names}.",
+        "unusable": f"These controls will give no results for {names}.",
+        "poor": f"Do not rely on the results for {names}.",
+        "fair": f"These controls will serve, but one failed spot would weaken the results for {names}.",
     }
     return risk[grade]

@@ -71,7 +71,7 @@ def test_a_replacement_does_not_blame_the_kept_controls_in_every_probes_row(expe
     run = lab.finished(actions.record(manager, experiment, lab.file("\n".join(alike))))
     new = lab.finished(actions.replace(manager, run, alike[:1]))
     crowded = [text for text in new.result["limited_probes"].values() if "room for only" in text]
-    assert new.result["cause"] == f"{crowded[0]}."
+    assert new.result["cause"].startswith(f"{crowded[0]}.")
     assert report(new).count("room for only") == 1
 
 

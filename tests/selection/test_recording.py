@@ -32,7 +32,7 @@ def test_a_list_is_scored_as_given_beside_a_free_choice(record, api, manager):
     assert list(result["degrees"].values()) == [sum(int(PAPER[c][at]) for c in ("c1", "c2", "c3")) for at in range(7)]
     assert (shown["algorithm"], result["proven_optimal"], shown["adopted"]) == ("recorded", False, False)
     assert (free["sure_c_min"], "c1" in free["selected"]) == (1, False)
-    assert "Marked unavailable, but counted here: c1." in result["warnings"]
+    assert "These controls are marked unavailable, but were counted: c1." in result["warnings"]
     adoption = api.post(f"/api/v1/runs/{run.pk}/adopt/").data
     assert (adoption["destination"], adoption["plate"], adoption["date"]) == ("Old", 384, "2019-03-01")
     assert lab.wells(api, run) == {"c1": "Old B02", "c2": "Old A07", "c3": "Old P24"}

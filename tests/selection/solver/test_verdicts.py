@@ -13,9 +13,9 @@ MISSES = [f"c{i}" for i in range(10, 19)]
 @pytest.mark.parametrize(
     ("least", "grade", "advice"),
     [
-        (0, "unusable", "These controls give no calls for a. Ask for more controls"),
-        (1, "poor", "Do not rely on the calls for a. Ask for more controls"),
-        (2, "poor", "Do not rely on the calls for a. Ask for more controls"),
+        (0, "unusable", "These controls will give no results for a. Ask for more controls"),
+        (1, "poor", "Do not rely on the results for a. Ask for more controls"),
+        (2, "poor", "Do not rely on the results for a. Ask for more controls"),
         (3, "fair", "These controls will serve, but one failed spot"),
         (5, "good", "These controls are enough"),
     ],
@@ -29,9 +29,10 @@ def test_the_thinnest_side_sets_the_grade(least, grade, advice):
 def test_a_perfect_balance_of_too_few_is_no_good_news():
     result = select(HALF, Options(4))
     assert result.verdict.endswith("With fewer than 3 controls on a side, a probe's calls are unreliable.")
-    assert (
-        result.advice
-        == "Do not rely on the calls for p0. So few controls cannot serve all the probes. Ask for more controls."
+    assert (result.headline, result.cause, result.action) == (
+        "Do not rely on the results for p0.",
+        "There are too few controls to serve all the probes.",
+        "Ask for more controls.",
     )
 
 
@@ -58,9 +59,8 @@ def test_a_proof_blames_no_choice_of_the_user_for_an_unavailable_clone():
 )
 def test_a_limit_is_put_down_to_its_cause(instance, exclude, cause, cure):
     result = select(instance, Options(10, restrictions=Restrictions(exclude=exclude)))
-    assert result.limited_probes == {
-        "p0": f"p0 has no site in 10 of these 20 clones, but of those 9 {cause}, which leaves 1"
-    }
+    reason = f"p0 can have only 1 non-binding control: of the 10 clones without its site, 9 {cause}"
+    assert (result.limited_probes, result.warnings[0]) == ({"p0": reason}, f"{reason}.")
     assert result.advice.endswith(cure)
     assert "library" not in result.advice + result.verdict + " ".join(result.warnings)
 
@@ -68,7 +68,7 @@ def test_a_limit_is_put_down_to_its_cause(instance, exclude, cause, cure):
 def test_a_run_cut_short_tells_the_hopeless_probe_from_those_that_need_time():
     binding = dict.fromkeys("abcdef", 0)
     verdict = word_verdict(binding, dict.fromkeys(binding, 8), 8, hopeless=["f"], cut_short=True)
-    assert verdict.text.startswith("1 probe cannot be calibrated, having no sure control on one side: f (0 binding")
+    assert verdict.text.startswith("1 probe cannot be calibrated, for lack of controls on one side: f (0 binding")
     assert "5 other probes still lacked a side when time ran out: a (" in verdict.text
     assert "Allow more time" in verdict.advice
 
@@ -89,6 +89,13 @@ def test_the_advice_covers_every_probe_that_keeps_the_grade_down():
     rare, apart = np.eye(40)[:, :1], np.repeat(np.eye(4), 10, axis=0)
     result = select(instance_from(np.hstack([rare, apart])), Options(8))
     assert result.advice == (
-        "Do not rely on the calls for any probe. "
+        "Do not rely on the results for any probe. "
         "p0 binds only 1 of these 40 clones. Replace the probe, or add clones that it binds. Ask for more controls."
     )
+
+
+def test_many_limited_probes_get_one_cause_and_one_action():
+    rare, common = np.zeros((20, 3)), np.ones((20, 3))
+    result = select(instance_from(np.hstack([rare, common])), Options(8))
+    assert result.cause == "p0 binds none of these 20 clones. 5 other probes fall short too."
+    assert result.action == "Replace these probes, or add other clones to the library."
