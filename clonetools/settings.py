@@ -126,6 +126,7 @@ JOBS = {
     "selection.SizePlan": "selection.tasks.runs.perform_size_plan",
     "fingerprints.Analysis": "clonetools.contrib.fingerprints.tasks.analyses.perform_analysis",
     "fingerprints.SpotMap": "clonetools.contrib.fingerprints.tasks.spot_maps.perform_spot_map",
+    "fingerprints.Study": "clonetools.contrib.fingerprints.tasks.studies.perform_study",
     "design.Design": "clonetools.contrib.probe_design.tasks.perform_design",
     "design.Score": "clonetools.contrib.probe_design.tasks.perform_score",
 }

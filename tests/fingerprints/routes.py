@@ -1,9 +1,9 @@
 """Who may use this app's routes, where that is not the rule of tests/clonetools/test_roles.py."""
 
-from clonetools.contrib.fingerprints.actions import start_analysis, start_spot_map, withdraw_analysis
+from clonetools.contrib.fingerprints.actions import start_analysis, start_spot_map, start_study, withdraw_analysis
 from tests import lab
 from tests.fingerprints.arrays import as_spot_map, as_table, signals_for
-from tests.ladder import NOBODY, TECHNICIANS
+from tests.ladder import NOBODY, TECHNICIANS, VIEWERS
 
 RULES = [
     (r"\w+ /admin/fingerprints/analysis/\d+/delete/", NOBODY),
@@ -12,11 +12,16 @@ RULES = [
     (r"\w+ /admin/fingerprints/(scan/add|(scan|spotmap)/\d+/delete)/", NOBODY),
     (r"POST /admin/fingerprints/(scan|spotmap)/\d+/change/", NOBODY),
     (r"GET /admin/fingerprints/(scan|spotmap)/\d+/(restore|remove|confirm|again)/", TECHNICIANS),
+    (r"\w+ /admin/fingerprints/study/\d+/delete/|POST /admin/fingerprints/study/\d+/change/", NOBODY),
+    (r"GET /admin/fingerprints/study/\d+/(repeat|again)/", TECHNICIANS),
+    (r"POST /admin/fingerprints/study/\d+/picks/", VIEWERS),
 ]
+SHEET = "clone,sample,group,depth\ns1,north,wet,5\ns2,south,dry,10\n"
 
 
 def make_records(manager, run):
-    signals = signals_for(run)
+    probes = len(run.probes)
+    signals = signals_for(run, {"s1": "1" * probes, "s2": "10" * (probes // 2) + "1" * (probes % 2)})
     lab.finished(start_spot_map(manager, run.experiment, lab.file(as_spot_map(signals)), run=run))
     for withdrawn in (True, False):
         job = lab.finished(
@@ -24,6 +29,7 @@ def make_records(manager, run):
         )
         if withdrawn:
             withdraw_analysis(manager, job, "A mistake")
+    assert lab.finished(start_study(manager, [run.experiment], lab.file(SHEET))).succeeded
 
 
 def requests(manager, run):
@@ -41,3 +47,4 @@ def requests(manager, run):
     yield "post", "spot-maps/", {"experiment": run.experiment_id, "file": lab.file(spot_map)}
     preview = lab.finished(start_spot_map(manager, run.experiment, lab.file(spot_map), run=run, dry_run=True))
     yield "post", f"spot-maps/{preview.pk}/confirm/", {}
+    yield "post", "studies/", {"experiment": run.experiment_id, "file": lab.file(SHEET)}

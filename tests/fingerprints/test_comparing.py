@@ -15,7 +15,7 @@ from clonetools.contrib.fingerprints.clustering.sequencing import Contradiction,
 from clonetools.contrib.fingerprints.readers import read_sample_sheet
 from clonetools.contrib.fingerprints.simulation import Noise, simulate
 from clonetools.contrib.fingerprints.studies import CalledArray, compare_samples, join
-from clonetools.contrib.fingerprints.studies.output_tables import pick_rows
+from clonetools.contrib.fingerprints.studies.output_tables import pick_rows, picks
 from clonetools.contrib.fingerprints.tables import Fingerprints
 from labkit.exceptions import RequestError
 from labkit.spreadsheets import csv_lines
@@ -165,8 +165,8 @@ def test_only_clusters_without_a_sequenced_member_get_a_clone_to_sequence():
         "1100": ("P2_C01", []),
         "0011": ("x", []),
     }
-    picks = list(pick_rows(result, result.clusters, called.fingerprints, result.sequences))[1:]
-    assert [pick[:3] for pick in picks] == [("P2", "C01", "P2_C01"), ("P10", "A01", "P10_A01"), ("", "", "x")]
+    rows = list(pick_rows(result, picks(result, result.clusters, called.fingerprints, result.sequences)))[1:]
+    assert [row[:3] for row in rows] == [("P2", "C01", "P2_C01"), ("P10", "A01", "P10_A01"), ("", "", "x")]
     assert "suggests a wrong well" in cluster(called.fingerprints, known).warnings[0]
 
 

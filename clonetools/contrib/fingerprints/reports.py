@@ -1,4 +1,4 @@
-"""The reports of analyses and spot maps. They are stored as JSON, so fields may be added but never changed."""
+"""The reports of analyses, spot maps and studies. They are stored as JSON, so fields may be added but never changed."""
 
 import re
 from collections import Counter
@@ -149,6 +149,22 @@ class SpotMapReport:
             replicated_clones=sum(number > 1 for number in times.values()),
             **_reading_fields(report),
         )
+
+
+@dataclass(frozen=True)
+class SampleSheetReport:
+    """How a study's sample sheet was read. The fields are as in an import's report."""
+
+    notices: list[str]
+    warnings: list[str]
+    problems: list[str]
+    problem_count: int
+    asks: str
+    tables: list[dict[str, Any]]
+
+    @classmethod
+    def of(cls, report: Report) -> "SampleSheetReport":
+        return cls(**_reading_fields(report))
 
 
 def _reading_fields(report: Report) -> dict[str, Any]:

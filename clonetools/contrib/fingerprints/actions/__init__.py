@@ -13,6 +13,7 @@ from clonetools.contrib.fingerprints.actions.spot_maps import (
     remove_spot_map,
     start_spot_map,
 )
+from clonetools.contrib.fingerprints.actions.studies import repeat_study, start_study
 
 __all__ = [
     "add_scans",
@@ -24,10 +25,12 @@ __all__ = [
     "remove_scan",
     "remove_spot_map",
     "repeat",
+    "repeat_study",
     "replace_suspects",
     "replacements",
     "restore_scan",
     "start_analysis",
     "start_spot_map",
+    "start_study",
     "withdraw_analysis",
 ]

@@ -9,6 +9,7 @@ from clonetools.contrib.fingerprints.admin.verdicts import verdict_of
 from clonetools.contrib.fingerprints.calling import ControlResult
 from clonetools.contrib.fingerprints.calling.report import MISSING
 from clonetools.contrib.fingerprints.models import Analysis
+from clonetools.contrib.fingerprints.tasks.returned_sequences import next_to_sequence
 from selection.arrays import layout_of, spots
 
 _MOST_CLUSTERS = 12
@@ -41,6 +42,7 @@ def result_context(job: Analysis) -> dict[str, Any]:
     ]
     suspects = [row for row in controls if row.suspect]
     verdict = verdict_of(calls)
+    clusters = job.largest_clusters(_MOST_CLUSTERS)
     return {
         "calls": calls,
         "controls": controls,
@@ -54,5 +56,5 @@ def result_context(job: Analysis) -> dict[str, Any]:
         "current": Analysis.objects.current_of(job.experiment_id),
         "outdated": job.outdated_controls(),
         "scans": list(job.scans.order_by("probe")),
-        "clusters": job.largest_clusters(_MOST_CLUSTERS),
+        "clusters": [(one, *state) for one, state in zip(clusters, next_to_sequence(job, clusters), strict=True)],
     }

@@ -1,3 +1,8 @@
-from clonetools.contrib.fingerprints.api import scans, views
+from clonetools.contrib.fingerprints.api import scans, studies, views
 
-ROUTES = {"analyses": views.AnalysisViewSet, "scans": scans.ScanViewSet, "spot-maps": scans.SpotMapViewSet}
+ROUTES = {
+    "analyses": views.AnalysisViewSet,
+    "scans": scans.ScanViewSet,
+    "spot-maps": scans.SpotMapViewSet,
+    "studies": studies.StudyViewSet,
+}

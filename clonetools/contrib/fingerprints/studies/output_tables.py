@@ -71,18 +71,34 @@ def clone_rows(result: StudyResult) -> Rows:
             yield clone, one.id, "yes" if clone in ambiguous else "no", *origin, *one.fingerprint
 
 
-def pick_rows(result: StudyResult, chosen: Iterable[Cluster], called: Fingerprints, check: SequenceCheck) -> Rows:
-    """Yield one clone for each chosen cluster that has no sequenced member, in the order of plates and wells."""
-    samples, blank, picks = _samples_by_clone(result), set(result.blank), []
+def unassigned_rows(result: StudyResult) -> Rows:
+    """Yield the clones that have no sample, as the start of a sample sheet for them."""
+    yield "clone", "plate", "well", "sample"
+    yield from ((clone, *result.wells.get(clone, ("", "")), "") for clone in result.unassigned)
+
+
+def picks(
+    result: StudyResult, chosen: Iterable[Cluster], called: Fingerprints, check: SequenceCheck
+) -> Iterator[tuple[Cluster, str]]:
+    """Yield each chosen cluster that has no sequenced member, with the clone to sequence."""
+    blank = set(result.blank)
     for one in (one for one in chosen if not check.sequenced_among(one.clones)):
         usable, ambiguous = [name for name in one.clones if name not in blank], set(one.ambiguous)
-        # A clone can only be picked if its well is known.
+        # A clone is easier to pick if its well is known.
         located = clone_to_sequence((name for name in usable if name in result.wells), ambiguous, called, check)
         if clone := located or clone_to_sequence(usable, ambiguous, called, check):
-            plate, well = result.wells.get(clone, ("", ""))
-            picks.append((plate, well, clone, samples.get(clone, ""), one.id, len(one.clones)))
+            yield one, clone
+
+
+def pick_rows(result: StudyResult, picked: Iterable[tuple[Cluster, str]]) -> Rows:
+    """Yield a pick list, in the order of plates and wells."""
+    samples = _samples_by_clone(result)
+    rows = []
+    for one, clone in picked:
+        plate, well = result.wells.get(clone, ("", ""))
+        rows.append((plate, well, clone, samples.get(clone, ""), one.id, len(one.clones)))
     yield "Plate", "Well", "Clone", "Sample", "Cluster", "Cluster Size"
-    yield from sorted(picks, key=lambda pick: (not pick[1], _natural(pick[0]), pick[1]))
+    yield from sorted(rows, key=lambda row: (not row[1], _natural(row[0]), row[1]))
 
 
 def check_rows(check: SequenceCheck) -> Rows:

@@ -1,6 +1,8 @@
 """What comparing samples gives. It is stored as JSON, so fields may be added but never changed."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from clonetools.contrib.fingerprints.clustering import Clusters
 from clonetools.contrib.fingerprints.clustering.sequencing import SequenceCheck
@@ -57,3 +59,42 @@ class StudyResult(Clusters):
     # The plate and well of each clone for which they are known.
     wells: dict[str, list[str]]
     sequences: SequenceCheck
+
+
+@dataclass(frozen=True)
+class StudySummary:
+    """A study's result without its clusters and clones, for lists and for its page."""
+
+    verdict: str
+    warnings: list[str]
+    probes: list[str]
+    samples: list[Sample]
+    groups: list[str]
+    fewest_possible: int
+    # The numbers of clusters, of clones, and of the clones that have no sample or no known well.
+    clusters: int
+    clones: int
+    unassigned: int
+    without_well: int
+
+    @classmethod
+    def of(cls, result: StudyResult) -> "StudySummary":
+        clones = sum(len(one.clones) for one in result.clusters)
+        same = "verdict", "warnings", "probes", "samples", "groups", "fewest_possible"
+        return cls(
+            clusters=len(result.clusters),
+            clones=clones,
+            unassigned=len(result.unassigned),
+            without_well=clones - len(result.wells),
+            **{name: getattr(result, name) for name in same},
+        )
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> "StudySummary":
+        """Rebuild the summary from what `dataclasses.asdict` made of it."""
+        fields: dict[str, Any] = {**stored, "samples": [Sample(**row) for row in stored["samples"]]}
+        return cls(**fields)
+
+    @property
+    def default_sort(self) -> str:
+        return "-difference" if len(self.groups) > 1 else "-size"
