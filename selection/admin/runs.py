@@ -78,7 +78,7 @@ class RunAdmin(SolverJobAdmin):
     def verdict(self, run: Any) -> str:
         return badge(run.shown["grade"] if run.shown else run.status)
 
-    @admin.display(description="fewest controls on a side", ordering=Coalesce("result__sure_c_min", "result__c_min"))
+    @admin.display(description="fewest on a side", ordering=Coalesce("result__sure_c_min", "result__c_min"))
     def worst(self, run: Any) -> int | None:
         return run.shown and run.shown["sure_c_min"]
 

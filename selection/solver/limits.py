@@ -66,13 +66,10 @@ def _main_cures(stuck: list[_Limit]) -> list[str]:
     """Return the first few cures for these probes, with all advice to replace one of them in a single sentence."""
     cures = [cure for limit in stuck for cure in limit.cures]
     if len(replacements := [cure for cure in cures if cure.startswith(_REPLACE)]) > 1:
-        others = dict.fromkeys(
-            "add other clones to the library" if "add clones" in cure else "sequence the clones in full"
-            for cure in replacements
+        instead = (
+            "add other clones to the library" if "add clones" in replacements[0] else "sequence the clones in full"
         )
-        cures = [
-            f"Replace these probes, or {' and '.join(others)}." if cure in replacements else cure for cure in cures
-        ]
+        cures = [f"Replace these probes, or {instead}." if cure in replacements else cure for cure in cures]
     return list(dict.fromkeys(cures))[:_MOST_CURES]
 
 

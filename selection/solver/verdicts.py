@@ -105,7 +105,7 @@ def _risk(grade: str, balances: dict[str, int]) -> str:
     thin = sorted((probe for probe in balances if balances[probe] < better), key=balances.__getitem__)
     names = listing(thin, _FEW)
     if len(thin) > _FEW:
-        names = f"the {len(thin):,} worst probes" if len(thin) < len(balances) else "any probe"
+        names = f"{len(thin):,} of the {len(balances):,} probes" if len(thin) < len(balances) else "any probe"
     risk = {
         "unusable": f"These controls will give no results for {names}.",
         "poor": f"Do not rely on the results for {names}.",
