@@ -1,17 +1,18 @@
-"""The home page: what to do next, the jobs in progress, and the recent experiments."""
+"""The home page: what to do next, the jobs in progress, and the recent experiments and studies."""
 
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
 
 from clonetools.admin import next_steps
+from clonetools.contrib.fingerprints.models import Study
 from clonetools.contrib.probe_design.models import Design, Score
 from labkit.admin.base import user_of
 from labkit.models import Job
 from selection.models import Experiment, Run, SizePlan
 from sequences.models import Import
 
-_MOST_LISTED = 10
+_MOST_LISTED, _MOST_STUDIES = 10, 3
 
 
 def dashboard(request: HttpRequest) -> HttpResponse:
@@ -35,6 +36,10 @@ def dashboard(request: HttpRequest) -> HttpResponse:
             "solver_jobs": [job for model in (Run, SizePlan) for job in _in_progress(model, "experiment")],
             "probe_jobs": [job for model in visible for job in _in_progress(model, "library")],
         }
+    if user.has_perm("fingerprints.view_study"):
+        context["studies"] = Study.objects.with_superseded().only("name", "simulated", "status", "created_at")[
+            :_MOST_STUDIES
+        ]
     return TemplateResponse(request, "clonetools/dashboard.html", context | {"title": "Home"})
 
 

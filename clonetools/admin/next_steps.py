@@ -9,7 +9,7 @@ from django.db.models.functions import Greatest
 from django.http import HttpRequest
 from django.urls import reverse
 
-from clonetools.contrib.fingerprints.models import Analysis
+from clonetools.contrib.fingerprints.models import Analysis, Study
 from clonetools.models import Installation
 from labkit.admin.base import page_url, user_of
 from labkit.models import Job
@@ -51,6 +51,9 @@ def with_progress(experiments: QuerySet[Experiment]) -> QuerySet[Any]:
     undecided = runs.filter(status__in=[*Job.ACTIVE, Job.Status.SUCCEEDED], adoptions=None)
     analyses = Analysis.objects.filter(experiment=OuterRef("pk"), dry_run=False)
     current = Analysis.objects.with_current().filter(experiment=OuterRef("pk"), current=True)
+    studies = Study.objects.with_superseded().filter(
+        Q(superseded=False), analyses__experiment=OuterRef("pk"), status=Job.Status.SUCCEEDED
+    )
     return experiments.annotate(
         current_run=Subquery(adoption.values("run")),
         adopted_at=Subquery(adoption.values("adopted_at")),
@@ -60,6 +63,7 @@ def with_progress(experiments: QuerySet[Experiment]) -> QuerySet[Any]:
         current_analysis=Subquery(current.values("id")[:1]),
         analysed_run=Subquery(current.values("run")[:1]),
         analysis_unfinished=Subquery(current.values("summary__unfinished")[:1]),
+        study=Subquery(studies.values("id")[:1]),
         active_at=Greatest(
             "created_at",
             "adopted_at",
@@ -91,9 +95,13 @@ def experiment_step(experiment: Any) -> NextStep:
     if experiment.analysis_unfinished:
         url = f"{reverse('admin:fingerprints_analysis_add')}?experiment={experiment.pk}"
         why = f"Some probes of {name} have no scan yet."
-        return NextStep(_DONE, "Add the next scan", why, url, "scan", "fingerprints.add_analysis")
+        return NextStep(_DONE, "Upload signals", why, url, "scan", "fingerprints.add_analysis")
+    if experiment.study:
+        why = f"Study {experiment.study} compares the samples of {name}, and lists the clones to sequence next."
+        url = page_url(Study(pk=experiment.study))
+        return NextStep(_DONE, f"Read study {experiment.study}", why, url, "results", "fingerprints.view_study")
     url = page_url(Analysis(pk=experiment.current_analysis))
-    why = f"The signals of {name} have been analysed."
+    why = f"The signals of {name} have been analysed. Check that the array worked, and then compare its samples."
     return NextStep(_DONE, "Read the results", why, url, "results", "fingerprints.view_analysis")
 
 

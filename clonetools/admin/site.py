@@ -14,8 +14,8 @@ _MAIN_JOB = {
     "Libraries": "sequences.Library",
     "Probe sets": "sequences.ProbeSet",
 }
-# These wait under "More" until the lab has an analysis, so that they do not crowd a lab that only chooses controls.
-_RESULTS = {"Analyses": "fingerprints.Analysis"}
+# These appear once the lab has an analysis, so that a lab that only chooses controls never meets them.
+_RESULTS = {"Analyses": "fingerprints.Analysis", "Studies": "fingerprints.Study"}
 _MORE = {
     "Runs": "selection.Run",
     "Clones": "sequences.Clone",
@@ -67,9 +67,8 @@ class LabAdminSite(admin.AdminSite):
 
         context = super().each_context(request)
         if self.has_permission(request):
-            has_results = Analysis.objects.exists()
-            context["menu"] = _menu(request, _MAIN_JOB | _RESULTS if has_results else _MAIN_JOB)
-            context["more_menu"] = _menu(request, _MORE if has_results else _RESULTS | _MORE)
+            context["menu"] = _menu(request, _MAIN_JOB | _RESULTS if Analysis.objects.exists() else _MAIN_JOB)
+            context["more_menu"] = _menu(request, _MORE)
             context["service_problems"] = health.problems(Worker.live().count())
         return context
 

@@ -64,15 +64,19 @@ def test_an_experiment_goes_through_its_stages(pages, manager):
     assert "Upload signals" in pages.get("/admin/").text
     assert menu(pages) == ["Experiments", "Libraries", "Probe sets"]
 
-    signals = signals_for(run)
+    signals = signals_for(run, {"u1": "10" * 10, "u2": "01" * 10})
     for scans, expected in ((only(signals, signals.probes[0]), "scan"), (signals, "results")):
         lab.finished(signal_actions.add_scans(manager, experiment, [lab.file(as_table(scans), "signals.csv")]))
         assert stage(pages, experiment)[0] == expected
-    assert "Analyses" in menu(pages)
+    assert menu(pages)[3:] == ["Analyses", "Studies"]
+    assert all("Compare samples" in pages.get(url).text for url in ("/admin/", page_url(experiment)))
+    sheet = lab.file("clone,sample\nu1,limed\nu2,unlimed\n", "samples.csv")
+    study = lab.finished(signal_actions.start_study(manager, [experiment], sheet))
+    assert stage(pages, experiment) == ("results", f"Read study {study.pk}")
 
     new = lab.finished(actions.replace(manager, run, [run.controls.first().name]))
     assert stage(pages, experiment) == ("choose", f"Read run {new.pk}")
     adoption = actions.adopt(manager, new)
     assert stage(pages, experiment)[0] == "build"
     actions.withdraw(manager, adoption, "Not built")
-    assert stage(pages, experiment) == ("results", "Read the results")
+    assert stage(pages, experiment)[0] == "results"

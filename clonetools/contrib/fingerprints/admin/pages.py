@@ -6,7 +6,7 @@ from clonetools.contrib.fingerprints.admin import panels
 from clonetools.contrib.fingerprints.admin.analyses import AnalysisAdmin
 from clonetools.contrib.fingerprints.admin.scans import ScanAdmin
 from clonetools.contrib.fingerprints.admin.spot_maps import SpotMapAdmin
-from clonetools.contrib.fingerprints.admin.studies import StudyAdmin, experiment_panel
+from clonetools.contrib.fingerprints.admin.studies import StudyAdmin, compare_button, experiment_panel
 from clonetools.contrib.fingerprints.models import Analysis, Scan, SpotMap, Study
 from labkit.admin import template_extensions
 from selection.models import Experiment, Run
@@ -20,5 +20,6 @@ template_extensions.add(Experiment, "panels", "fingerprints/array_signals.html",
 template_extensions.add(Experiment, "panels", "fingerprints/studies.html", experiment_panel)
 template_extensions.add(Run, "panels", "fingerprints/analyses.html", panels.of_run)
 template_extensions.add(Experiment, "buttons", "fingerprints/upload_button.html", panels.upload_for_experiment)
+template_extensions.add(Experiment, "buttons", "fingerprints/compare_button.html", compare_button)
 template_extensions.add(Run, "buttons", "fingerprints/upload_button.html", panels.upload_for_run)
 template_extensions.add(Clone, "panels", "fingerprints/behaviour.html", panels.of_clone)

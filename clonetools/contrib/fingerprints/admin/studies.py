@@ -110,7 +110,7 @@ class StudyAdmin(JobAdmin):
         ]
 
     def state(self, job: Any) -> str:
-        return "Superseded" if job.succeeded and job.superseded else str(job.get_status_display())
+        return "Superseded" if job.succeeded and job.superseded else super().state(job)
 
     def verdict(self, job: Study) -> str:
         return job.summary["verdict"] if job.summary else ""
@@ -168,11 +168,16 @@ class StudyAdmin(JobAdmin):
         return picks.response(exports.file_name(job, "picks"))
 
 
+def compare_button(request: HttpRequest, experiment: Experiment) -> dict[str, Any] | None:
+    """Offer a study once the experiment has an analysis with a result."""
+    analysed = Analysis.objects.filter(experiment=experiment, summary__isnull=False)
+    return {"experiment_id": experiment.pk} if user_of(request).has_perms(_WORK) and analysed.exists() else None
+
+
 def experiment_panel(request: HttpRequest, experiment: Experiment) -> dict[str, Any] | None:
-    """Return the experiment's studies. An experiment that has no analysis shows nothing of them."""
-    user, analysed = user_of(request), Analysis.objects.filter(experiment=experiment, summary__isnull=False)
-    if not (user.has_perm("fingerprints.view_study") and analysed.exists()):
+    """Return the experiment's studies, if it has any."""
+    if not user_of(request).has_perm("fingerprints.view_study"):
         return None
     own = Study.objects.with_superseded().filter(analyses__experiment=experiment, status=Study.Status.SUCCEEDED)
     studies = list(own.only("name", "simulated", "created_at")[:_MOST_ON_A_PANEL])
-    return {"studies": studies} if studies or user.has_perms(_WORK) else None
+    return {"studies": studies} if studies else None
