@@ -85,10 +85,15 @@ def as_genepix(signals):
 
 
 def random_library(clones=60, probes=20):
-    """As FASTA and a list of probes. Each clone holds about half of the probes, between runs of A."""
+    """As FASTA and a list of probes. Each clone has about half of the probes' sites, on a gene that all share."""
     rng = np.random.default_rng(0)
     words = ["".join(rng.choice(list("CGT"), 12)) for _ in range(probes)]
-    sequences = ("AA".join(word if rng.random() < 0.5 else "A" * 12 for word in words) for _ in range(clones))
+    shared = ["".join(bases) for bases in np.random.default_rng(1).choice(list("ACGT"), (probes + 1, 30))]
+
+    def site(word):
+        return word if rng.random() < 0.5 else f"{word[:4]}AAAA{word[8:]}"
+
+    sequences = (shared[0] + "".join(map(str.__add__, map(site, words), shared[1:])) for _ in range(clones))
     return (
         "".join(f">c{at}\n{sequence}\n" for at, sequence in enumerate(sequences)),
         "name,sequence\n" + "".join(f"p{at},{word}\n" for at, word in enumerate(words)),
