@@ -12,6 +12,7 @@ from django.db import transaction
 
 from clonetools.contrib.fingerprints.calling import check_confidence
 from clonetools.contrib.fingerprints.models import Analysis, SignalFile
+from clonetools.contrib.fingerprints.models.analyses import default_reference
 from clonetools.contrib.fingerprints.tables import places
 from labkit.disk import require_room
 from labkit.exceptions import RefusedError, RequestError
@@ -48,7 +49,7 @@ def start_analysis(
     stored = [_stored(file) for file in files]
     # The example's file is the one that people try an upload with.
     job.simulated |= SignalFile.objects.filter(analysis__simulated=True, sha256__in=[f.sha256 for f in stored]).exists()
-    return _submit(job, stored, (_settings_so_far(job) if adds_to_scans else {}) | settings)
+    return _submit(job, stored, _default_settings(job) | settings)
 
 
 def add_scans(user: User | None, experiment: Experiment, files: Sequence[File], **options: Any) -> Analysis:
@@ -64,13 +65,17 @@ def call_current_scans(user: User | None, run: Run, simulated: bool, **changes: 
     """Queue an analysis of an array's current scans, with any `restored_scan` or `removed_scan`."""
     run_on_array(run.experiment, run, needs_adoption=not simulated)
     job = Analysis(created_by=user, experiment=run.experiment, run=run, simulated=simulated, adds_to_scans=True)
-    return _submit(job, [], _settings_so_far(job) | changes)
+    return _submit(job, [], _default_settings(job) | changes)
 
 
-def _settings_so_far(job: Analysis) -> dict[str, Any]:
-    if not (latest := Analysis.objects.latest_of_array(job.run, job.simulated)):
-        return {}
-    kept = {field: getattr(latest, field) for field in ("reference", "confidence", "corrected_sequences")}
+def _default_settings(job: Analysis) -> dict[str, Any]:
+    """Return the settings of the analysis that this one adds to, or else only the probe set's reference probe."""
+    reference = default_reference(job.run)
+    if not (job.adds_to_scans and (latest := Analysis.objects.latest_of_array(job.run, job.simulated))):
+        return {"reference": reference}
+    kept = {field: getattr(latest, field) for field in ("confidence", "corrected_sequences")}
+    declined = latest.scans.filter(probe__iexact=reference).exists()
+    kept["reference"] = latest.reference or ("" if declined else reference)
     return kept | {"library": latest.library if latest.library and not latest.library.why_unusable() else None}
 
 

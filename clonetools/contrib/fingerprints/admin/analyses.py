@@ -22,6 +22,7 @@ from clonetools.contrib.fingerprints.admin.forms import (
 )
 from clonetools.contrib.fingerprints.admin.results import result_context
 from clonetools.contrib.fingerprints.models import Analysis
+from clonetools.contrib.fingerprints.models.analyses import default_reference
 from labkit.admin.base import page_url, user_of
 from labkit.admin.jobs import JobAdmin
 from labkit.admin.lists import ChoiceFilter
@@ -115,6 +116,7 @@ class AnalysisAdmin(JobAdmin):
             adoption_withdrawn=adoption_withdrawn,
             failed_scans=[scan for scan in new_scans if scan["state"] == "failed"],
             superseding=[scan["probe"] for scan in new_scans if scan["supersedes"]],
+            ignored_probes=[name for name in (job.report or {}).get("other_probes", []) if name != job.reference],
             fixed=not may_work or bool(confirmation),
             **(result_context(job) if has_result else {}),
             **forms | refused,
@@ -136,7 +138,7 @@ class AnalysisAdmin(JobAdmin):
             kept = {role: at for role, at in choices.columns.items() if role not in ("signal", "background")}
             choices = replace(choices, columns=kept)
         # The files may now give other probes, so one that they must hold is chosen again on the preview.
-        reference = job.reference if job.adds_to_scans else ""
+        reference = job.reference if job.adds_to_scans else default_reference(job.run)
         return _go_on(actions.look_again, request, job, choices=choices, reference=reference, **channel.cleaned_data)
 
     def _call_with_corrections(self, request: HttpRequest, job: Analysis) -> HttpResponse:

@@ -8,6 +8,7 @@ from django.db.models import Exists, OuterRef
 from django.http import HttpRequest
 
 from clonetools.contrib.fingerprints.models import Analysis, Behaviour, Scan, SpotMap
+from clonetools.contrib.fingerprints.models.analyses import default_reference
 from labkit.admin.base import user_of
 from selection.models import Adoption, Experiment, Run
 from sequences.models import Clone
@@ -34,7 +35,7 @@ def _upload(request: HttpRequest, **whose: Any) -> Context:
 @dataclass(frozen=True)
 class ProbeState:
     name: str
-    # “missing”, “good” or “failed”; or “unchecked” for a probe that is none of the run's, such as a reference.
+    # “missing”, “good” or “failed”; or “unchecked” for a probe that is not in the fingerprint, such as a reference.
     state: str
     # The one in use, or else the newest.
     scan: Scan | None
@@ -74,9 +75,9 @@ def _probe_states(run: Run, simulated: bool = False, current: Analysis | None = 
     def state(probe: str) -> str:
         if probe not in in_use:
             return "missing"
-        return "failed" if probe in failed else "good" if in_use[probe].checked else "unchecked"
+        return "failed" if probe in failed else "good" if in_use[probe].checked else in_use[probe].state
 
-    names = dict.fromkeys([*(probe["name"] for probe in run.probes), *in_use])
+    names = dict.fromkeys([*(probe["name"] for probe in run.probes), *filter(None, [default_reference(run)]), *in_use])
     return [ProbeState(name, state(name), in_use.get(name) or newest.get(name)) for name in names]
 
 

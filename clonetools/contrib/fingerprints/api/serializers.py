@@ -81,7 +81,9 @@ class AnalysisSerializer(AnalysisRowSerializer):
 
 class CallingSerializer(OmitNullsSerializer):
     reference = SingleLineField(
-        required=False, allow_blank=True, help_text="A probe that binds every clone, to divide by."
+        required=False,
+        allow_blank=True,
+        help_text="A probe that binds every clone, to divide by. By default the probe set's; empty for none.",
     )
     confidence = serializers.FloatField(
         required=False, min_value=LEAST_CONFIDENCE, max_value=MOST_CONFIDENCE, help_text="Below it, a call is N."

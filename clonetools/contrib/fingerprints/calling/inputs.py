@@ -49,7 +49,9 @@ def prepare_input(signals: Signals, controls: Fingerprints, reference: str | Non
         unused.remove(column)
         if column in (own := places(controls.probes, signals.probes)):
             at = wanted.pop(own.index(column))
-            if missed := [name for name, row in controls.clones.items() if row[at] == "0"]:
+            missed = [name for name, row in controls.clones.items() if row[at] == "0"]
+            # One with no site in any control binds the vector.
+            if missed and any(row[at] == "1" for row in controls.clones.values()):
                 warnings.append(
                     f"A reference should bind every clone, but {reference} misses {count(len(missed), 'control')}: "
                     f"{listing(missed, 5)}. Choose another reference, or none."
@@ -118,10 +120,15 @@ def _all_zero(values: Floats, expected: Digits) -> Bits:
     return dark & bool(len(non_binding) and non_binding.min() > 0)
 
 
+def is_mostly_dark(signals: Floats) -> bool:
+    """Return whether at least half of a probe's spots have no signal above zero, so that it cannot be a reference."""
+    return bool(2 * (signals > 0).sum() <= np.isfinite(signals).sum())
+
+
 def _divide_by_reference(values: Floats, reference: Floats, name: str) -> tuple[Floats, Bits]:
     """Return the signals divided by the reference probe's, and which spots are faint with that probe."""
     lit = reference > 0
-    if 2 * lit.sum() <= np.isfinite(reference).sum():
+    if is_mostly_dark(reference):
         raise RequestError(
             "reference", f"{name} cannot be the reference: most spots have no signal above zero with it."
         )

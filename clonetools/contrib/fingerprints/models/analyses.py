@@ -18,6 +18,7 @@ from labkit.models import PreviewableJob, Upload
 from labkit.models.previews import PREVIEW_LIFETIME
 from labkit.text import LONGEST_NAME, LONGEST_NOTE
 from selection.models import Adoption, Control, Experiment, Run
+from selection.results import result_of
 from sequences.models import Library
 
 _RESULTS = ("calls", "fingerprints", "clusters")
@@ -186,6 +187,13 @@ def corrected_controls(run: Run) -> dict[str, str]:
     """Return the run's controls whose sequence has been edited since, each with the SHA-256 of today's."""
     edited = run.controls.exclude(sequence=F("clone__sequence")).values_list("name", "clone__sequence")
     return {name: hashlib.sha256(sequence.encode()).hexdigest() for name, sequence in edited}
+
+
+def default_reference(run: Run) -> str:
+    """Return the reference probe that the run's probe set marks, or else the one that the run was made with."""
+    if not (marked := run.probe_set.in_use().filter(reference=True).first()):
+        return str(result_of(run)["reference"])
+    return next((probe["name"] for probe in run.probes if probe["sequence"] == marked.sequence), marked.name)
 
 
 class AnalysisWithdrawal(models.Model):

@@ -9,10 +9,10 @@ from django.conf import settings
 from django.db import transaction
 
 from clonetools.contrib.fingerprints.calling import Calls, call
-from clonetools.contrib.fingerprints.calling.inputs import CallingInput, prepare_input
+from clonetools.contrib.fingerprints.calling.inputs import CallingInput, is_mostly_dark, prepare_input
 from clonetools.contrib.fingerprints.clustering import cluster
 from clonetools.contrib.fingerprints.models import Analysis, Behaviour, Scan
-from clonetools.contrib.fingerprints.models.analyses import corrected_controls
+from clonetools.contrib.fingerprints.models.analyses import corrected_controls, default_reference
 from clonetools.contrib.fingerprints.reports import AnalysisSummary, ScanCheck, SignalsReport, likely_reference
 from clonetools.contrib.fingerprints.tables import Fingerprints, Signals, places
 from clonetools.contrib.fingerprints.tasks.known import controls_of, fingerprints_of
@@ -23,6 +23,9 @@ from labkit.progress import Progress
 from labkit.wording import count, listing
 from selection.models import Adoption, Control, Experiment, Run
 from sequences.readers import Report
+
+# The flag of a reference probe's failed scan.
+_DARK = "dark"
 
 
 def perform_analysis(job: Analysis, progress: Progress) -> None:
@@ -118,23 +121,29 @@ def _call(job: Analysis, found: GatheredScans, controls: Fingerprints, progress:
 
 
 def _usable_reference(job: Analysis, found: GatheredScans, signals: Signals, controls: Fingerprints) -> str:
-    """Return the reference probe to divide by. One that is expected but not scanned yet is done without."""
-    if job.reference and places([job.reference], signals.probes) == [-1]:
-        if job.adds_to_scans or job.reference in controls.probes:
-            found.report.warn(
-                f"The reference probe {job.reference} has no scan yet, so the signals are not divided by it."
-            )
-            return ""
-    elif not job.reference and max(places(controls.probes, signals.probes)) < 0:
-        return likely_reference(signals.probes)
-    return job.reference
+    """Return the reference probe to divide by. One that is expected, but has no good scan yet, is done without."""
+    default, alone = default_reference(job.run), max(places(controls.probes, signals.probes)) < 0
+    if not job.reference:
+        # An array whose reference probe was scanned first has nothing else to check.
+        return (default if default in signals.probes else likely_reference(signals.probes)) if alone else ""
+    if not (job.adds_to_scans or job.reference in (default, *controls.probes)):
+        return job.reference
+    (column,) = places([job.reference], signals.probes)
+    if column >= 0 and (alone or not is_mostly_dark(signals.values[:, column])):
+        return job.reference
+    for scan in found.new:
+        if column >= 0 and scan.probe == signals.probes[column]:
+            scan.flag, scan.reason = _DARK, "A reference should bind every clone, but most spots have no signal."
+    lack = "has no scan yet" if column < 0 else "gave no signal at most spots"
+    found.report.warn(f"The reference probe {job.reference} {lack}, so the signals are not divided by it.")
+    return ""
 
 
 def _check_scans(scans: Iterable[Scan], calls: Calls) -> None:
     results = {row.name: row for row in calls.probe_results}
     for scan in scans:
-        result = results.get(scan.probe)
-        scan.checked, scan.flag, scan.reason = (True, result.flag, result.reason) if result else (False, "", "")
+        if result := results.get(scan.probe):
+            scan.checked, scan.flag, scan.reason = True, result.flag, result.reason
 
 
 def _warn_of_other_controls(array: CallingInput, run: Run, report: Report) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import IO
 
 from clonetools.contrib.fingerprints.models import Analysis, Scan, SpotMap
+from clonetools.contrib.fingerprints.models.analyses import default_reference
 from clonetools.contrib.fingerprints.readers import SignalsError
 from clonetools.contrib.fingerprints.readers.collector import SpotIndex
 from clonetools.contrib.fingerprints.readers.pipeline import SpotsReading, match_file_names, read_spots
@@ -92,7 +93,8 @@ class ScanReader:
 
     def _read_new(self, found: GatheredScans) -> list[Measurements]:
         job = self._job
-        read, probes = self._read(job, job.reference)
+        reference = job.reference or default_reference(job.run)
+        read, probes = self._read(job, reference)
         found.report, found.channels = read.report, read.channels
         parts: dict[str, list[Measurements]] = defaultdict(list)
         for part in read.measurements:
@@ -107,7 +109,7 @@ class ScanReader:
             )
             for probe, own in parts.items()
         ]
-        place, expected = read.measurements[0].table, [*self._names.probes, job.reference]
+        place, expected = read.measurements[0].table, [*self._names.probes, reference]
         if job.probe and len({part.probe for part in read.measurements if not part.named_by_file}) > 1:
             raise UnreadableError(place, f"it has several probes, so it is not a scan of {job.probe} alone.", "probe")
         if not (job.probe or {*map(str.casefold, parts)} & {*map(str.casefold, expected)} or likely_reference(parts)):
