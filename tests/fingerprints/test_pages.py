@@ -34,10 +34,11 @@ def test_signals_are_offered_only_for_an_adopted_array(pages, manager, run):
 def test_a_pasted_table_with_titles_of_its_own_is_settled_in_the_preview(pages, array):
     signals = array.signals
     rows = (
-        f"{signals.clones[row]};{signals.probes[at]};{value:.1f}" for (row, at), value in np.ndenumerate(signals.values)
+        f"{signals.clones[row]};{signals.probes[at]};{value:.1f};{row}"
+        for (row, at), value in np.ndenumerate(signals.values)
     )
     page = follow(
-        pages, pages.post(upload_url(array), {"text": "\n".join(["wer;was;wieviel", *rows]).replace(".", ",")})
+        pages, pages.post(upload_url(array), {"text": "\n".join(["wer;was;wieviel;wo", *rows]).replace(".", ",")})
     )
     assert "Nothing was called" in page.text
     roles = {"column_1": "name", "column_2": "probe", "column_3": "signal"}

@@ -15,6 +15,8 @@ _GROUP = 10
 # Among ordinary words, about a third of the letters are A, C, G, T or U.
 _LEAST_SHARE_OF_BASES = 0.6
 _CHARACTERS_JUDGED = 1000
+# Not 1.000, which may be a thousand.
+_FLOAT_NOTATION = re.compile(r"\d{1,9}(?:[.,](?!000$)0+|(?:[.,]\d+)?[eE]\+\d\d?)")
 
 
 def is_sequence(cell: str, context: ReadContext, shortest: int = _SHORTEST_SEQUENCE) -> bool:
@@ -84,3 +86,10 @@ def is_comment_row(cells: list[str], sequence: int, context: ReadContext) -> boo
     if context.kind.clean_sequence:
         return not could_be_sequence(cell_at(cells, sequence), context)
     return count_filled(cells) == 1 and (context.kind.needs_wells or " " in cells[0])
+
+
+def plain_integer(cell: str) -> str:
+    """Return “12” for a whole number that a program wrote as “12.0” or “1.2e+01”, and any other cell as it is."""
+    if _FLOAT_NOTATION.fullmatch(cell) and (number := float(cell.replace(",", "."))).is_integer():
+        return str(int(number))
+    return cell

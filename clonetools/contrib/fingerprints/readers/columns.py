@@ -9,11 +9,15 @@ from operator import itemgetter
 from clonetools.contrib.fingerprints.spots import SpotLabel
 from sequences.readers import Header, Table, clean_name
 from sequences.readers.cleaning import WELL, clean_well
+from sequences.readers.tables.cell_types import plain_integer
 from sequences.readers.tables.column_aliases import NAMES, POSITIONS, simplify_title
 from sequences.readers.wells import ROWS, includes_plate, is_well
 
 # Titles are as `simplify_title` leaves them, best first.
 PROBE_TITLES = "probe probename probeid probes oligo oligoname oligoid sonde".split()
+BACKGROUND_TITLES = (
+    "background bg bkg bkgd bkgnd localbackground backgroundsignal backgroundintensity hintergrund".split()
+)
 
 
 def _numbered(words: str) -> list[str]:
@@ -127,7 +131,7 @@ def _with_position(label: SpotLabel, block: str, given: Mapping[str, str]) -> Sp
 
 def _ordinal(cell: str, what: str) -> int:
     """Return a row or a column as a number. A is 1, and AA is 27."""
-    if found := _INTEGER.fullmatch(cell):
+    if found := _INTEGER.fullmatch(plain_integer(cell)):
         return int(found[1])
     if not (cell.isascii() and cell.isalpha() and len(cell) <= 2):
         raise ValueError(f"“{cell[:40]}” is not a {what}. Write its number or its letter.")

@@ -2,15 +2,16 @@
 
 import re
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from clonetools.contrib.fingerprints.readers.collector import SignalCollector
-from clonetools.contrib.fingerprints.readers.columns import block_columns, condition_kind, head_cells
+from clonetools.contrib.fingerprints.readers.columns import BACKGROUND_TITLES, block_columns, condition_kind, head_cells
 from clonetools.contrib.fingerprints.spots.types import Condition, Indices
 from labkit.wording import listing
 from sequences.readers import Header, Table, UnreadableError
+from sequences.readers.tables.column_aliases import simplify_title
 
 # Replicates are expected to differ in these.
 _OF_A_SPOT = re.compile(r"(?i)^(rep|dup|copy|spot|pin|x\b|y\b|area|dia|pix|flag|note|comment)")
@@ -66,10 +67,20 @@ class ConditionColumns:
     def of_rows(self, rows: Indices | slice) -> list[Condition]:
         """Return the conditions that vary in the table, for some of the recorded rows."""
         return [
-            Condition(self._header.title(at), self._kinds[at], list(texts), np.asarray(codes, np.int32)[rows])
+            Condition(
+                self._header.title(at),
+                self._kinds[at] or _kind_by_values(texts),
+                list(texts),
+                np.asarray(codes, np.int32)[rows],
+            )
             for at, texts, codes in self._columns
             if len(texts) > 1
         ]
+
+
+def _kind_by_values(texts: Iterable[str]) -> str:
+    """Return “measure” for a column that calls some rows background, or else nothing."""
+    return "measure" if any(simplify_title(text) in BACKGROUND_TITLES for text in texts) else ""
 
 
 def plain_channel(channel: str) -> str:

@@ -9,14 +9,27 @@ from functools import lru_cache
 import numpy as np
 
 from clonetools.contrib.fingerprints.readers.collector import UNLABELLED, SignalCollector
-from clonetools.contrib.fingerprints.readers.columns import LABEL_TITLES, PROBE_TITLES, gives_position, head_cells
+from clonetools.contrib.fingerprints.readers.columns import (
+    BACKGROUND_TITLES,
+    LABEL_TITLES,
+    PROBE_TITLES,
+    gives_position,
+    head_cells,
+)
 from clonetools.contrib.fingerprints.readers.conditions import ConditionColumns
 from clonetools.contrib.fingerprints.readers.numbers import Numbers, is_number
 from labkit.wording import count
-from sequences.readers import Header, Table, UnreadableError, data_rows, find_header
+from sequences.readers import Header, Table, UnreadableError, data_rows, find_header, number_of
 from sequences.readers.tables import cell_at
 from sequences.readers.tables.column_aliases import simplify_title
-from sequences.readers.tables.headers import preview_header, titled_start
+from sequences.readers.tables.headers import (
+    apply_column_choices,
+    chosen_start,
+    preview_header,
+    titled_columns,
+    titled_start,
+    titles_at,
+)
 
 _SIGNAL = "signal intensity signalintensity rawsignal rawintensity foreground fg fluorescence intensitat".split()
 # These are already less their background.
@@ -28,15 +41,15 @@ _VAGUE_SIGNAL = (
     "signalmedian mediansignal signalmean meansignal medianintensity meanintensity value values median mean volume "
     "intden rawintden integrateddensity density counts"
 ).split()
-_BACKGROUND = "background bg bkg bkgd localbackground backgroundsignal backgroundintensity hintergrund".split()
 TITLES: dict[str, Sequence[str]] = {
     "name": LABEL_TITLES["name"],
     "probe": PROBE_TITLES,
     "signal": [*_SIGNAL, *_NET, *_VAGUE_SIGNAL],
-    "background": [*_BACKGROUND, *"backgroundmedian medianbackground backgroundmean meanbackground".split()],
+    "background": [*BACKGROUND_TITLES, *"backgroundmedian medianbackground backgroundmean meanbackground".split()],
     "flag": "flag flags flagged bad".split(),
     **LABEL_TITLES,
 }
+_AREA = re.compile(r"(?i)area|pixels")
 # GenePix marks a good spot with 100.
 _UNFLAGGED = re.compile(r"(?i)|\+?(0+|100)([.,]0*)?|-|ok|good|pass(ed)?|f|false|falsch|faux|n|no|none|nein|n/?a|nan")
 # What a flag can mean, apart from a good spot.
@@ -50,13 +63,21 @@ def is_long(table: Table, collector: SignalCollector) -> bool:
         return chosen.get("signal") != 0
     if titled_start(table, TITLES, ["probe", "signal"]) or titled_start(table, {"signal": _SIGNAL}, []):
         return True
-    start = titled_start(table, TITLES, ["signal"])
-    if not (start and collector.known_probes):
+    if not (start := titled_start(table, TITLES, ["signal"])):
+        return _names_clone_and_probe_in_each_row(table, collector)
+    if not collector.known_probes:
         return False
     # A table of clones by probes names them in one row. Here they may stand in a column, or in the file's name.
     rows = [cells for _, cells in table.head[: start + 1]]
     titled_by_probes = any(sum(cell.casefold() in collector.known_probes for cell in cells) > 1 for cells in rows)
     return not titled_by_probes and collector.known_probes.isdisjoint(map(str.casefold, rows[start - 1]))
+
+
+def _names_clone_and_probe_in_each_row(table: Table, collector: SignalCollector) -> bool:
+    """Return whether a row holds both a control and a probe, and most rows a probe, whatever the titles say."""
+    rows = [{cell.casefold() for cell in cells if not is_number(cell)} for _, cells in table.head[1:]]
+    with_probe = [cells for cells in rows if cells & collector.known_probes]
+    return 2 * len(with_probe) > len(rows) and any(cells & collector.known_controls for cells in with_probe)
 
 
 def read_long(table: Table, collector: SignalCollector) -> None:
@@ -70,18 +91,28 @@ def read_long(table: Table, collector: SignalCollector) -> None:
     ):
         table.choices = replace(table.choices, header_row=table.head[0].number)
         header = find_header(table, TITLES) or header
-    if header:
-        header = _without_second_subtraction(table, _with_columns_found_by_content(table, header, collector))
-        preview_header(table, header, TITLES)
-    if not (header and ("name" in header.columns or gives_position(header.columns))):
+    header = _with_columns_found_by_content(table, header or _header_without_signal(table, collector), collector)
+    if "signal" in header.columns:
+        header = _without_second_subtraction(table, header)
+    preview_header(table, header, TITLES)
+    if not ("signal" in header.columns and ("name" in header.columns or gives_position(header.columns))):
         cause = "choose the columns of the clone's name or position, the probe and the signal."
         raise UnreadableError(table.name, cause, asks="columns")
     conditions = ConditionColumns(table, header, collector)
     read_rows(table, header, collector, conditions, lambda cell: "" if _UNFLAGGED.fullmatch(cell) else FLAGGED)
 
 
+def _header_without_signal(table: Table, collector: SignalCollector) -> Header:
+    """Return the header of a table in which no title means the signal: the row above the first that names a probe."""
+    if (start := chosen_start(table)) is None:
+        rows = enumerate(table.head)
+        start = next((at for at, row in rows if collector.known_probes & set(map(str.casefold, row.cells))), 0)
+    titles = titles_at(table, start, TITLES)
+    return Header(titles, apply_column_choices(table, titles, titled_columns(titles, TITLES), TITLES), start)
+
+
 def _with_columns_found_by_content(table: Table, header: Header, collector: SignalCollector) -> Header:
-    """Find the columns of the probes and the clones by what they hold, as in the output of pandas' melt."""
+    """Find the columns of the probes, clones and signals by what they hold, as in the output of pandas' melt."""
     columns, chosen = dict(header.columns), table.choices.columns
 
     def holding(names: Collection[str], candidates: Collection[int], least_share: float) -> int | None:
@@ -110,36 +141,51 @@ def _with_columns_found_by_content(table: Table, header: Header, collector: Sign
             at = next(titled, 0 if 0 in unused() and ("probe" in columns or not header.titles[0]) else None)
         if at is not None:
             columns["name"] = at
+    if "signal" not in columns and {"name", "probe"} <= columns.keys():
+        # What stands before the names only numbers the rows.
+        rest = [at for at in unused() if at > min(columns["name"], columns["probe"])]
+        if len(rest) == 1 and all(map(is_number, head_cells(table, header, rest[0]))):
+            columns["signal"] = rest[0]
     return replace(header, columns=columns)
 
 
 def _without_second_subtraction(table: Table, header: Header) -> Header:
-    """Ignore the background if the signal is already less it: by its title, or as another column is their sum."""
+    """Ignore the background if the signal is already less it: by its title, or as another column is their total."""
     columns = header.columns
     if "background" not in columns or "background" in table.choices.columns:
         return header
-    numbers = np.array(
-        [
-            [_rough_number(cell_at(cells, at)) for at in range(len(header.titles))]
-            for _, cells in table.head[header.start :]
-        ]
-    ).reshape(-1, len(header.titles))
-    signal, background = numbers[:, columns["signal"]], numbers[:, columns["background"]]
-    telling = np.isfinite(signal) & (np.abs(background) > 1)
-    # Each of the three numbers may have been rounded.
-    errors = np.abs(numbers - (signal + background)[:, None])[telling]
-    summed = telling.any() and (errors <= np.minimum(1.5, np.abs(background[telling, None]) / 2)).all(axis=0)
-    others = [at for at in np.flatnonzero(summed) if at not in columns.values()]
-    if not (others or simplify_title(header.titles[columns["signal"]]) in _NET):
+    is_net = simplify_title(header.titles[columns["signal"]]) in _NET
+    if not (is_net or any(_has_total(table, header, decimal_mark) for decimal_mark in ".,")):
         return header
     table.report.notice(f"{header.title(columns['signal'])} is already less its background, so none was subtracted.")
     return replace(header, columns={role: at for role, at in columns.items() if role != "background"})
 
 
-def _rough_number(cell: str) -> float:
-    """Read a number without knowing how the table writes them. That is enough to compare its columns."""
+def _has_total(table: Table, header: Header, decimal_mark: str) -> bool:
+    """Return whether a column is the signal plus the background, which may be given for each pixel of an area."""
+    width, rows = len(header.titles), table.head[header.start :]
+    numbers = np.array([[_rough_number(cell_at(row.cells, at), decimal_mark) for at in range(width)] for row in rows])
+    numbers = numbers.reshape(-1, width)
+    numbers = numbers[np.isfinite(numbers[:, header.columns["signal"]])]
+    numbers = numbers[np.abs(numbers[:, header.columns["background"]]) > 1]
+    signal, background = numbers[:, header.columns["signal"]], numbers[:, header.columns["background"]]
+    others = [at for at in range(width) if at not in header.columns.values()]
+    areas = [numbers[:, at] for at in others if _AREA.search(header.titles[at])]
+    for area in (1, *areas) if len(numbers) else ():
+        # Each of the numbers may have been rounded.
+        allowed = np.minimum(1 + area / 2, np.abs(background * area) / 2)
+        errors = np.abs(numbers[:, others] - (signal + background * area)[:, None])
+        if (errors <= allowed[:, None]).all(axis=0).any():
+            return True
+    return False
+
+
+def _rough_number(cell: str, decimal_mark: str) -> float:
+    """Read a number, taking any other mark or space in it to group thousands."""
+    if (number := number_of(cell)) is not None:
+        return number
     try:
-        return float(re.sub(r"[,.' ](?=\d{3}(\D|$))", "", cell).replace(",", ".") if "," in cell else cell)
+        return float(re.sub(rf"(?!\{decimal_mark})[.,'’\s]", "", cell).replace(",", ".").replace("−", "-"))
     except ValueError:
         return np.nan
 
