@@ -52,11 +52,25 @@ def mapped(signals, map_text, controls=CONTROLS):
         ),
         ("Row,Column,Signal\n1,1,4\n1,2,6\n1,3,6\n", "Row,Column,Clone\n1,1,ctl\n1,2,ctl\n1,3,x\n"),
         ("clone,p1\nctl,5\nx,6\n", GAL),
+        ("Block,Row,Column,Signal\n1.00e+00,1.00e+00,1.00e+00,5\n1.00e+00,1.00e+00,2.00e+00,6\n", GAL),
+        ("Spot,Signal\n1.00,5\n1.2E+01,6\n", "Spot,Clone\n1,ctl\n12,x\n"),
     ],
 )
 def test_a_map_names_the_spots_however_their_positions_are_written(signals, map_text):
     reading = mapped(signals, map_text)
     assert (reading.signals.probes, values(reading), reading.report.warnings) == (["p1"], {"ctl": [5], "x": [6]}, [])
+
+
+@pytest.mark.parametrize(
+    ("signals", "grids"),
+    [
+        ("Plate,Well,Signal\nP,A1,5\nQ,B3,6\nQ,B1,7\n", "P,1,2,3\nA,ctl,,\n\nQ,1,2,3\nA,,,\nB,-,,s1\n"),
+        ("Row,Column,Signal\n1,1,5\n2,3,6\n1,2,7\n", ",1,2,3\nA,ctl,empty,\nB,,,s1\n"),
+    ],
+)
+def test_a_map_can_be_drawn_as_grids(signals, grids):
+    reading = mapped(signals, grids)
+    assert (values(reading), reading.report.warnings) == ({"ctl": [5], "s1": [6]}, [])
 
 
 def test_a_pick_list_names_the_controls_and_other_wells_are_unknown_clones():
@@ -131,6 +145,11 @@ def test_a_control_that_is_named_like_a_well_of_every_plate_is_not_guessed():
 def test_rows_that_differ_in_array_channel_scan_or_measure_are_refused_with_that_cause(title, signal):
     text = f"{title},Name,{signal}\n1,ctl,5\n1,x,5\n2,ctl,6\n2,x,6\n"
     assert f"differ in the column “{title}” (1, 2), so they are not replicates" in str(refusal(text, controls=CONTROLS))
+
+
+def test_rows_that_a_column_of_any_title_calls_background_are_no_replicates():
+    text = "Name,Type,Signal\nctl,Spot,50\nctl,Background,6\n"
+    assert "“Type” (Spot, Background), so they are not replicates" in str(refusal(text, controls=CONTROLS))
 
 
 def test_a_channel_can_be_chosen_from_a_column():

@@ -126,8 +126,11 @@ def has_grids(table: Table, context: ReadContext) -> bool:
     return not any({"name", "well"} <= roles.keys() and drawn.isdisjoint(roles.values()) for roles in lists)
 
 
-def read(table: Table, context: ReadContext) -> Iterator[Record]:
-    """Yield a record for each filled well of each grid, whether the grids stand below or beside each other."""
+def read(table: Table, context: ReadContext, with_empty: bool = False) -> Iterator[Record]:
+    """Yield a record for each filled well of each grid, whether the grids stand below or beside each other.
+
+    `with_empty` adds one with no name for each well that is marked as holding no clone.
+    """
     found = _top_edges(table)
     table.show("grid", start=min(found) + 1, titles=_with_corner(table.head[min(found)], table).cells)
     several = sum(map(len, found.values())) > 1
@@ -162,7 +165,7 @@ def read(table: Table, context: ReadContext) -> Iterator[Record]:
                     table.place(between[0]),
                     "this row is inside a plate's grid, but has no row letter. Add the letter, or move the row out.",
                 )
-            yield from _well_records(table, row, inside)
+            yield from (record for record in _well_records(table, row, inside) if record.name or with_empty)
         elif any(grid.label(row.cells) for grid in grids):
             cause = "this plate already has a row with this label. Start each plate with its own row of numbers."
             raise UnreadableError(table.place(row), cause)
@@ -236,7 +239,7 @@ def _check_spaces(table: Table, row: Row, grids: list[PlateGrid]) -> None:
 
 
 def _well_records(table: Table, row: Row, grids: list[PlateGrid]) -> Iterator[Record]:
-    """Yield a record for each filled well in one row, and warn of cells beside the grids."""
+    """Yield a record for each filled cell in one row, and warn of cells beside the grids."""
     for grid in grids:
         grid.seen.add(label := grid.label(row.cells))
         for at, across in enumerate(grid.across, grid.start):
@@ -251,6 +254,7 @@ def _well_records(table: Table, row: Row, grids: list[PlateGrid]) -> Iterator[Re
                         f"{place}: “{cell}” is read as a well with no clone. If it is a clone, rename it."
                     )
                 table.report.cleaned(f"Read “{cell}” as a well with no clone")
+                yield Record(place, "", plate=grid.plate, well=f"{label}{across}")
             elif cell:
                 if warning := conversion_warning(cell, "name"):
                     table.report.warn(f"{place}: {warning}")

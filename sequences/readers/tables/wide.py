@@ -14,6 +14,7 @@ from sequences.readers.tables import (
     count_filled,
     used_width,
 )
+from sequences.readers.tables.cell_types import plain_integer
 from sequences.readers.tables.column_aliases import is_clones_title
 from sequences.readers.tables.column_roles import counts_up
 from sequences.readers.tables.headers import (
@@ -161,6 +162,7 @@ def _numbers_rows(title: str, cells: list[str]) -> bool:
     Where R or pandas has sorted or filtered a table, the numbers are out of order. Under a title that does not say
     that they are row numbers, they must count up from the start. Under “Clone” or “Colony” they are always names.
     """
+    cells = list(map(plain_integer, cells))
     if not cells or not all(map(str.isdecimal, cells)) or len(set(cells)) < len(cells):
         return False
     if _COUNTER_TITLE.fullmatch(re.sub(r"[\W_]", "", title.lower())):

@@ -165,6 +165,7 @@ def test_one_coding_s_words_can_be_names_in_another():
         ",Unnamed: 0,Colony,p1,p2\n0,0,a,1,0\n1,1,b,0,1\n2,2,c,1,1\n",
         "Unnamed: 0,clone,p1,p2\n0,a,1,0\n1,b,0,1\n2,c,1,1\n",
         "No.,Tube,p1,p2\n5,a,1,0\n6,b,0,1\n9,c,1,1\n",
+        ",Colony,p1,p2\n1.0,a,1,0\n2.0,b,0,1\n3.0,c,1,1\n",
         "ID,Colony,p1,p2\n1,a,1,0\n2,b,0,1\n3,c,1,1\n",
         "#,Well,Colony,p1,p2\n1,A1,a,1,0\n2,A2,b,0,1\n3,A3,c,1,1\n",
     ],

@@ -1,6 +1,6 @@
 """Reads a spot map: a table or a GenePix .gal that says which clone, or which plate and well, is at each position."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import IO
 
@@ -22,10 +22,13 @@ from sequences.readers import (
     find_header,
     read_tables,
 )
+from sequences.readers.cleaning import clean_well
+from sequences.readers.pipeline import CONTROLS
 from sequences.readers.report import OverLimitError
-from sequences.readers.tables import conversion_warning
+from sequences.readers.tables import conversion_warning, plate_grids
 from sequences.readers.tables.column_aliases import ON_THE_ARRAY, simplify_title
 from sequences.readers.tables.headers import preview_header
+from sequences.readers.types import ReadContext
 
 _EXPECTED = (
     "expected a spot map, with columns for the position (Block, Row and Column; Plate and Well; or Spot) and for the "
@@ -70,7 +73,26 @@ def read_spot_map(
 
 
 def read_map_table(table: Table, spots: list[SpotLabel]) -> None:
-    """Add the table's spots to the list."""
+    """Add the table's spots to the list. It has a row for each spot, or draws plates as grids."""
+    context = ReadContext(CONTROLS, table.limits, table.report, table.choices)
+    for label in _grid_spots(table, context) if plate_grids.has_grids(table, context) else _listed_spots(table):
+        if len(spots) >= _SPOTS_PER_CLONE * table.limits.clones:
+            raise OverLimitError(table.name, table.limits.excess("clones", "clone"))
+        spots.append(label)
+
+
+def _grid_spots(table: Table, context: ReadContext) -> Iterator[SpotLabel]:
+    """Yield each filled cell of the grids, which is both a well and a row and column."""
+    columns = LabelColumns(Header([], {"name": 0, "plate": 1, "row": 2, "column": 3}, 0))
+    for record in plate_grids.read(table, context, with_empty=True):
+        well = clean_well(record.well)
+        try:
+            yield columns.parse([record.name or "empty", record.plate, well[0], well[1:]])._replace(well=well)
+        except ValueError as error:
+            table.report.problem(record.place, str(error))
+
+
+def _listed_spots(table: Table) -> Iterator[SpotLabel]:
     header = _find_map_header(table)
     columns = LabelColumns(header)
     for row in data_rows(table, header):
@@ -83,11 +105,9 @@ def read_map_table(table: Table, spots: list[SpotLabel]) -> None:
             if label.name:
                 table.report.problem(f"{table.place(row)} ({label.name[:80]})", "this row has no valid position.")
             continue
-        if len(spots) >= _SPOTS_PER_CLONE * table.limits.clones:
-            raise OverLimitError(table.name, table.limits.excess("clones", "clone"))
         if warning := conversion_warning(label.name, "clone's name"):
             table.report.warn(f"{table.place(row)}: {warning}")
-        spots.append(label)
+        yield label
 
 
 def check_spot_map(spots: Sequence[SpotLabel], name: str, report: Report) -> None:

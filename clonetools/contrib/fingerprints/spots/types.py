@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clonetools.contrib.fingerprints.tables import Floats
+from sequences.readers.tables.cell_types import plain_integer
 
 Indices = NDArray[np.int32]
 # A plate's name, and a well such as A01.
@@ -18,7 +19,7 @@ Well = tuple[str, str]
 GRID, NUMBER, WELL = POSITION_KINDS = "row and column", "spot number", "plate and well"
 
 _NO_CLONE = re.compile(r"(?i)\(?(empty|blank)\)?")
-_NUMBERED = re.compile(r"(?:plate|block|spot)?[ _#-]*0*(\d+)(?:\.0)?")
+_NUMBERED = re.compile(r"(?:plate|block|spot)?[ _#-]*0*(\d+)")
 _LETTERED_WELL = re.compile(r"([A-P])(\d\d)")
 
 
@@ -99,7 +100,7 @@ class Measurements:
 
 def comparable(text: str) -> str:
     """Return the name of a plate, a block or a spot, so that “Plate 01”, “plate1” and “1” are equal."""
-    text = "".join(text.casefold().split())
+    text = plain_integer("".join(text.casefold().split()))
     return found[1] if (found := _NUMBERED.fullmatch(text)) else text
 
 
