@@ -12,6 +12,7 @@ from labkit.api.schema import schema_of
 from labkit.api.viewsets import DestroyMixin, UpdateMixin
 from sequences import binding_stats
 from sequences.api import serializers
+from sequences.api.reads import CloneReadsSerializer
 from sequences.models import Clone, Probe
 
 
@@ -47,6 +48,12 @@ class CloneViewSet(MemberViewSet):
     serializer_class = serializers.CloneSerializer
     filterset_class = CloneFilter
     ordering_fields = ["id", "name", "length", "plate", "well"]
+
+    @extend_schema(responses=CloneReadsSerializer)
+    @action(["GET"], detail=True)
+    def reads(self, request: Request, pk: str) -> Response:
+        """The Sanger reads that its sequence was assembled from."""
+        return Response(CloneReadsSerializer({"assembly": self.get_object().assemblies.current().first()}).data)
 
     @extend_schema(
         parameters=[serializers.OfProbeSetSerializer],
