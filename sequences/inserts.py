@@ -35,6 +35,8 @@ class Inserts:
     threshold: int
     partial: Bits
     summary: str
+    # Whether most clones were read from one end only, and nothing shows where their inserts stop.
+    open_ended: bool = False
 
     @property
     def may_be_reads(self) -> bool:
@@ -57,6 +59,8 @@ class LibraryLengths:
     # `complete` declares every sequence a whole insert, and `whole` some.
     complete: bool = False
     whole: Sequence[bool] | Bits | None = None
+    # How many of the clones assembly has made of reads from one end only.
+    single_reads: int = 0
 
     def judge(self, gene_length: int = 0) -> Inserts:
         """Find the partial reads. Without a stated length or `gene_length`, the insert's length is inferred."""
@@ -67,15 +71,22 @@ class LibraryLengths:
         if not len(bases):
             return Inserts(stated or 0, bool(stated), 0, np.zeros(0, dtype=bool), "There are no sequences yet.")
         length, margin = (known, known * (1 - ALIKE)) if known else _infer(np.sort(bases))
-        threshold = 0 if self.complete else _threshold(length, margin)
+        open_ended = 2 * self.single_reads > len(bases) and length <= ONE_READ and not (stated or self.complete)
+        threshold = 0 if self.complete else ONE_READ + 1 if open_ended else _threshold(length, margin)
         partial = bases < threshold
         if self.whole is not None:
             partial &= ~np.asarray(self.whole, dtype=bool)
         if self.complete:
             summary = "Every sequence is taken for a whole insert, as stated."
+        elif open_ended:
+            summary = (
+                f"{self.single_reads:,} of {count(len(bases), 'clone')} had a good read from one end only, so the "
+                "length of a whole insert is unknown, and they count as partial. Add the reads from the other end. If "
+                "one read covers the insert, give the PCR primers, or say that the sequences are complete."
+            )
         else:
             summary = _summary(bases, length, bool(stated), threshold, int(partial.sum()))
-        return Inserts(length, bool(stated), threshold, partial, summary)
+        return Inserts(length, bool(stated), threshold, partial, summary, open_ended)
 
 
 def judge_lengths(

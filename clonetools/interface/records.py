@@ -14,7 +14,7 @@ from sequences.inserts import LibraryLengths
 from sequences.matching import Bits
 from sequences.placement import Coverage
 from sequences.readers import Reading, Record, check_clones, check_probes, read_clones, read_probes
-from sequences.readers.deliveries import Delivery
+from sequences.readers.deliveries import Delivery, count_single_reads
 from sequences.readers.formats.traces import from_biopython
 from sequences.readers.types import limit_variable
 
@@ -86,8 +86,8 @@ def lengths_of(clones: list[Record], insert_length: int | None, complete: bool) 
     """Check the arguments that describe the inserts, and return them with the clones' lengths."""
     if insert_length is not None and (insert_length := whole("insert_length", insert_length)) < 1:
         raise Error(f"The insert's length must be at least 1 base, not {insert_length}.")
-    lengths = [len(clone.sequence) for clone in clones]
-    return LibraryLengths(lengths, insert_length, bool(complete), [clone.complete for clone in clones])
+    lengths, marked = [len(clone.sequence) for clone in clones], [clone.complete for clone in clones]
+    return LibraryLengths(lengths, insert_length, bool(complete), marked, count_single_reads(clones))
 
 
 def coverage_of(clones: list[Record], insert_length: int | None, complete: bool) -> Coverage:

@@ -13,6 +13,7 @@ from labkit.exceptions import RefusedError
 from labkit.models import EditableModel, Job, Upload
 from labkit.text import LONGEST_NAME, LONGEST_NOTE
 from labkit.wording import count
+from sequences.assembly.results import CloneOutcome
 from sequences.inserts import Inserts, LibraryLengths
 from sequences.lengths import Lengths, describe_lengths
 from sequences.placement import Coverage, sample_rows
@@ -196,7 +197,13 @@ class Library(Collection):
     def _lengths(self) -> tuple[list[int], LibraryLengths]:
         rows = list(self.clones.values_list("id", "length", "complete"))
         lengths, whole = [length for _, length, _ in rows], [complete for _, _, complete in rows]
-        return [pk for pk, _, _ in rows], LibraryLengths(lengths, self.insert_length, self.complete, whole)
+        found = LibraryLengths(lengths, self.insert_length, self.complete, whole, len(self.single_reads()))
+        return [pk for pk, _, _ in rows], found
+
+    def single_reads(self) -> set[str]:
+        """Return the names of the clones that were assembled from reads of one end only, and are still that long."""
+        clones = self.clones.filter(assemblies__outcome=CloneOutcome.PARTIAL, assemblies__length=models.F("length"))
+        return set(clones.values_list("name", flat=True))
 
 
 # Each takes about 60 MB.

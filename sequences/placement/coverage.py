@@ -137,7 +137,7 @@ class Coverage:
         if not self.may_be_reads:
             return False
         at_the_ends = self.depth[[self.start + _COMMON_END, self.end - _COMMON_END]]
-        return bool(2 * at_the_ends.min() < self.stretches.on_gene.sum())
+        return self.inserts.open_ended or bool(2 * at_the_ends.min() < self.stretches.on_gene.sum())
 
     def judge(self, sequences: Sequence[str], complete: Bits, on_gene: Bits) -> tuple[Bits, Bits]:
         """Return which sequences are judged by their place on the gene, and which others have only doubtful misses.

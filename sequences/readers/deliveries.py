@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 from labkit.exceptions import RequestError
@@ -18,6 +18,15 @@ from sequences.readers.formats.traces import ReadRecord
 from sequences.readers.report import Report
 from sequences.readers.text import TextFile
 from sequences.readers.types import Record, SourceFile
+
+
+@dataclass(frozen=True, slots=True)
+class SingleRead(Record):
+    """A clone that was assembled from reads of one end only."""
+
+
+def count_single_reads(records: Iterable[Record]) -> int:
+    return sum(isinstance(record, SingleRead) for record in records)
 
 
 @dataclass
@@ -159,4 +168,5 @@ def _clone_records(result: AssembledDelivery, records: list[Record]) -> Iterator
             # Any well that a read has is the facility's, so the clone gets no position.
             description = by_name[clone.name].description if clone.name in by_name else ""
             place = next(read.file for read in clone.reads if not read.stored)
-            yield Record(place, clone.name, clone.sequence, description, complete=clone.complete)
+            kind = SingleRead if clone.outcome == CloneOutcome.PARTIAL else Record
+            yield kind(place, clone.name, clone.sequence, description, complete=clone.complete)

@@ -8,11 +8,12 @@ from typing import Any
 from labkit.wording import count
 from sequences.assembly.pipeline import AssembledDelivery
 from sequences.assembly.results import Assembly
-from sequences.inserts import judge_lengths
+from sequences.inserts import LibraryLengths
 from sequences.lengths import Lengths, describe_lengths
 from sequences.merge import Merge
 from sequences.models import Import
 from sequences.readers import Record, Report
+from sequences.readers.deliveries import count_single_reads
 from sequences.readers.report import MOST_LISTED
 from sequences.signals import sequences_conflict
 
@@ -76,7 +77,8 @@ def _conflict_warnings(job: Import, merge: Merge) -> list[str]:
     if not (job.library and merge.conflicts) or job.on_conflict == Import.OnConflict.KEEP:
         return []
     names = [record.name for record in merge.conflicts]
-    return [text for _, texts in sequences_conflict.send(Import, library=job.library, names=names) for text in texts]
+    answers = sequences_conflict.send(Import, library=job.library, names=names)
+    return [text for _, texts in answers for text in texts or ()]
 
 
 def _lengths(job: Import, records: list[Record]) -> Lengths:
@@ -90,7 +92,9 @@ def _lengths(job: Import, records: list[Record]) -> Lengths:
             rows[name] = length, complete or rows[name][1]
     lengths, whole = zip(*others, *rows.values(), strict=True)
     stated = job.library or job
-    inserts = judge_lengths(lengths, stated.insert_length, stated.complete, whole)
+    stored_single = job.library.single_reads() - rows.keys() if job.library else ()
+    single_reads = len(stored_single) + count_single_reads(records)
+    inserts = LibraryLengths(lengths, stated.insert_length, stated.complete, whole, single_reads).judge()
     found = describe_lengths(lengths, inserts, start=len(others))
     if not others:
         return found

@@ -8,7 +8,7 @@ from Bio import SeqIO
 
 import clonetools
 from clonetools.cli import main
-from tests.sequences.assembly.simulated import ab1, amplicon, dna, failed, in_vector, named, pair
+from tests.sequences.assembly.simulated import ab1, amplicon, dna, failed, fastq, in_vector, mutated, named, pair
 
 pytestmark = pytest.mark.filterwarnings("ignore::clonetools.InputWarning")
 
@@ -78,6 +78,16 @@ def test_every_function_that_takes_clones_takes_the_options_for_reads(folder, ca
     said = " ".join(str(warning.message) for warning in caught)
     assert "10 reads gave 8 clones" in said
     assert "NS1 and NS8 were found in no clone" in said
+
+
+@pytest.mark.parametrize("clones", [4, 24], ids=["judged by length", "placed"])
+def test_forward_reads_alone_give_no_sure_miss_beyond_their_end(clones):
+    gene = dna(1450)
+    reads = {f"c{n}_F": pair(mutated(gene, [100 + n]))[0] for n in range(clones)}
+    probes = {"read": gene[300:312], "unread": gene[1300:1312]}
+    found = clonetools.matrix(io.BytesIO(fastq(reads).encode()), probes)
+    assert (found.binds.sum(axis=0).tolist(), found.doubtful.sum(axis=0).tolist()) == ([clones, 0], [0, clones])
+    assert not clonetools.matrix(io.BytesIO(fastq(reads).encode()), probes, complete=True).doubtful.any()
 
 
 def test_the_command_prints_a_record_for_each_clone(folder, capsys):

@@ -195,6 +195,23 @@ def test_a_library_of_reads_can_be_deleted(library, api):
     assert not CloneAssembly.objects.exists()
 
 
+def test_the_api_says_which_reads_a_clone_came_from(library, api, manager):
+    clone = library.clones.get(name="whole")
+    assembly = api.get(f"/api/v1/clones/{clone.pk}/reads/").json()["assembly"]
+    assert [read["name"] for read in assembly["reads"]] == ["whole_F", "whole_R"]
+    lab.edit(manager, clone, sequence=TWO)
+    assert api.get(f"/api/v1/clones/{clone.pk}/reads/").json() == {"assembly": None}
+
+
+def test_a_library_of_forward_reads_is_partial_until_the_reverse_reads_come(manager):
+    reads = {f"c{n}": pair(dna(1450, n)) for n in range(3)}
+    job = lab.imported(manager, "clones", fastq({f"{name}_F": both[0] for name, both in reads.items()}))
+    assert (job.report["lengths"]["partial"], job.library.lengths().partial) == (3, 3)
+    later = fastq({f"{name}_R": both[1] for name, both in reads.items()})
+    lab.imported(manager, "clones", later, into=job.library, on_conflict="replace")
+    assert Library.objects.get().lengths().partial == 0
+
+
 def test_the_api_takes_the_options_and_says_what_became_of_each_read(api):
     fields = {"name": "New", "file": lab.file(fastq(WITH_VECTOR)), "dry_run": True, "primers": ["27F", "1492R"]}
     api.post("/api/v1/libraries/", fields | {"pairing": json.dumps({"c2_R": ""})}, format="multipart")
