@@ -1,5 +1,7 @@
 """A program over some of the patterns, loaded into HiGHS."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import highspy
@@ -54,7 +56,8 @@ class Model:
     def run(self, clock: Clock) -> Status:
         # HiGHS counts the time of all runs on one model together.
         self.highs.setOptionValue("time_limit", self.highs.getRunTime() + clock.left())
-        self.highs.run()
+        with _own_scheduler():
+            self.highs.run()
         if (status := self.highs.getModelStatus()) == Status.kTimeLimit:
             clock.interrupt()
         return status
@@ -64,6 +67,20 @@ class Model:
         counts = np.zeros(len(self._space.upper))
         counts[self._pool] = values[self.own :]
         return counts
+
+
+@contextmanager
+def _own_scheduler() -> Iterator[None]:
+    """Let this model and the caller's own HiGHS models each have their number of threads.
+
+    HiGHS keeps one scheduler for each calling thread, and refuses a model that asks for another number than it has.
+    """
+    # Not blocking: in a forked child the old scheduler's threads do not exist, and waiting for them would never end.
+    highspy.Highs.resetGlobalScheduler(False)
+    try:
+        yield
+    finally:
+        highspy.Highs.resetGlobalScheduler(False)
 
 
 _NO_ENTRIES = np.zeros(0, dtype=np.int32), np.zeros(0, dtype=np.int32), np.zeros(0)
