@@ -8,13 +8,13 @@ from labkit.exceptions import RequestError
 from labkit.progress import Progress, silent
 from selection.solver import rounding
 from selection.solver.annealing import anneal
-from selection.solver.exact import best_total, best_worst
+from selection.solver.exact import maximize_c_avg, maximize_c_min
 from selection.solver.grouping import Grouping
 from selection.solver.leximin import leximin
 from selection.solver.limits import ProbeLimits
 from selection.solver.objectives import C_AVG, C_MIN, D_MAX, LEXIMIN, Objective
 from selection.solver.pairs import Pairs
-from selection.solver.proof import Outcome, prove
+from selection.solver.proof import SearchOutcome, prove
 from selection.solver.relaxation import Relaxation
 from selection.solver.request import (
     DEFAULT_REPEATS,
@@ -26,7 +26,7 @@ from selection.solver.request import (
 )
 from selection.solver.result import Result, describe
 from selection.solver.search import Search
-from selection.solver.space import Ints, Space
+from selection.solver.search_space import Ints, SearchSpace
 from sequences.matching import check_near
 
 # Every answer starts from the LP and its roundings, so they may overrun the limit by so many seconds.
@@ -37,7 +37,7 @@ _LP_SHARE = 0.5
 
 @dataclass(frozen=True)
 class Algorithm:
-    """Solve the objective's LP, keep the best rounding of it, then maybe improve on that."""
+    """One way to choose controls: solve the objective's LP, keep its best rounding, and maybe improve on that."""
 
     title: str
     objective: Objective
@@ -50,7 +50,7 @@ class Algorithm:
 
 
 def _exact_min(search: Search, relaxation: Relaxation) -> int:
-    return best_worst(search, relaxation, search.clock)
+    return maximize_c_min(search, relaxation, search.clock)
 
 
 ALGORITHMS = {
@@ -63,7 +63,7 @@ ALGORITHMS = {
     ),
     "balanced": Algorithm("Best for every probe, worst first", LEXIMIN, improve=leximin, least_repeats=DEFAULT_REPEATS),
     "exact-min": Algorithm("Best for the worst probe", C_MIN, improve=_exact_min, least_repeats=DEFAULT_REPEATS),
-    "exact-avg": Algorithm("Best on average", C_AVG, improve=best_total, least_repeats=DEFAULT_REPEATS),
+    "exact-avg": Algorithm("Best on average", C_AVG, improve=maximize_c_avg, least_repeats=DEFAULT_REPEATS),
     "rcm": Algorithm("RCM rounding, for the worst probe", C_MIN),
     "rcm2": Algorithm("RCM2 rounding, for the worst probe", C_MIN, rounding.rcm2_scale),
     "rdm": Algorithm("RDM rounding, for the largest deviation", D_MAX),
@@ -74,7 +74,7 @@ ALGORITHMS = {
 
 
 def check_options(options: Options) -> None:
-    """Refuse what is wrong whatever the library."""
+    """Raise `RequestError` for options that are wrong whatever the library."""
     if options.algorithm not in ALGORITHMS:
         raise RequestError(
             "algorithm", f"There is no algorithm “{options.algorithm}”. Choose from {', '.join(ALGORITHMS)}."
@@ -108,9 +108,9 @@ def select(instance: Instance, options: Options, progress: Progress = silent) ->
 
 
 def solve(
-    space: Space, algorithm: Algorithm, options: Options, clock: Clock, progress: Progress
-) -> tuple[Ints, Outcome]:
-    """The best selection found, and what is known of the best that there is."""
+    space: SearchSpace, algorithm: Algorithm, options: Options, clock: Clock, progress: Progress
+) -> tuple[Ints, SearchOutcome]:
+    """Run an algorithm. Return the best selection found, and what is proven about the best possible one."""
     objective = algorithm.objective
     search = Search(space, objective.rank, options.seed, clock, progress)
     caps = space.caps()
@@ -125,11 +125,16 @@ def solve(
             break
         search.offer(rounding.round_once(space, relaxation.counts, scale, search.rng))
     bound = algorithm.improve(search, relaxation) if algorithm.improve else -relaxation.integer_bound
-    return search.counts, Outcome(caps, lp_bound, relaxation.solved, bound, search.proven_probes, clock.interrupted)
+    return search.counts, SearchOutcome(
+        caps, lp_bound, relaxation.solved, bound, search.proven_probes, clock.interrupted
+    )
 
 
-def _paper_bound(space: Space, clock: Clock) -> tuple[float, int, bool]:
-    """MinLP's bound, one on C_min, and whether the LP was solved. No choice rests on them, so they cut no run short."""
+def _paper_bound(space: SearchSpace, clock: Clock) -> tuple[float, int, bool]:
+    """Return MinLP's bound, a bound on C_min, and whether the LP was solved.
+
+    No choice rests on them, so they have a clock of their own, and never mark the run as cut short.
+    """
     search = Search(space, C_MIN.rank, 0, Clock(max(clock.left() * 0.15, _LP_GRACE / 2)), silent)
     relaxation = search.relax(C_MIN.program(space, space.size / 2), space, search.clock)
     bound = min(-relaxation.integer_bound, int(space.caps().min()))

@@ -4,7 +4,7 @@ import numpy as np
 
 from selection.solver.relaxation import Relaxation
 from selection.solver.search import Search
-from selection.solver.space import Ints
+from selection.solver.search_space import Ints
 
 _STEPS = 20_000
 
@@ -21,7 +21,7 @@ def anneal(search: Search, relaxation: Relaxation) -> int:
 
     def energy(degrees: Ints) -> float:
         # C_min alone is flat almost everywhere, so the number of probes on it breaks ties.
-        balances = space.thin_sides(degrees)
+        balances = space.balances_of(degrees)
         worst = balances.min()
         return float(np.count_nonzero(balances == worst) / (space.probes + 1) - worst)
 

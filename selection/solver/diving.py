@@ -1,13 +1,13 @@
-"""A short depth-first search on a warm LP. It settles most steps in the time that HiGHS needs to set up its own."""
+"""A short branch and bound of our own. It settles most steps in the time that HiGHS needs to set up its own."""
 
 import numpy as np
 
 from labkit.clock import Clock
-from selection.solver.goals import Goal
-from selection.solver.model import Model, Status
+from selection.solver.highs_model import HighsModel, Status
+from selection.solver.objectives import Goal
 from selection.solver.relaxation import TOLERANCE, Relaxation
 from selection.solver.search import Search
-from selection.solver.space import Floats
+from selection.solver.search_space import Floats
 
 _POOL = 150
 _NODES = 70
@@ -17,7 +17,7 @@ _MOST_PROBES = 100
 
 
 def dive(search: Search, relaxation: Relaxation, goal: Goal, bound: int, clock: Clock) -> int:
-    """Aim at the bound on the goal's value, where the LP leaves few patterns. Returns that bound, or a higher one."""
+    """Look for a selection whose goal value meets the bound. Return that bound, or a higher one that it proved."""
     aim = bound = max(bound, relaxation.integer_bound)
     # Without doubtful pairs the search takes the steps of release 1.0, so that a stored seed keeps its clones.
     if not search.space.doubted or search.space.probes > _MOST_PROBES:
@@ -29,7 +29,7 @@ def dive(search: Search, relaxation: Relaxation, goal: Goal, bound: int, clock: 
         program, space = relaxation.narrow(aim)
         usable = search.cheapest(relaxation, space)
         pool = np.union1d(usable[: _POOL + space.size], np.flatnonzero(space.lower))
-        if _Tree(Model(program, space, pool, aim, presolve="off"), search, clock).is_empty():
+        if _Tree(HighsModel(program, space, pool, aim, presolve="off"), search, clock).is_empty():
             aim += 1
             # A search of some patterns proves nothing.
             bound = aim if len(pool) == len(usable) else bound
@@ -37,12 +37,14 @@ def dive(search: Search, relaxation: Relaxation, goal: Goal, bound: int, clock: 
 
 
 class _Tree:
-    def __init__(self, model: Model, search: Search, clock: Clock) -> None:
+    """A depth-first branch and bound over one model, limited to a few nodes."""
+
+    def __init__(self, model: HighsModel, search: Search, clock: Clock) -> None:
         self._model, self._search, self._clock = model, search, clock
         self._nodes = 0
 
     def is_empty(self) -> bool:
-        """True if no selection lies below this node. The first one found, or the last node, ends the search."""
+        """Return True if no selection lies below this node. Finding one, or running out of nodes, gives False."""
         model, highs = self._model, self._model.highs
         self._nodes += 1
         if self._nodes > _NODES:
@@ -66,7 +68,7 @@ class _Tree:
         return True
 
     def _branch(self, parts: Floats) -> tuple[int, bool]:
-        """First settle which probes are low, then take the patterns that the LP has nearly taken."""
+        """Return the variable to branch on, and whether to round it up first. Probes go before patterns."""
         degrees, own = self._search.space.columns, self._model.own
         variable = degrees + int(parts[degrees:own].argmax())
         if parts[variable] >= TOLERANCE:

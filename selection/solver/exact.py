@@ -1,18 +1,17 @@
-"""Closes the gap between a relaxation's bound and the best selection."""
+"""The exact algorithms, which close the gap between a relaxation's bound and the best selection found."""
 
 from itertools import count
 
 import numpy as np
 
 from labkit.clock import Clock
-from selection.solver import integer
+from selection.solver import integer_programs
 from selection.solver.diving import dive
-from selection.solver.goals import Goal, raise_total, raise_worst
-from selection.solver.programs import total_balance, worst_balance
+from selection.solver.objectives import Goal, raise_total, raise_worst, total_balance, worst_balance
 from selection.solver.relaxation import Relaxation
 from selection.solver.rounding import round_once
 from selection.solver.search import Search
-from selection.solver.swaps import swap
+from selection.solver.tabu_search import tabu_search
 
 _SWAP_POOL = 500
 _FIRST_POOL = 150
@@ -21,11 +20,11 @@ _MOST_CELLS = 250_000
 
 
 def improve(search: Search, relaxation: Relaxation, goal: Goal, enough: int, clock: Clock, effort: int = 1) -> None:
-    """The cheap way to close a gap: swaps, among the patterns that the LP likes."""
+    """Try to bring the goal's value down to `enough` cheaply, by swaps among the patterns that the LP favours."""
     if (value := goal.value(search.balances)) > enough:
         _, space = relaxation.narrow(value)
         pool = search.cheapest(relaxation, space)[: _SWAP_POOL + space.size]
-        swap(search, space, pool, goal, enough, 400 * effort, clock)
+        tabu_search(search, space, pool, goal, enough, 400 * effort, clock)
 
 
 def close_gap(
@@ -52,7 +51,7 @@ def close_gap(
         usable = search.cheapest(relaxation, space)
         width = min((_FIRST_POOL + space.size) * effort, _MOST_CELLS // space.columns + space.size)
         pool = np.union1d(usable[:width], np.flatnonzero(space.lower))
-        exhausted = integer.solve(program, space, pool, at_most, 300 * effort, clock, search.offer)
+        exhausted = integer_programs.solve(program, space, pool, at_most, 300 * effort, clock, search.offer)
         # A search of some patterns proves nothing: the pool must hold all that could do better.
         if exhausted and len(pool) == len(usable):
             return min(at_most + 1, goal.value(search.balances))
@@ -60,14 +59,14 @@ def close_gap(
     return bound
 
 
-def best_worst(search: Search, relaxation: Relaxation, clock: Clock) -> int:
+def maximize_c_min(search: Search, relaxation: Relaxation, clock: Clock) -> int:
     """Maximize C_min, from the solved MinLP. Returns an upper bound on it."""
     goal = raise_worst()
     return -close_gap(search, relaxation, goal, clock, dive(search, relaxation, goal, relaxation.integer_bound, clock))
 
 
-def reach_worst(search: Search, wanted: int) -> bool | None:
-    """Whether C_min can be `wanted`; None if time ran out first."""
+def can_reach_c_min(search: Search, wanted: int) -> bool | None:
+    """Return whether some selection has a C_min of `wanted`, or None if time ran out first."""
     space = search.space
     relaxation = search.relax(worst_balance(space, space.size / 2), space, search.clock)
     search.offer(round_once(space, relaxation.counts, 1.0, search.rng))
@@ -77,7 +76,7 @@ def reach_worst(search: Search, wanted: int) -> bool | None:
     return False if bound < wanted else None
 
 
-def best_total(search: Search, relaxation: Relaxation) -> int:
+def maximize_c_avg(search: Search, relaxation: Relaxation) -> int:
     """Maximize the sum of the balances, from the solved AvgLP. Returns an upper bound on it."""
     space, first = search.space, relaxation.integer_bound
     if space.size % 2:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selection.solver.pairs import Pairs, tally
-from selection.solver.space import Ints, Space
+from selection.solver.search_space import Ints, SearchSpace
 from sequences.doubt import doubtful_pairs
 from sequences.matching import Bits
 
@@ -44,11 +44,12 @@ class Grouping:
         self._rows, self._pattern = rows[order], pattern[order]
         self._rank = np.arange(len(rows)) - (np.cumsum(self._upper) - self._upper)[self._pattern]
 
-    def space(self, size: int) -> Space:
-        return Space(self._patterns, self._against, self._lower, self._upper, size, self._supply)
+    def space(self, size: int) -> SearchSpace:
+        """Return the allowed selections of `size` clones."""
+        return SearchSpace(self._patterns, self._against, self._lower, self._upper, size, self._supply)
 
     def clones(self, counts: Ints) -> Ints:
-        """The matrix rows of a selection, in library order."""
+        """Return the matrix rows of a selection's clones, in library order."""
         return np.sort(self._rows[self._rank < self._surest(counts)[self._pattern]])
 
     def _surest(self, counts: Ints) -> Ints:

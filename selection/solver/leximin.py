@@ -1,16 +1,15 @@
-"""The leximin optimum: after C_min, the fewest probes on each balance in turn."""
+"""Finds the leximin optimum: the best balance for the worst probe, then for the second worst, and so on."""
 
 import numpy as np
 
 from labkit.clock import Clock
-from selection.solver import integer
+from selection.solver import integer_programs
 from selection.solver.diving import dive
-from selection.solver.exact import best_worst, close_gap, improve
-from selection.solver.goals import thin_out_below
-from selection.solver.programs import fewest_below
+from selection.solver.exact import close_gap, improve, maximize_c_min
+from selection.solver.objectives import fewer_probes_below, fewest_below
 from selection.solver.relaxation import Relaxation
 from selection.solver.search import Search
-from selection.solver.space import Ints
+from selection.solver.search_space import Ints
 
 # If the proof is still stuck after this share of the time, the rest goes to the later probes.
 _PROOF_SHARE = 0.75
@@ -20,7 +19,7 @@ _MOST_PROBED = 2000
 def leximin(search: Search, relaxation: Relaxation) -> int:
     """Optimize from the solved MinLP, and set `search.proven_probes`. Returns a bound on C_min."""
     proof = search.clock.share(_PROOF_SHARE)
-    bound = best_worst(search, relaxation, proof)
+    bound = maximize_c_min(search, relaxation, proof)
     proving = bool(search.balances.min() == bound)
     search.proven_probes = int(proving)
     levels = _Levels(search)
@@ -29,7 +28,7 @@ def leximin(search: Search, relaxation: Relaxation) -> int:
         if search.clock.expired():
             return bound
         steps_left = len(np.unique(search.balances[search.balances >= value]))
-        fewest = levels.thin_out(value, proof if proving else search.clock.share(1 / steps_left))
+        fewest = levels.minimize_ties(value, proof if proving else search.clock.share(1 / steps_left))
         if proving:
             search.proven_probes = max(search.proven_probes, fewest)
             proving = bool((search.balances <= value).sum() == fewest)
@@ -50,13 +49,13 @@ class _Levels:
         self.least = np.zeros(self.space.probes, dtype=np.int64)
         self.most = self.space.caps()
 
-    def thin_out(self, value: int, clock: Clock) -> int:
+    def minimize_ties(self, value: int, clock: Clock) -> int:
         """Minimize the probes with a balance of at most `value`. Returns a bound on their number."""
         search, probes = self.search, self.space.probes
         self._admit_best()
         values, ties = np.unique(search.balances[search.balances < value], return_counts=True)
         values, earlier = np.r_[values, value], int(ties.sum())
-        goal = thin_out_below(value + 1)
+        goal = fewer_probes_below(value + 1)
         program = fewest_below(self.space, values, np.cumsum(ties), self.least, self.most)
         relaxation = search.relax(program, self.space, clock)
         bound = dive(search, relaxation, goal, earlier, clock)
@@ -77,7 +76,7 @@ class _Levels:
         return bound
 
     def _probe(self, relaxation: Relaxation, values: Ints, clock: Clock) -> Relaxation:
-        """Tighten the LP, which lets a probe be a little low where it must be wholly so."""
+        """Return a tighter relaxation, in which the probes that must be low are fixed as low."""
         search = self.search
         low = (search.balances <= values[:, None]).ravel()
         at_most = int((search.balances <= values[-1]).sum())
@@ -85,10 +84,12 @@ class _Levels:
         if np.count_nonzero(space.upper) > _MOST_PROBED:
             return relaxation
         open_ = space.columns + np.flatnonzero(low & (program.lower[space.columns :] == 0))
-        return search.relax(integer.force(program, space, at_most, open_.tolist(), clock), space, clock)
+        return search.relax(
+            integer_programs.fix_by_probing(program, space, at_most, open_.tolist(), clock), space, clock
+        )
 
     def _admit_best(self) -> None:
-        """Past the proof, a selection can beat the levels that the limits were drawn from."""
+        """Widen the limits to hold the best selection, which may have left them once the proof was given up."""
         counts, balances = self.search.counts, self.search.balances
         self.space = self.space.within(np.minimum(self.space.lower, counts), np.maximum(self.space.upper, counts))
         self.least, self.most = np.minimum(self.least, balances), np.maximum(self.most, balances)

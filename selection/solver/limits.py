@@ -7,7 +7,7 @@ import numpy as np
 
 from labkit.wording import count, listing
 from selection.solver.pairs import Pairs, tally
-from selection.solver.space import Ints
+from selection.solver.search_space import Ints
 from selection.solver.verdicts import Remedy, next_grade
 
 # So many limited probes get a warning each. The rest share one.

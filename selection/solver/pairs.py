@@ -1,4 +1,4 @@
-"""What one request makes of each clone and each pair."""
+"""Applies a request to a matrix: which pairs are doubtful, and which clones must or may be chosen."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ import numpy as np
 from labkit.exceptions import RequestError
 from labkit.wording import count
 from selection.solver.request import Instance, Restrictions, check_size
-from selection.solver.space import Ints
+from selection.solver.search_space import Ints
 from sequences.matching import Bits
 
 

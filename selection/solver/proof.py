@@ -7,7 +7,7 @@ import numpy as np
 from labkit.wording import count
 from selection.solver.objectives import C_AVG, LEXIMIN, Objective
 from selection.solver.pairs import Pairs
-from selection.solver.space import Ints
+from selection.solver.search_space import Ints
 from selection.solver.verdicts import MORE_TIME, Remedy
 
 BY_RELIABLE = Remedy(
@@ -17,7 +17,7 @@ BY_RELIABLE = Remedy(
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SearchOutcome:
     """What an algorithm knows of the best selection, under its own rule."""
 
     caps: Ints
@@ -45,7 +45,7 @@ class Proof:
     remedy: Remedy | None = None
 
 
-def prove(objective: Objective, outcome: Outcome, pairs: Pairs, rows: Ints, sure: bool) -> Proof:
+def prove(objective: Objective, outcome: SearchOutcome, pairs: Pairs, rows: Ints, sure: bool) -> Proof:
     """Return what is proven of the clones in `rows`. `sure` says that the algorithm balanced only sure controls."""
     binding, non_binding = pairs.sides(rows)
     balances = np.minimum(binding, non_binding if sure else len(rows) - binding)
@@ -84,7 +84,8 @@ def under_the_papers_rule(proof: str) -> str:
     )
 
 
-def _of_average(outcome: Outcome, balances: Ints) -> tuple[float, int, bool, str]:
+def _of_average(outcome: SearchOutcome, balances: Ints) -> tuple[float, int, bool, str]:
+    """Return the same as `_of_worst`, for the average balance."""
     total = min(outcome.bound, int(outcome.caps.sum()))
     bound = total / len(balances)
     if balances.sum() == total:
@@ -93,8 +94,8 @@ def _of_average(outcome: Outcome, balances: Ints) -> tuple[float, int, bool, str
     return bound, 0, False, text
 
 
-def _of_worst(outcome: Outcome, balances: Ints, every_probe: bool) -> tuple[float, int, bool, str]:
-    """The bound, how many of the worst probes are settled, whether all is proven, and in words."""
+def _of_worst(outcome: SearchOutcome, balances: Ints, every_probe: bool) -> tuple[float, int, bool, str]:
+    """Return the bound on C_min, how many of the worst probes are proven, whether all is, and that in words."""
     bound = min(outcome.bound, int(outcome.caps.min()))
     if balances.min() < bound:
         text = (

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from labkit.clock import Clock
-from selection.solver.model import Model, Status
-from selection.solver.programs import Program
-from selection.solver.space import Floats, Ints, Space
+from selection.solver.highs_model import HighsModel, Status
+from selection.solver.objectives import Program
+from selection.solver.search_space import Floats, Ints, SearchSpace
 
 TOLERANCE = 1e-6
 _ALL_AT_ONCE = 600
@@ -16,10 +16,10 @@ _ALL_AT_ONCE = 600
 
 @dataclass(frozen=True)
 class Relaxation:
-    """`bound` holds for every selection in the space, even if the solve was stopped early."""
+    """A solved linear relaxation. `bound` holds for every selection, even if the solve was stopped early."""
 
     program: Program
-    space: Space
+    space: SearchSpace
     bound: float
     counts: Floats
     # Reduced costs: what a step away from its cheaper limit adds to the bound.
@@ -31,8 +31,8 @@ class Relaxation:
     def integer_bound(self) -> int:
         return math.ceil(self.bound - TOLERANCE)
 
-    def narrow(self, value: int) -> tuple[Program, Space]:
-        """Tighter limits that every selection with an objective of at most `value` keeps."""
+    def narrow(self, value: int) -> tuple[Program, SearchSpace]:
+        """Return the program and the space, narrowed to the selections whose objective could be `value` or less."""
         gap = max(0.0, value - self.bound) + TOLERANCE
 
         def limits(lower: Floats | Ints, upper: Floats | Ints, costs: Floats) -> tuple[Floats, Floats]:
@@ -49,8 +49,11 @@ class Relaxation:
         )
 
 
-def relax(program: Program, space: Space, start: Ints, clock: Clock, promising: Ints) -> Relaxation:
-    """`start` is a feasible selection, and `promising` the patterns to try along with it."""
+def relax(program: Program, space: SearchSpace, start: Ints, clock: Clock, promising: Ints) -> Relaxation:
+    """Solve the linear relaxation, adding patterns until no other could improve it.
+
+    `start` is a feasible selection, and `promising` the patterns to try first along with it.
+    """
     in_pool = space.upper > 0
     if in_pool.sum() > _ALL_AT_ONCE:
         in_pool[:] = False
@@ -59,7 +62,7 @@ def relax(program: Program, space: Space, start: Ints, clock: Clock, promising: 
     duals = np.zeros(len(program.limits)), np.zeros(space.columns + 1)
     best = _price(program, space, *duals, counts=start.astype(float))
     while not clock.expired():
-        model = Model(program, space, np.flatnonzero(in_pool), presolve="off")
+        model = HighsModel(program, space, np.flatnonzero(in_pool), presolve="off")
         if (status := model.run(clock)) == Status.kTimeLimit:
             break
         if status != Status.kOptimal:
@@ -77,9 +80,13 @@ def relax(program: Program, space: Space, start: Ints, clock: Clock, promising: 
     return best
 
 
-def _price(program: Program, space: Space, row_duals: Floats, equation_duals: Floats, counts: Floats) -> Relaxation:
-    """The Lagrangian bound of these duals. It is summed here, over all patterns, so that a proof
-    rests neither on the pool nor on the LP solver's tolerances."""
+def _price(
+    program: Program, space: SearchSpace, row_duals: Floats, equation_duals: Floats, counts: Floats
+) -> Relaxation:
+    """Return the Lagrangian bound of these duals, with every pattern's reduced cost.
+
+    It is summed here, over all patterns, so that a proof rests neither on the pool nor on HiGHS's tolerances.
+    """
     row_duals = np.minimum(row_duals, 0)
     column_duals, size_dual = equation_duals[:-1], equation_duals[-1]
     paid = np.einsum("ij,j->i", space.patterns, column_duals) if column_duals.any() else np.zeros(len(counts))

@@ -12,7 +12,7 @@ from selection.solver.limits import ProbeLimits
 from selection.solver.pairs import Pairs
 from selection.solver.proof import Proof
 from selection.solver.request import Options
-from selection.solver.space import Ints
+from selection.solver.search_space import Ints
 from selection.solver.verdicts import Verdict, word_verdict
 from sequences.matching import Bits
 

@@ -1,29 +1,18 @@
-"""The state that an algorithm works on: the best selection so far, its dice and its clock."""
-
-from collections.abc import Callable
+"""The state that every algorithm works on."""
 
 import numpy as np
 
 from labkit.clock import Clock
 from labkit.progress import Progress
-from selection.solver.programs import Program
+from selection.solver.objectives import Program, Rank, by_worst
 from selection.solver.relaxation import Relaxation, relax
-from selection.solver.space import Ints, Space
-
-# Orders selections by their balances. Higher is better.
-Rank = Callable[[Ints], tuple[int, ...]]
-
-
-def by_worst(balances: Ints) -> tuple[int, ...]:
-    return tuple(np.sort(balances).tolist())
-
-
-def by_total(balances: Ints) -> tuple[int, ...]:
-    return (int(balances.sum()), *by_worst(balances))
+from selection.solver.search_space import Ints, SearchSpace
 
 
 class Search:
-    def __init__(self, space: Space, rank: Rank, seed: int, clock: Clock, progress: Progress) -> None:
+    """The best selection so far, with the search's random numbers, clock and progress reports."""
+
+    def __init__(self, space: SearchSpace, rank: Rank, seed: int, clock: Clock, progress: Progress) -> None:
         self.space = space
         self.clock = clock
         self.rng = np.random.default_rng(seed)
@@ -38,7 +27,7 @@ class Search:
         self._promising = self.rng.permutation(len(space.upper))
 
     def offer(self, counts: Ints) -> bool:
-        """Keep the selection if it is the best so far."""
+        """Keep this selection if it is the best so far, and return whether it is."""
         balances = self.space.balances(counts)
         if (rank := self.rank(balances)) <= self.best:
             return False
@@ -46,19 +35,21 @@ class Search:
         self.report()
         return True
 
-    def relax(self, program: Program, space: Space, clock: Clock) -> Relaxation:
+    def relax(self, program: Program, space: SearchSpace, clock: Clock) -> Relaxation:
+        """Solve the program's linear relaxation, starting from the patterns that the last one favoured."""
         promising = self._promising[: 200 + 2 * space.probes + space.size]
         relaxation = relax(program, space, self.counts, clock, promising)
         self._promising = self.cheapest(relaxation, space)
         return relaxation
 
-    def cheapest(self, relaxation: Relaxation, space: Space) -> Ints:
-        """The patterns that a selection may use, those that the LP likes best first."""
+    def cheapest(self, relaxation: Relaxation, space: SearchSpace) -> Ints:
+        """Return the patterns that a selection may use, those that the linear relaxation favours first."""
         usable = self.rng.permutation(np.flatnonzero(space.upper))
         costs = relaxation.pattern_costs[usable].round(7)
         return usable[np.lexsort((costs, relaxation.counts[usable] <= 0))]
 
     def report(self, stage: str = "") -> None:
+        """Report progress: this stage, or else the best balances so far."""
         if not stage:
             worst = ", ".join(map(str, by_worst(self.balances)[:6]))
             stage = f"Best so far: worst balances {worst}; mean {self.balances.mean():.2f}"

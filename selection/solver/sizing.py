@@ -10,7 +10,7 @@ from labkit.exceptions import RequestError
 from labkit.progress import Progress, silent
 from labkit.wording import count, listing
 from selection.solver.algorithms import ALGORITHMS, solve
-from selection.solver.exact import reach_worst
+from selection.solver.exact import can_reach_c_min
 from selection.solver.grouping import Grouping
 from selection.solver.limits import ProbeLimits
 from selection.solver.pairs import Pairs
@@ -106,7 +106,7 @@ def plan_sizes(instance: Instance, question: SizeQuestion, progress: Progress = 
         progress(f"Finding the best worst balance for {size} controls", done / len(sizes))
         share = clock.share(1 / (len(sizes) - done))
         (c_min, bound), *rest = (
-            _best_worst(grouping, size, share.share(1 / (len(groupings) - at))) for at, grouping in enumerate(groupings)
+            _best_c_min(grouping, size, share.share(1 / (len(groupings) - at))) for at, grouping in enumerate(groupings)
         )
         table.append(SizeRow(size, c_min, bound, c_min == bound, rest[0][0] if rest else None))
     limits = ProbeLimits(replace(pairs, required=instance.mask(())), 2 * wanted)
@@ -128,7 +128,7 @@ def plan_sizes(instance: Instance, question: SizeQuestion, progress: Progress = 
     )
 
 
-def _best_worst(grouping: Grouping, size: int, clock: Clock) -> tuple[int, int]:
+def _best_c_min(grouping: Grouping, size: int, clock: Clock) -> tuple[int, int]:
     """Return the best worst balance found, and a bound on it."""
     space = grouping.space(size)
     counts, outcome = solve(space, ALGORITHMS["exact-min"], Options(size, seed=0), clock, silent)
@@ -141,7 +141,7 @@ def _bisect(grouping: Grouping, wanted: int, low: int, high: int, clock: Clock, 
     while low < high and not clock.expired():
         size = (low + high) // 2
         progress(f"Trying {size} controls", done / steps)
-        reached = reach_worst(Search(grouping.space(size), by_worst, 0, clock.share(0.4), silent), wanted)
+        reached = can_reach_c_min(Search(grouping.space(size), by_worst, 0, clock.share(0.4), silent), wanted)
         if reached:
             high = size
         else:

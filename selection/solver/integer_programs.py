@@ -1,4 +1,4 @@
-"""Integer programs, and probing of their 0/1 variables."""
+"""Solves integer programs with HiGHS, and fixes those of their 0/1 variables that have no choice."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -7,9 +7,9 @@ import highspy
 import numpy as np
 
 from labkit.clock import Clock
-from selection.solver.model import Model, Status
-from selection.solver.programs import Program
-from selection.solver.space import Ints, Space
+from selection.solver.highs_model import HighsModel, Status
+from selection.solver.objectives import Program
+from selection.solver.search_space import Ints, SearchSpace
 
 # These programs are small and tight, and the swap search has run. HiGHS's extras cost more time
 # on them than they save.
@@ -28,13 +28,19 @@ _OPTIONS: dict[str, Any] = {
 
 
 def solve(
-    program: Program, space: Space, pool: Ints, at_most: int, nodes: int, clock: Clock, found: Callable[[Ints], object]
+    program: Program,
+    space: SearchSpace,
+    pool: Ints,
+    at_most: int,
+    nodes: int,
+    clock: Clock,
+    found: Callable[[Ints], object],
 ) -> bool:
-    """Pass `found` ever better selections from the pool, with an objective of `at_most` or less.
+    """Search the pool for selections with an objective of `at_most` or less, and pass each better one to `found`.
 
-    True if the pool holds none better than the last.
+    Returns whether the search was complete, so that the pool holds none better than the last.
     """
-    model = Model(program, space, pool, at_most, mip_max_nodes=nodes, **_OPTIONS)
+    model = HighsModel(program, space, pool, at_most, mip_max_nodes=nodes, **_OPTIONS)
     highs = model.highs
 
     def deliver(values: Any) -> None:
@@ -49,9 +55,11 @@ def solve(
     return status in (Status.kOptimal, Status.kInfeasible)
 
 
-def force(program: Program, space: Space, at_most: int, variables: Iterable[int], clock: Clock) -> Program:
+def fix_by_probing(
+    program: Program, space: SearchSpace, at_most: int, variables: Iterable[int], clock: Clock
+) -> Program:
     """Fix at 1 each of these 0/1 variables that cannot be 0 even in the relaxation."""
-    model = Model(program, space, np.flatnonzero(space.upper), at_most, presolve="off")
+    model = HighsModel(program, space, np.flatnonzero(space.upper), at_most, presolve="off")
     lower = program.lower.copy()
     for variable in variables:
         model.highs.changeColBounds(variable, 0, 0)

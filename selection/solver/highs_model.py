@@ -1,4 +1,4 @@
-"""A program over some of the patterns, loaded into HiGHS."""
+"""Loads a linear or integer program into the HiGHS solver, and runs it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,19 +9,21 @@ import numpy as np
 from scipy import sparse
 
 from labkit.clock import Clock
-from selection.solver.programs import Program
-from selection.solver.space import Floats, Ints, Space
+from selection.solver.objectives import Program
+from selection.solver.search_space import Floats, Ints, SearchSpace
 
 Status = highspy.HighsModelStatus
 
 
-class Model:
-    """The program's variables, then a count for each pattern in the pool.
+class HighsModel:
+    """A program in HiGHS. Its variables are the program's own, and then a count for each pattern in the pool.
 
     Equations tie the degrees and the size to the counts. With `at_most`, the objective may be no higher.
     """
 
-    def __init__(self, program: Program, space: Space, pool: Ints, at_most: int | None = None, **options: Any) -> None:
+    def __init__(
+        self, program: Program, space: SearchSpace, pool: Ints, at_most: int | None = None, **options: Any
+    ) -> None:
         self.highs = highspy.Highs()
         for name, value in ({"output_flag": False, "threads": 1} | options).items():
             self.highs.setOptionValue(name, value)
@@ -54,6 +56,7 @@ class Model:
         _check(self.highs.addCols(many, np.zeros(many), lower, upper, len(rows), *entries))
 
     def run(self, clock: Clock) -> Status:
+        """Solve within the time that is left, and return how that ended."""
         # HiGHS counts the time of all runs on one model together.
         self.highs.setOptionValue("time_limit", self.highs.getRunTime() + clock.left())
         with _own_scheduler():
@@ -63,7 +66,7 @@ class Model:
         return status
 
     def counts(self, values: Any) -> Floats:
-        """The count of every pattern, from the values of the model's variables."""
+        """Return the count of every pattern, given the values of the model's variables."""
         counts = np.zeros(len(self._space.upper))
         counts[self._pool] = values[self.own :]
         return counts

@@ -3,15 +3,17 @@
 import numpy as np
 
 from labkit.clock import Clock
-from selection.solver.goals import Goal
+from selection.solver.objectives import Goal
 from selection.solver.search import Search
-from selection.solver.space import Ints, Space
+from selection.solver.search_space import Ints, SearchSpace
 
 _MOST_LEAVING = 128
 _BARRED = np.float32(1e9)
 
 
-def swap(search: Search, space: Space, pool: Ints, goal: Goal, enough: int, patience: int, clock: Clock) -> None:
+def tabu_search(
+    search: Search, space: SearchSpace, pool: Ints, goal: Goal, enough: int, patience: int, clock: Clock
+) -> None:
     """Improve the search's selection until the goal's value is `enough`, or stalls."""
     rng, size = search.rng, space.size
     pool = np.union1d(pool, np.flatnonzero(search.counts))
@@ -38,7 +40,7 @@ def swap(search: Search, space: Space, pool: Ints, goal: Goal, enough: int, pati
             leaving = rng.choice(leaving, _MOST_LEAVING, replace=False)
         # The lowest targets go to the probes that are lowest now.
         urgency = np.maximum(weights[:probes], weights[against]) + rng.random(probes) / 10
-        order = np.lexsort((urgency, space.thin_sides(degrees)))
+        order = np.lexsort((urgency, space.balances_of(degrees)))
         ones[order] = zeros[against[order]] = targets
         short = shortfall(degrees)
         if goal.weighted:
@@ -59,7 +61,7 @@ def swap(search: Search, space: Space, pool: Ints, goal: Goal, enough: int, pati
         counts[new] += 1
         degrees += (patterns[new] - patterns[out]).astype(np.int64)
         may_enter[out], may_leave[new] = step + 2 + step % 6, step + 1 + step % 3
-        if search.rank(space.thin_sides(degrees)) > search.best:
+        if search.rank(space.balances_of(degrees)) > search.best:
             selection = np.zeros_like(search.counts)
             selection[pool] = counts
             search.offer(selection)

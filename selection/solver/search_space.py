@@ -1,4 +1,4 @@
-"""The selections that a request allows, with clones that bind alike merged into patterns."""
+"""The selections that a request allows. Clones that bind the same probes are merged into one *pattern*."""
 
 from dataclasses import dataclass, replace
 
@@ -10,8 +10,8 @@ Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
-class Space:
-    """A selection is a count for each pattern, between `lower` and `upper`, that sums to `size`.
+class SearchSpace:
+    """All allowed selections. Each is a count for each pattern, between `lower` and `upper`, that sums to `size`.
 
     A column's degree is how many of the selection have a 1 in it. Column j is one side of probe j:
     the rarer one, which keeps the linear programs sparse. The other side is the clones with a 0 in
@@ -37,20 +37,24 @@ class Space:
 
     @property
     def doubted(self) -> bool:
+        """Whether any probe has a doubtful pair."""
         return self.columns > self.probes
 
     def degrees(self, counts: Ints) -> Ints:
+        """Return how many of a selection's clones have a 1 in each column."""
         used = np.flatnonzero(counts)
         return np.einsum("i,ij->j", counts[used].astype(np.int32), self.patterns[used]).astype(np.int64)
 
-    def thin_sides(self, degrees: Ints) -> Ints:
+    def balances_of(self, degrees: Ints) -> Ints:
+        """Return each probe's controls on its rarer side, given the columns' degrees."""
         return np.minimum(degrees[: self.probes], self.size - degrees[self.against])
 
     def balances(self, counts: Ints) -> Ints:
-        return self.thin_sides(self.degrees(counts))
+        """Return each probe's controls on its rarer side, given a selection."""
+        return self.balances_of(self.degrees(counts))
 
     def caps(self) -> Ints:
-        """The best balance that each probe could have, if no other probe mattered."""
+        """Return the best balance that each probe could have, if no other probe mattered."""
         fixed = self.degrees(self.lower)
         spare = (self.degrees(self.upper) if self.supply is None else self.supply) - fixed
         places = self.size - self.lower.sum()
@@ -68,5 +72,6 @@ class Space:
         change = np.bincount(np.searchsorted(ends, picks, side="right"), minlength=len(counts))
         return counts + change if missing > 0 else counts - change
 
-    def within(self, lower: Ints, upper: Ints) -> "Space":
+    def within(self, lower: Ints, upper: Ints) -> "SearchSpace":
+        """Return the same space with these limits on each pattern's count."""
         return replace(self, lower=lower, upper=upper, supply=None)
