@@ -44,7 +44,7 @@ def design(
     time_limit: float = DEFAULT_TIME_LIMIT,
     progress: Progress = silent,
     stop: Callable[[], bool] = never,
-) -> designer.Design:
+) -> designer.DesignResult:
     """Design the probes that leave the fewest pairs of clones alike. They are computed, and untried at the bench.
 
     Args:
@@ -75,7 +75,7 @@ def design(
     with refusals():
         limits = {"min_gc": min_gc, "max_gc": max_gc, "min_tm": min_tm, "max_tm": max_tm}
         in_use, retired = ([], []) if keep is None else in_use_and_retired(keep, progress)
-        options = designer.Options(
+        options = designer.DesignOptions(
             count=whole("count", count),
             length=whole("length", length),
             at_least=whole("at_least", at_least),
@@ -106,7 +106,7 @@ def score(
     primers: Primers = None,
     near: Near = None,
     progress: Progress = silent,
-) -> designer.Score:
+) -> designer.ScoreResult:
     """Measure how well any probes tell the clones apart, and whether the library can calibrate each of them.
 
     Args:

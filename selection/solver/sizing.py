@@ -32,6 +32,8 @@ _USUAL_SIZES = (8, 16, 24, 32, 48, 64, 96, 144, 192)
 
 @dataclass(frozen=True)
 class SizeQuestion:
+    """A request for the number of controls that gives every probe `at_least` on each side."""
+
     at_least: int
     sizes: Sequence[int] = ()
     time_limit: float = DEFAULT_TIME_LIMIT
@@ -52,6 +54,8 @@ class SizeQuestion:
 
 @dataclass(frozen=True)
 class SizeRow:
+    """What one number of controls gives the worst probe."""
+
     size: int
     c_min: int
     bound: int
@@ -62,6 +66,8 @@ class SizeRow:
 
 @dataclass(frozen=True)
 class SizePlan:
+    """The answer to a `SizeQuestion`."""
+
     at_least: int
     # For the probes that the library can serve; None if it can serve none.
     smallest_size: int | None

@@ -12,8 +12,8 @@ from Bio.SeqUtils.MeltingTemp import DNA_NN4, Tm_NN
 from clonetools.contrib.probe_design.designer import (
     Bounds,
     Clones,
+    DesignOptions,
     Oligo,
-    Options,
     check_options,
     design,
     pipeline,
@@ -37,7 +37,7 @@ def sequences(result):
 
 
 def designed(clones, count, **options):
-    return design(Clones.of(clones), Options(count, **{"seed": 1, "time_limit": 0.3} | options))
+    return design(Clones.of(clones), DesignOptions(count, **{"seed": 1, "time_limit": 0.3} | options))
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -118,7 +118,7 @@ def test_partial_reads_are_named_as_left_out_and_miss_only_what_their_clone_miss
 def test_no_pair_is_told_apart_by_where_its_records_end(cut):
     whole = gene_family(2, clones=40) * 3
     clones = Clones.of(CUTS[cut](whole, random.Random(1)))
-    result = design(clones, Options(8, seed=1, time_limit=0.3, at_least=5))
+    result = design(clones, DesignOptions(8, seed=1, time_limit=0.3, at_least=5))
     assert len(alike(list(compress(whole, clones.counted)), sequences(result))) <= result.pairs_left
 
 
@@ -136,7 +136,7 @@ def test_scoring_counts_no_pair_as_told_apart_by_an_unread_end():
 
 def test_unavailable_clones_are_told_apart_but_calibrate_nothing():
     clones = family(2, 60, 80)
-    options = Options(4, length=8, at_least=6, seed=1, time_limit=0.3)
+    options = DesignOptions(4, length=8, at_least=6, seed=1, time_limit=0.3)
     result = design(Clones.of(clones, available=[at % 3 == 0 for at in range(60)]), options)
     assert all(min(sides(clones[::3], probe)) >= 6 for probe in sequences(result))
     assert result.pairs_left == len(alike(clones, sequences(result)))
@@ -193,7 +193,7 @@ def test_a_seed_repeats_and_the_search_beats_greedy(monkeypatch):
     first, again = (designed(soil(), 20, time_limit=1) for _ in range(2))
     assert first == again
     assert not first.cut_short
-    monkeypatch.setattr(search.Search, "_cool", lambda *_: 10**9)
+    monkeypatch.setattr(search.ProbeSearch, "_cool", lambda *_: 10**9)
     assert first.pairs_left < 0.9 * designed(soil(), 20, time_limit=1).pairs_left
 
 
@@ -226,7 +226,7 @@ def test_more_probes_than_can_help_are_named():
 @pytest.mark.parametrize("stop_after", [0, 1, 20])
 def test_a_stop_gives_the_best_so_far(stop_after):
     calls = []
-    options = Options(12, seed=1, time_limit=3600)
+    options = DesignOptions(12, seed=1, time_limit=3600)
     result = design(Clones.of(soil()), options, lambda *call: calls.append(call), lambda: len(calls) >= stop_after)
     assert len(set(sequences(result))) == 12
     assert all(probe.calibratable for probe in result.probes)
@@ -261,7 +261,7 @@ def test_the_clock_ends_a_search_and_the_result_says_so(monkeypatch):
 )
 def test_bad_options_are_refused_without_a_library(changes, field, words):
     with pytest.raises(RequestError, match=words) as refusal:
-        check_options(replace(Options(2), **changes))
+        check_options(replace(DesignOptions(2), **changes))
     assert refusal.value.field == field
 
 

@@ -76,7 +76,7 @@ def _stop_of(design: Design) -> Stop:
     return stop
 
 
-def _store(design: Design, result: designer.Design) -> ProbeSet:
+def _store(design: Design, result: designer.DesignResult) -> ProbeSet:
     """Store the designed probes as a new probe set, with the reference probe of the set that was kept."""
     kept, new = design.descriptions(result.kept), count(len(result.probes) - len(result.kept), "probe")
     what = f"{new} designed for “{design.library}”"
@@ -111,7 +111,7 @@ def _free_name(wanted: str) -> str:
     return next(name for n in numbers(1) if (name := f"{stem} ({n})" if n > 1 else wanted) not in taken)
 
 
-def _outcome(result: designer.Score, library: Library, probe_set: ProbeSet) -> dict[str, Any]:
+def _outcome(result: designer.ScoreResult, library: Library, probe_set: ProbeSet) -> dict[str, Any]:
     return {
         "result": asdict(result),
         "library_revision": library.revision,

@@ -78,7 +78,7 @@ def test_a_search_of_some_clones_is_not_taken_for_a_proof(seed, nodes):
     rng = np.random.default_rng(seed)
     instance = instance_from(rng.random((15, 12)) < 0.45, rng.random((15, 12)) < 0.15)
     with (
-        patch.object(exact, "swap"),
+        patch.object(exact, "tabu_search"),
         patch.object(exact, "_FIRST_POOL", 0),
         patch.multiple(diving, _POOL=0, _NODES=nodes),
         patch.object(rounding, "round_once", lambda space, *_: space.resize(space.lower, np.random.default_rng(0))),

@@ -33,7 +33,7 @@ class ProbeJobSerializer(RecordSerializer):
 
 
 class DesignSerializer(ProbeJobSerializer):
-    result = json_field_for(designer.Design)(read_only=True, allow_null=True)
+    result = json_field_for(designer.DesignResult)(read_only=True, allow_null=True)
 
     class Meta:
         model = Design
@@ -45,7 +45,7 @@ class DesignSerializer(ProbeJobSerializer):
 
 
 class ScoreSerializer(ProbeJobSerializer):
-    result = json_field_for(designer.Score)(read_only=True, allow_null=True)
+    result = json_field_for(designer.ScoreResult)(read_only=True, allow_null=True)
 
     class Meta:
         model = Score

@@ -3,19 +3,19 @@
 from clonetools.contrib.probe_design.designer.chemistry import TM_METHOD, Bounds
 from clonetools.contrib.probe_design.designer.clones import Clones
 from clonetools.contrib.probe_design.designer.pipeline import design
-from clonetools.contrib.probe_design.designer.request import Oligo, Options, check_options
-from clonetools.contrib.probe_design.designer.result import UNTRIED, Design
-from clonetools.contrib.probe_design.designer.scoring import Score, score
+from clonetools.contrib.probe_design.designer.request import DesignOptions, Oligo, check_options
+from clonetools.contrib.probe_design.designer.result import UNTRIED, DesignResult
+from clonetools.contrib.probe_design.designer.scoring import ScoreResult, score
 
 __all__ = [
     "TM_METHOD",
     "UNTRIED",
     "Bounds",
     "Clones",
-    "Design",
+    "DesignOptions",
+    "DesignResult",
     "Oligo",
-    "Options",
-    "Score",
+    "ScoreResult",
     "check_options",
     "design",
     "score",

@@ -11,13 +11,13 @@ from scipy import sparse
 
 from clonetools.contrib.probe_design.designer.budget import GRACE, Budget
 from clonetools.contrib.probe_design.designer.groups import Counts
-from clonetools.contrib.probe_design.designer.kmers import Codes, firsts, scramble, sites, spell
-from clonetools.contrib.probe_design.designer.request import Options
+from clonetools.contrib.probe_design.designer.kmers import Codes, run_starts, scramble, sites, spell
+from clonetools.contrib.probe_design.designer.request import DesignOptions
 from sequences.alphabet import reverse_complement
 from sequences.doubt import doubtful_pairs
 from sequences.matching import Bits, match
 
-Places = NDArray[np.intp]
+Indices = NDArray[np.intp]
 
 _MOST_CANDIDATES = 200_000
 # With this many, a sample's rare words are not worth looking up in the rest of the library.
@@ -32,7 +32,7 @@ _WITHOUT_PLAIN = str.maketrans("", "", "ACGT")
 
 
 @dataclass(frozen=True)
-class Sample:
+class SearchedClones:
     """The clones that a search sees, cut to the stretch of the gene that they all cover."""
 
     sequences: Sequence[str]
@@ -45,6 +45,8 @@ class Sample:
 
 @dataclass(frozen=True)
 class Candidates:
+    """The words that may become probes, and which clones hold them."""
+
     # Clone × candidate. A column marks the smaller side, binding or not, and no two columns split alike.
     columns: sparse.csc_array
     # One for each column, and then a few that split just as one of those does.
@@ -55,16 +57,16 @@ class Candidates:
     rejected: Counter[str]
 
 
-def matching_work(bases: int, probes: int, options: Options) -> int:
+def matching_work(bases: int, probes: int, options: DesignOptions) -> int:
     """Estimate the nanoseconds that it takes to match so many probes against so many bases."""
     return 8 * bases + probes * options.length * (3_000 + bases // 100) * _NEAR_WORK[options.near]
 
 
-def find_candidates(sample: Sample, options: Options, budget: Budget) -> Candidates:
+def find_candidates(sample: SearchedClones, options: DesignOptions, budget: Budget) -> Candidates:
     """Return the sample's words that could serve as probes."""
     words, holders = sites(sample.sequences, options.length)
     budget.spend(90 * len(words))
-    starts = np.flatnonzero(firsts(words))
+    starts = np.flatnonzero(run_starts(words))
     words, ends = words[starts], np.append(starts, len(holders)).astype(np.int32)
     shape = len(sample.sequences), len(words)
     columns = sparse.csc_array((np.ones(len(holders), np.int16), holders, ends), shape=shape)
@@ -85,7 +87,7 @@ class _Screen:
     """
 
     def __init__(
-        self, sample: Sample, words: Codes, columns: sparse.csc_array, options: Options, budget: Budget
+        self, sample: SearchedClones, words: Codes, columns: sparse.csc_array, options: DesignOptions, budget: Budget
     ) -> None:
         self._words, self._options, self._budget, self._sampled = words, options, budget, bool(sample.others)
         plain = np.array([not (options.near or clone.translate(_WITHOUT_PLAIN)) for clone in sample.sequences])
@@ -98,7 +100,7 @@ class _Screen:
         self._whole_sequences = not sample.cut_off
         self.rejected = Counter[str]()
 
-    def run(self) -> tuple[Places, bool]:
+    def run(self) -> tuple[Indices, bool]:
         """Return the words that passed, and whether all were tried."""
         options, budget, passed = self._options, self._budget, list[int]()
         old = {probe.sequence for probe in (*options.keep, *options.avoid)}
@@ -122,7 +124,7 @@ class _Screen:
             passed += places[self._calibratable(places, briefly)].tolist()
         return np.array(passed, dtype=np.intp), self._whole_sequences and not (self._sampled or budget.interrupted)
 
-    def _calibratable(self, places: Places, briefly: bool) -> Bits:
+    def _calibratable(self, places: Indices, briefly: bool) -> Bits:
         """Return which words have enough clones on each side, matching clones in batches until that is known."""
         length, at_least, near = self._options.length, self._options.at_least, self._options.near
         sides, heard, judges = self._sure_sides[:, places], 0, 0 if briefly else len(self._judges)
@@ -151,20 +153,20 @@ def _common_words(texts: Sequence[str], length: int) -> Codes:
 
 
 def _sides(columns: sparse.csc_array, rows: Bits) -> Counts:
-    """For each word, how many of these clones hold it, and how many do not."""
+    """Return, for each word, how many of these clones hold it and how many do not."""
     holding = (columns.T @ rows.astype(np.int16)).astype(np.int32)
     return np.array([holding, int(rows.sum()) - holding])
 
 
-def _distinct(columns: sparse.csc_array) -> Places:
-    """The first of each set of columns that are equal or opposite."""
+def _distinct(columns: sparse.csc_array) -> Indices:
+    """Return the first of each set of columns that are equal or opposite."""
     marks = scramble(np.arange(columns.shape[0]))
     sums = np.add.reduceat(marks[columns.indices], columns.indptr[:-1])
     return np.sort(np.unique(np.minimum(sums, marks.sum(keepdims=True) - sums), return_index=True)[1])
 
 
 def _smaller_sides(columns: sparse.csc_array) -> sparse.csc_array:
-    """Many of a clone's words are held by most clones, so this leaves far fewer entries."""
+    """Invert the columns that mark most clones. They split the same pairs, with far fewer entries."""
     common = 2 * np.diff(columns.indptr) > columns.shape[0]
     turned = sparse.csc_array(~columns[:, common].astype(bool).toarray(), dtype=np.int16)
     joined = sparse.hstack([columns[:, ~common], turned], format="csc")

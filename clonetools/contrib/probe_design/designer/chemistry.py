@@ -24,14 +24,17 @@ _LONGEST_RUN = 100
 
 
 def gc_percent(sequence: str) -> float:
-    """A degenerate base counts by its share of G and C."""
+    """Return the share of G and C, in per cent. A degenerate base counts by its own share of them."""
     from Bio.SeqUtils import gc_fraction  # Slow to import.
 
     return round(100 * gc_fraction(sequence, "weighted"), 1)
 
 
 def melting_temperature(sequence: str) -> float | None:
-    """In °C. For a degenerate probe, the mean of its readings; None if they are too many, or it is too short."""
+    """Return the melting temperature in °C, or None if the probe is too short or too degenerate.
+
+    A degenerate probe gets the mean of the sequences that it stands for.
+    """
     from Bio.SeqUtils.MeltingTemp import DNA_NN4, Tm_NN
 
     choices = [BASES[code] for code in sequence]
@@ -43,14 +46,14 @@ def melting_temperature(sequence: str) -> float | None:
 
 
 def longest_run(sequence: str) -> int:
-    """Of one base, in whichever reading of a degenerate probe has the longest."""
+    """Return the length of the longest run of one base, in any sequence that the probe stands for."""
     fitting = ((base in BASES[code] for code in sequence) for base in "ACGT")
     return max(len(list(run)) for fits in fitting for fit, run in groupby(fits) if fit)
 
 
 @dataclass(frozen=True)
 class Bounds:
-    """Each is inclusive, and applies to the figure as it is shown. GC is in per cent, and Tm in °C."""
+    """Limits on a probe's chemistry, with GC in per cent and Tm in °C. Each includes the figure as it is shown."""
 
     min_gc: float | None = None
     max_gc: float | None = None
@@ -59,6 +62,7 @@ class Bounds:
     max_run: int | None = None
 
     def check(self, length: int) -> None:
+        """Raise `RequestError` if no probe of this length could meet the limits."""
         for name, title, low, high, (least, most), unit in (
             ("gc", "GC share", self.min_gc, self.max_gc, (0, 100), "%"),
             ("tm", "melting temperature", self.min_tm, self.max_tm, (-100, 150), " °C"),
@@ -83,7 +87,7 @@ class Bounds:
             )
 
     def in_words(self) -> dict[str, str]:
-        """Those that are set, by their titles."""
+        """Return the limits that are set, as text by their titles."""
         units = {"gc": "%", "tm": " °C", "run": ""}
         return {
             title: f"{value:g}{units[name[4:]]}"
@@ -99,7 +103,7 @@ class Bounds:
         return 1_500 if (self.min_gc, self.max_gc) == (None, None) else 8_000
 
     def broken_by(self, sequence: str) -> str | None:
-        """The first bound that a probe of plain bases breaks."""
+        """Return the name of the first limit that this probe of plain bases breaks, or None."""
         if self.max_run is not None and any(base * (self.max_run + 1) in sequence for base in "ACGT"):
             return "max_run"
         for name, measure, low, high in (

@@ -16,7 +16,10 @@ _DIGITS = bytes("ACGT".index(chr(byte)) if chr(byte) in "ACGT" else 4 for byte i
 
 
 def sites(clones: Sequence[str], length: int) -> tuple[Codes, NDArray[np.int32]]:
-    """Each word that a clone holds, and that clone; once each, in the words' order. Takes up to MOST_CLONES."""
+    """Return every word of this length that a clone holds, and that clone's row, sorted by word.
+
+    A word is listed once for each clone. There may be up to MOST_CLONES clones.
+    """
     found = np.concatenate([_sites(clones[part], length) + np.uint64(part.start) for part in batches(clones)])
     found.sort()
     holders = (found.astype(np.int32)) & (MOST_CLONES - 1)
@@ -25,6 +28,7 @@ def sites(clones: Sequence[str], length: int) -> tuple[Codes, NDArray[np.int32]]
 
 
 def batches(clones: Sequence[str]) -> Iterator[slice]:
+    """Yield slices of the clones that are small enough to be searched at once."""
     start = bases = 0
     for end, clone in enumerate(clones, 1):
         bases += len(clone) + _BATCH_BASES // MOST_CLONES
@@ -46,24 +50,25 @@ def _sites(clones: Sequence[str], length: int) -> Codes:
     holders = np.repeat(np.arange(len(clones), dtype=np.uint64), [len(clone) + 1 for clone in clones])
     found = ((np.minimum(forward, backward) << np.uint64(_CLONE_BITS)) | holders)[plain]
     found.sort()
-    return found[firsts(found)]
+    return found[run_starts(found)]
 
 
-def firsts(ordered: NDArray[np.integer]) -> NDArray[np.bool_]:
-    """Where each run of equal values starts."""
+def run_starts(ordered: NDArray[np.integer]) -> NDArray[np.bool_]:
+    """Return which of these sorted values differ from the one before."""
     first = np.ones(len(ordered), dtype=bool)
     np.not_equal(ordered[1:], ordered[:-1], out=first[1:])
     return first
 
 
 def spell(words: Codes, length: int) -> list[str]:
+    """Return the bases of these numbered words."""
     digits = (words[:, None] >> np.arange(2 * length - 2, -1, -2, dtype=np.uint64)) & np.uint64(3)
     text = np.frombuffer(b"ACGT", np.uint8)[digits].tobytes().decode()
     return [text[at : at + length] for at in range(0, len(text), length)]
 
 
 def scramble(numbers: NDArray[np.integer]) -> Codes:
-    """SplitMix64's mixing. A sum of these stands for a set: two sets agree by chance once in 2^64."""
+    """Hash numbers with SplitMix64. A sum of such hashes stands for a set: two agree by chance once in 2^64."""
     mixed = numbers.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
         mixed ^= mixed >> np.uint64(shift)
@@ -71,8 +76,8 @@ def scramble(numbers: NDArray[np.integer]) -> Codes:
     return mixed ^ (mixed >> np.uint64(31))
 
 
-def contents(clones: Sequence[str], length: int) -> Codes:
-    """One number for each clone of a batch, which clones share if they hold the same words."""
+def word_set_hashes(clones: Sequence[str], length: int) -> Codes:
+    """Return a hash of each clone's set of words, so that clones with the same words get the same number."""
     found, sums = _sites(clones, length), np.zeros(len(clones), dtype=np.uint64)
     np.add.at(sums, found.astype(np.int32) & (MOST_CLONES - 1), scramble(found >> np.uint64(_CLONE_BITS)))
     return sums

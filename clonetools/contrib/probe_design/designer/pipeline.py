@@ -12,8 +12,8 @@ import numpy as np
 from clonetools.contrib.probe_design.designer.budget import GRACE, Budget
 from clonetools.contrib.probe_design.designer.candidates import (
     Candidates,
-    Places,
-    Sample,
+    Indices,
+    SearchedClones,
     find_candidates,
     matching_work,
 )
@@ -22,15 +22,22 @@ from clonetools.contrib.probe_design.designer.clones import Clones
 from clonetools.contrib.probe_design.designer.groups import Groups, best_first, fingerprints
 from clonetools.contrib.probe_design.designer.kmers import MOST_CLONES, scramble
 from clonetools.contrib.probe_design.designer.request import (
+    DesignOptions,
     Oligo,
-    Options,
     check_enough,
     check_options,
     check_room,
 )
-from clonetools.contrib.probe_design.designer.result import Design, Unseen, compare_sets, compare_unseen, proof, remarks
+from clonetools.contrib.probe_design.designer.result import (
+    DesignResult,
+    Unseen,
+    compare_sets,
+    compare_unseen,
+    design_warnings,
+    proof,
+)
 from clonetools.contrib.probe_design.designer.scoring import Matched, check_pairs, measure, word_sets
-from clonetools.contrib.probe_design.designer.search import Search
+from clonetools.contrib.probe_design.designer.search import ProbeSearch
 from labkit.clock import Clock, Stop, never
 from labkit.exceptions import RequestError
 from labkit.progress import Progress, silent
@@ -62,27 +69,27 @@ class _Problem:
     rng: np.random.Generator
 
     def search(
-        self, rows: Places, others: Places, options: Options, budget: Budget, progress: Progress, stage: str
+        self, rows: Indices, others: Indices, options: DesignOptions, budget: Budget, progress: Progress, stage: str
     ) -> tuple[list[str], int]:
         """Return the new probes for these rows, and a bound on any others. `others` may help to calibrate them."""
         progress(stage, 0)
-        sample = Sample(self.take(rows), self.available[rows], self.take(others[self.available[others]]))
+        sample = SearchedClones(self.take(rows), self.available[rows], self.take(others[self.available[others]]))
         if self.window:
             inside, outside = zip(*self.window.split(sample.sequences, options.length - 1), strict=True)
             sample = replace(sample, sequences=inside, cut_off=outside)
         candidates, wanted = find_candidates(sample, options, budget), options.count - self.kept.shape[1]
         if len(candidates.probes) < wanted:
             raise _too_few(candidates, wanted, options, budget, self.window is not None)
-        search = Search(candidates.columns, fingerprints(self.kept[rows]), budget, self.rng)
+        search = ProbeSearch(candidates.columns, fingerprints(self.kept[rows]), budget, self.rng)
         search.run(wanted, partial(progress, stage))
         columns = [*search.best, *range(candidates.columns.shape[1], wanted)]
         return [candidates.probes[column] for column in columns], search.bound if candidates.exhaustive else 0
 
-    def take(self, rows: Places) -> list[str]:
+    def take(self, rows: Indices) -> list[str]:
         return [self.sequences[row] for row in rows.tolist()]
 
 
-def design(clones: Clones, options: Options, progress: Progress = silent, stop: Stop = never) -> Design:
+def design(clones: Clones, options: DesignOptions, progress: Progress = silent, stop: Stop = never) -> DesignResult:
     """Design the probes that leave the fewest pairs alike. Raises `RequestError` if the request cannot be met."""
     check_options(options)
     limit = options.time_limit
@@ -129,8 +136,10 @@ def design(clones: Clones, options: Options, progress: Progress = silent, stop: 
         comparison = compare_unseen(own, others, False, len(kept.probes))
     else:
         comparison = _trial(problem, options, Budget(_TRIAL_WORK * limit, 0.9 * whole.left(), stop), progress)
-    warnings = score.warnings + remarks(score, len(kept.probes), cut_short, comparison) + _window_warning(clones)
-    return Design(
+    warnings = (
+        score.warnings + design_warnings(score, len(kept.probes), cut_short, comparison) + _window_warning(clones)
+    )
+    return DesignResult(
         **vars(replace(score, warnings=warnings)),
         kept=[probe.name for probe in kept.probes],
         seed=options.seed,
@@ -162,7 +171,7 @@ def _check_clones(clones: Clones, at_least: int) -> None:
     check_enough(int((clones.searched & clones.available).sum()), at_least, "complete and available")
 
 
-def _to_keep(old: Matched, options: Options) -> Matched:
+def _to_keep(old: Matched, options: DesignOptions) -> Matched:
     if not options.improve:
         return old
     kept = old.take(np.flatnonzero(old.balances >= options.at_least).tolist())
@@ -176,7 +185,7 @@ def _to_keep(old: Matched, options: Options) -> Matched:
     return kept
 
 
-def _sample(problem: _Problem, work: float) -> tuple[Places, Places]:
+def _sample(problem: _Problem, work: float) -> tuple[Indices, Indices]:
     """Return the rows that the search sees, and the rest."""
     rows = problem.rng.permutation(len(problem.sequences))
     bases = np.cumsum([len(problem.sequences[row]) for row in rows])
@@ -187,7 +196,7 @@ def _sample(problem: _Problem, work: float) -> tuple[Places, Places]:
     return np.sort(rows[:size]), rows[size:]
 
 
-def _trial(problem: _Problem, options: Options, budget: Budget, progress: Progress) -> Unseen | None:
+def _trial(problem: _Problem, options: DesignOptions, budget: Budget, progress: Progress) -> Unseen | None:
     """Design on half of the clones, in the same way, and try those probes on the other half."""
     half = len(problem.sequences) // 2
     if half < 2 or budget.expired():
@@ -210,7 +219,9 @@ def _named(probes: Sequence[Oligo], old: Sequence[Oligo]) -> list[Oligo]:
     return [Oligo(name, probe.sequence) for probe, name in zip(probes, names, strict=False)]
 
 
-def _too_few(candidates: Candidates, wanted: int, options: Options, budget: Budget, in_window: bool) -> RequestError:
+def _too_few(
+    candidates: Candidates, wanted: int, options: DesignOptions, budget: Budget, in_window: bool
+) -> RequestError:
     found, sides = len(candidates.probes), f"{count(options.at_least, 'clone')} and surely miss as many"
     reason = (
         f"The design needs {count(wanted, 'new probe')} of {options.length} bases that bind at least {sides}, "

@@ -27,7 +27,7 @@ class Oligo:
 
 
 @dataclass(frozen=True)
-class Options:
+class DesignOptions:
     """How many probes to design, and of what kind. `clonetools.design` explains each field."""
 
     # The kept probes count towards it.
@@ -47,7 +47,7 @@ class Options:
     time_limit: float = DEFAULT_TIME_LIMIT
 
 
-def check_options(options: Options) -> None:
+def check_options(options: DesignOptions) -> None:
     """Raise a `RequestError` for options that no library could meet."""
     for name, title, value, low, high in (
         ("count", "number of probes", options.count, 1, MAX_COUNT),

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from clonetools.contrib.probe_design.designer.groups import curve
-from clonetools.contrib.probe_design.designer.request import Options
-from clonetools.contrib.probe_design.designer.scoring import Matched, Score
+from clonetools.contrib.probe_design.designer.groups import pairs_left_in_turn
+from clonetools.contrib.probe_design.designer.request import DesignOptions
+from clonetools.contrib.probe_design.designer.scoring import Matched, ScoreResult
 from labkit.wording import count, listing
 from sequences.matching import Bits
 
@@ -35,14 +35,14 @@ class Improvement:
     # The pairs that only the new set tells apart, and those that only the old one does.
     pairs_gained: int
     pairs_lost: int
-    # The clones on the worst probe's thin side.
+    # The clones on the worst probe's rarer side.
     worst_before: int
     worst_after: int
     summary: str
 
 
 @dataclass(frozen=True)
-class Design(Score):
+class DesignResult(ScoreResult):
     """A designed probe set. The kept probes come first, as given, and then the new ones, best first."""
 
     kept: list[str]
@@ -60,7 +60,7 @@ class Design(Score):
 
 def compare_unseen(seen: Bits, unseen: Bits, trial: bool, kept: int) -> Unseen:
     """Compare the probes on seen and unseen clones, given as two clone × probe matrices of one shape."""
-    own, others = curve(seen), curve(unseen)
+    own, others = pairs_left_in_turn(seen), pairs_left_in_turn(unseen)
     summary = (
         f"{'A trial design on half of the clones leaves' if trial else 'The design saw a sample. It leaves'} "
         f"{count(own[-1], 'pair')} among {len(seen):,} clones that it saw, "
@@ -85,7 +85,7 @@ def compare_sets(old: Matched, new: Matched, at_least: int) -> Improvement:
     return Improvement(replaced, before, before - both, after - both, worst_before, worst_after, summary)
 
 
-def proof(left: int, bound: int, options: Options, kept: Sequence[object]) -> str:
+def proof(left: int, bound: int, options: DesignOptions, kept: Sequence[object]) -> str:
     """Say what is proven of a design that leaves `left` pairs, when none can leave fewer than `bound`."""
     if options.count == len(kept):
         return "All of the probes are kept, so there was nothing to choose."
@@ -99,7 +99,7 @@ def proof(left: int, bound: int, options: Options, kept: Sequence[object]) -> st
     return f"These are the best probes that the search found. Better ones may exist.{floor}"
 
 
-def remarks(score: Score, kept: int, cut_short: str, unseen: Unseen | None) -> list[str]:
+def design_warnings(score: ScoreResult, kept: int, cut_short: str, unseen: Unseen | None) -> list[str]:
     """Return a design's own warnings. `cut_short` names what ended the search early, if anything did."""
     warnings = []
     left = [score.pairs, *(probe.pairs_left for probe in score.probes)]

@@ -9,7 +9,7 @@ import numpy as np
 from clonetools.contrib.probe_design.designer.chemistry import gc_percent, longest_run, melting_temperature
 from clonetools.contrib.probe_design.designer.clones import Clones
 from clonetools.contrib.probe_design.designer.groups import Counts, Groups, best_first, fingerprints, pairs_left
-from clonetools.contrib.probe_design.designer.kmers import Codes, batches, contents
+from clonetools.contrib.probe_design.designer.kmers import Codes, batches, word_set_hashes
 from clonetools.contrib.probe_design.designer.request import DEFAULT_AT_LEAST, LONGEST, Oligo, check_sides
 from clonetools.contrib.probe_design.designer.sure_pairs import pairs_left_by_probe
 from labkit.clock import Stop, never
@@ -38,7 +38,7 @@ class ScoredProbe:
 
 
 @dataclass(frozen=True)
-class Score:
+class ScoreResult:
     """How well some probes tell a library's clones apart.
 
     It is stored, so fields may be added but never changed. docs/design.md explains them.
@@ -117,7 +117,7 @@ def score(
     at_least: int = DEFAULT_AT_LEAST,
     progress: Progress = silent,
     near: str = "",
-) -> Score:
+) -> ScoreResult:
     """Measure these probes. They come back best first: each splits the most pairs that those before it leave."""
     check_sides(at_least, near)
     if not probes:
@@ -159,12 +159,12 @@ def word_sets(clones: Clones, matched: Matched, length: int, progress: Progress,
         if late():
             return None
         progress("Counting the pairs that no probe could split", part.start / len(distinct))
-        known |= zip(distinct[part], contents(distinct[part], length).tolist(), strict=True)
+        known |= zip(distinct[part], word_set_hashes(distinct[part], length).tolist(), strict=True)
     prints[members] += np.array([known[sequence] for sequence in alike], dtype=np.uint64)
     return prints
 
 
-def measure(clones: Clones, matched: Matched, at_least: int, length: int, words: Codes | None) -> Score:
+def measure(clones: Clones, matched: Matched, at_least: int, length: int, words: Codes | None) -> ScoreResult:
     """Return the figures and the verdict for these probes. `words` is the result of `word_sets`."""
     probes = [
         ScoredProbe(
@@ -205,7 +205,7 @@ def measure(clones: Clones, matched: Matched, at_least: int, length: int, words:
             f"Left out of the pairs: {count(len(left_out), 'partial sequence')} ({listing(left_out)}). "
             f"{clones.coverage.inserts.summary}"
         )
-    return Score(
+    return ScoreResult(
         probes=probes,
         at_least=at_least,
         clones=counted,

@@ -29,9 +29,11 @@ _HOT, _COLD = 0.22, 0.06
 _FINE = 1 << 16
 
 
-class Search:
+class ProbeSearch:
+    """Finds the candidates that leave the fewest pairs alike. `run` leaves them in `best`."""
+
     def __init__(self, columns: sparse.csc_array, start: Codes, budget: Budget, rng: np.random.Generator) -> None:
-        """`start` has the fingerprints that the kept probes give."""
+        """`columns` is the clone × candidate matrix, and `start` has the fingerprints that the kept probes give."""
         self._columns, self._rows, self._width = columns, columns.tocsr(), columns.shape[1]
         self._row_sizes = np.diff(self._rows.indptr)
         self._marks = scramble(np.arange(self._width) + 2**32)
@@ -90,7 +92,7 @@ class Search:
             self.bound = self.pairs
 
     def _cool(self, length: int, report: Callable[[float], None]) -> int:
-        """One cooling of `length` steps, or of as many as the budget leaves. Gives the steps taken."""
+        """Anneal for `length` steps, or as many as the budget leaves. Return the number of steps taken."""
         budget, chosen, began = self._budget, list(self.best), self._budget.spent
         prints, steps, done = self._prints(chosen), 0, 0.0
         while done < 1 and self.pairs > self.bound:
@@ -124,7 +126,7 @@ class Search:
         return splits * _FINE + self._noise[offset : offset + len(splits)] * scale
 
     def _shortlist(self, chosen: list[int], prints: Codes) -> NDArray[np.intp]:
-        """The chosen columns first, and then the best stand-ins for each."""
+        """Return the chosen columns, followed by the best stand-ins for each."""
         reviewed, width = self._rng.permutation(chosen)[:_MOST_REVIEWED], self._width
         each, listed = min(width, _SHORTLIST // len(reviewed)), dict.fromkeys(chosen)
         for column in reviewed:

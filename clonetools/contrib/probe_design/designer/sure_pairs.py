@@ -7,7 +7,7 @@ anything, "alike" is no longer transitive, and the clones that have such cells m
 import numpy as np
 from numpy.typing import NDArray
 
-from clonetools.contrib.probe_design.designer.groups import curve
+from clonetools.contrib.probe_design.designer.groups import pairs_left_in_turn
 from sequences.matching import Bits
 
 # So many words of 64 clones are compared at a time.
@@ -17,7 +17,7 @@ _BATCH_WORDS = 1 << 19
 def pairs_left_by_probe(binds: Bits, doubtful: Bits) -> list[int]:
     """Return how many pairs are left alike by the first probe, by the first two, and so on."""
     has_doubt = doubtful.any(axis=1)
-    among_the_sure = curve(binds[~has_doubt])
+    among_the_sure = pairs_left_in_turn(binds[~has_doubt])
     if not has_doubt.any():
         return among_the_sure
     # 0 is a sure miss, 1 a site and 2 a doubtful cell.

@@ -94,13 +94,13 @@ class Design(ProbeJob):
         return super().max_seconds + self.time_limit
 
     @property
-    def options(self) -> designer.Options:
+    def options(self) -> designer.DesignOptions:
         keep, avoid = list[designer.Oligo](), list[designer.Oligo]()
         for probe in self.old_probes:
             # The reference tells no clones apart, so it goes into the new set without being counted or judged.
             set_aside = probe["retired"] or probe.get("reference")
             (avoid if set_aside else keep).append(designer.Oligo(probe["name"], probe["sequence"]))
-        return designer.Options(
+        return designer.DesignOptions(
             count=self.count,
             length=self.length,
             at_least=self.at_least,
