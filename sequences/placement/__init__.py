@@ -1,7 +1,8 @@
 """Finds where each sequence lies on its library's gene, and which probes bind where it was not read. Imports no Django.
 
-`gene_map` aligns sequences to a gene, and `learning` builds that map from the library itself. `coverage` says which
-stretch of the gene each sequence covers, and `places` where each probe binds. docs/placement.md has the method.
+`gene_map` aligns sequences to a gene, and `learning` builds that map from the library itself. `consensus` and
+`coverage` say which stretch of the gene each sequence covers, and `places` where each probe binds. docs/placement.md
+has the method.
 """
 
 from sequences.placement.coverage import Coverage, Stretches, sample_rows

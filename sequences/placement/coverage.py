@@ -9,7 +9,8 @@ import numpy as np
 from labkit.wording import count
 from sequences.inserts import ALIKE, ONE_READ, POOR_READ, LibraryLengths
 from sequences.matching import Bits, Ints
-from sequences.placement.gene_map import LAST_POSITION, Alignment, GeneMap, Pieces
+from sequences.placement.consensus import Consensus
+from sequences.placement.gene_map import LAST_POSITION, Alignment, Pieces
 from sequences.placement.learning import learn_gene_map
 
 # The gene and the probes' places are learned from this many sequences, so that any page can afford to do it.
@@ -46,12 +47,12 @@ class Stretches:
     end: Ints
 
     @classmethod
-    def of(cls, gene_map: GeneMap, alignment: Alignment, on_gene: Bits) -> Self:
+    def of(cls, consensus: Consensus, alignment: Alignment, on_gene: Bits) -> Self:
         """Merge the segments of each sequence that overlap on the gene."""
         kept = on_gene[alignment.row]
         # With every sequence on an axis of its own, one sort and one running maximum serve them all.
         axis = alignment.row[kept] << 16
-        start, end = (axis + np.clip(ends[kept], 0, LAST_POSITION) for ends in gene_map.covered(alignment))
+        start, end = (axis + np.clip(ends[kept], 0, LAST_POSITION) for ends in consensus.covered(alignment))
         order = np.argsort(start)
         start, end = start[order], np.maximum.accumulate(end[order])
         first = np.flatnonzero(start > np.append(-1, end[:-1])[: len(start)])
@@ -108,7 +109,8 @@ class Coverage:
         regular = np.count_nonzero(followed > _REGULAR_LENGTH * pieces.bases())
         if regular < max(FEWEST_SEQUENCES, _REGULAR_SEQUENCES * len(self.sample)):
             return False
-        depth = Stretches.of(self.gene_map, alignment, followed > 0).depth()
+        self._consensus = Consensus(alignment)
+        depth = Stretches.of(self._consensus, alignment, followed > 0).depth()
         self.start, self.end = _extent(depth, max(2, _THIN * regular))
         if self.length < min(ONE_READ, ALIKE * self.inserts.length):
             # Most sequences are single reads, and the few that go on show the rest of the gene.
@@ -206,7 +208,7 @@ class Coverage:
         sequences = alignment.pieces.sequences
         aligned = np.bincount(alignment.row, alignment.end - alignment.start, minlength=sequences)
         enough = np.minimum(_ALIGNED_SHARE * alignment.pieces.bases(), ALIKE * self.length)
-        return Stretches.of(self.gene_map, alignment, aligned > enough)
+        return Stretches.of(self._consensus, alignment, aligned > enough)
 
 
 def _extent(depth: Ints, least: float) -> tuple[int, int]:

@@ -29,9 +29,6 @@ _LARGEST_INDEL = 60
 # Chance gives single hits, and a short repeat a few in a row. Each pass drops the runs with fewer hits than this, so
 # that the true runs on either side of them join.
 _FEWEST_HITS = (2, 4, 7)
-# Bases resemble the gene if no more than these few, and this share, differ from it. Unrelated bases differ in 3 of 4.
-_FREE_DIFFERENCES, _DIFFERING_SHARE = 2, 0.25
-_NO_CONSENSUS = 5
 # Ns at an end were not read, and nor was a run of ten or more. Fewer are ambiguous bases.
 # `blank_unread` leaves spaces in their place.
 _UNREAD = re.compile("^N+|N{10,}|N+$| +")
@@ -128,44 +125,10 @@ class Alignment:
 
 
 class GeneMap:
-    """The signed position of each word that is known to be part of a gene, and the gene's usual bases."""
+    """The signed position of each word that is known to be part of a gene."""
 
     def __init__(self) -> None:
         self.positions = np.zeros(4**WORD, dtype=np.int16)
-        # The commonest base at each signed position, as a digit. A negative index reads the reverse strand.
-        self.consensus = np.full(4 * LAST_POSITION, _NO_CONSENSUS, dtype=np.uint8)
-
-    def set_consensus(self, alignment: Alignment) -> None:
-        """Take the commonest base at each position from the anchors of this alignment."""
-        places = (alignment.anchor[:, None] + np.arange(WORD)).ravel()
-        signed, digits = places + alignment.shift.repeat(WORD), alignment.pieces.digits[places] & 3
-        # Position p on the forward strand is -p - 1 on the reverse, where its base is the complement.
-        votes = np.where(signed < 0, 4 * (-signed - 1) + 3 - digits, 4 * signed + digits)
-        counts = np.bincount(votes, minlength=4 * (LAST_POSITION + WORD)).reshape(-1, 4)
-        known = np.flatnonzero(counts.any(axis=1))
-        self.consensus[known] = counts[known].argmax(axis=1)
-        self.consensus[-known - 1] = 3 - self.consensus[known]
-
-    def covered(self, alignment: Alignment) -> tuple[Ints, Ints]:
-        """Return where the stretch starts and ends that each segment surely covers of the gene.
-
-        The bases beyond a segment's outer anchors count only if they resemble the gene. Otherwise they may be an
-        insertion, vector, or the poor end of a read.
-        """
-        first, last = alignment.first, alignment.last
-        start, end = alignment.anchor[first], np.minimum(alignment.anchor[last] + WORD, alignment.end)
-        start = np.where(self._resemble(alignment, alignment.start, start, first), alignment.start, start)
-        end = np.where(self._resemble(alignment, end, alignment.end, last), alignment.end, end)
-        one, other = np.abs(start + alignment.shift[first]), np.abs(end + alignment.shift[last])
-        return np.minimum(one, other), np.maximum(one, other)
-
-    def _resemble(self, alignment: Alignment, starts: Ints, ends: Ints, anchors: Ints) -> Bits:
-        """Return which of these parts of the text are like the consensus, where the given anchor of each puts them."""
-        lengths = np.maximum(ends - starts, 0)
-        part = np.arange(len(lengths)).repeat(lengths)
-        places = np.arange(len(part)) + (starts - np.cumsum(lengths) + lengths)[part]
-        differ = alignment.pieces.digits[places] != self.consensus[places + alignment.shift[anchors][part]]
-        return np.bincount(part, differ, minlength=len(lengths)) <= _FREE_DIFFERENCES + _DIFFERING_SHARE * lengths
 
     def align(self, pieces: Pieces) -> Alignment:
         """Find the anchors and the segments of these pieces."""

@@ -47,7 +47,6 @@ def learn_gene_map(sample: Sequence[str]) -> GeneMap:
         both_strands = np.concatenate(known)
         positions = gene_map.positions[both_strands].astype(np.int64)
         gene_map.positions[both_strands] = positions - np.sign(positions) * LAST_POSITION
-    gene_map.set_consensus(gene_map.align(pieces))
     return gene_map
 
 

@@ -17,7 +17,7 @@ from sequences.inserts import LibraryLengths
 from sequences.matching import find_sites, match
 from sequences.placement import Coverage, coverage, coverage_profile
 from sequences.readers import read_clones, read_probes
-from tests.genes import CUTS, bases, gene_family, single_reads, with_site
+from tests.genes import CUTS, bases, gene_family, ragged, single_reads, with_site
 from tests.samples import data, sequences_of
 
 EARLY, MIDDLE, LATE = PROBES = ["GATTACAGGCTA", "CCATGGTTAACG", "TTGACCGTAGCA"]
@@ -133,6 +133,12 @@ def test_odd_sequences_do_not_spoil_the_others():
     assert "131 of the 134 sequences could be placed" in marks([*WHOLE, *odd])[1]
 
 
+def test_records_that_stop_inside_a_shared_insertion_have_not_read_what_follows_it():
+    insertion = bases(random.Random(5), 300)
+    stopped = [WHOLE[row][:-100] + insertion[:length] for row, length in ((0, 300), (2, 280), (4, 250))]
+    assert marks([*ragged(WHOLE, random.Random(1)), *stopped])[0][-3:] == ["11?"] * 3
+
+
 def test_a_place_that_few_sequences_reach_makes_the_misses_of_the_others_doubtful():
     rows, _ = marks([*WHOLE[:3], *(clone[:-100] for clone in WHOLE[3:])])
     assert (rows[:3], set(rows[3:])) == (["111", "000", "111"], {"11?", "00?"})
@@ -197,6 +203,7 @@ def test_the_order_of_a_library_makes_no_difference():
     assert marks(reads[::-1])[0] == marks(reads)[0][::-1]
 
 
+@pytest.mark.filterwarnings("ignore::clonetools.InputNote")
 def test_a_probe_at_the_genes_end_surely_misses_only_records_with_other_bases_there():
     found = clonetools.matrix(data("soil-500.fasta.gz"), data("soil-30.csv"))
     column = found.probes.index("S008")
