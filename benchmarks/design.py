@@ -23,7 +23,7 @@ MOST_MEBIBYTES = 2048
 def complete_clones(path: Path) -> list[str]:
     with path.open("rb") as stream:
         sequences = [clone.sequence for clone in read_clones(stream, path.name).records]
-    return list(compress(sequences, Clones.of(sequences).complete))
+    return list(compress(sequences, Clones.of(sequences).counted))
 
 
 def design(path: Path, count: int, seed: int, *flags: object) -> tuple[dict[str, Any], Cost]:
