@@ -19,7 +19,7 @@ from benchmarks.measure import data_folder, process, row, table
 from selection.solver import Result
 from sequences.matching import match
 from sequences.readers import read_clones, read_probes
-from tests.genes import CUTS, ragged
+from tests.genes import CUTS
 from tests.samples import sequences_of
 
 DRAWS, RECORDS, SIZE = range(1, 6), 600, 48
@@ -97,12 +97,11 @@ def designs(whole: list[str]) -> Iterator[bool]:
 
 def scale(sequences: list[str], probes: Path) -> Iterator[bool]:
     titles = "`matrix` (s)", "`--doubtful`, ratio", "`select`, ratio", "Probes proven", "Peak MiB"
-    table("Clones, with ragged ends", *titles)
+    table("Clones", *titles)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "clones.fasta")
         for clones in (len(sequences) // 4, len(sequences) // 2, len(sequences)):
-            cut = ragged(sequences[:clones], random.Random(1))
-            path.write_text("".join(f">{name}\n{bases}\n" for name, bases in named(cut).items()))
+            path.write_text("".join(f">{name}\n{bases}\n" for name, bases in named(sequences[:clones]).items()))
             plain = process([*COMMAND, "matrix", path, probes], times=3)
             doubtful = process([*COMMAND, "matrix", path, probes, "--doubtful"], times=3)
             select = process([*COMMAND, "select", path, probes, "--size", SIZE, "--seed", 1, "--json"])
