@@ -44,7 +44,7 @@ class SpotMapAdmin(JobAdmin):
         template = "fingerprints/upload_spot_map.html"
         if not (experiment := requested_array(request)):
             return self.page(request, template, self.add_label, arrays=open_arrays()[:50])
-        form = SpotMapForm(*(request.POST, request.FILES) * (request.method == "POST"))
+        form = SpotMapForm(request.POST, request.FILES) if request.method == "POST" else SpotMapForm()
         if preview := form.attempt(actions.start_spot_map, user_of(request), experiment):
             return redirect(page_url(preview))
         return self.page(request, template, self.add_label, experiment=experiment, form=form)

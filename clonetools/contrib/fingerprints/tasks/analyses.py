@@ -45,7 +45,7 @@ def _attempt(job: Analysis, plan: ScanPlan, progress: Progress) -> bool:
         _check_scans(found.new, calls)
     earlier = {scan.probe.casefold(): scan.pk for scan in plan.scans}
     checks = [ScanCheck(s.probe, s.source, s.state, s.reason, earlier.get(s.probe.casefold())) for s in found.new]
-    signals = found.signals and found.signals.signals
+    signals = found.signals.signals if found.signals else None
     report = SignalsReport.of(found.report, found.channels, signals, controls, checks if calls else [], len(found.kept))
     done: dict[str, Any] = {"report": asdict(report), "software_version": settings.SOFTWARE_VERSION}
     done["spot_map"] = plan.spot_map
