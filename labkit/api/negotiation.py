@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from django.http import Http404
 from rest_framework import exceptions, negotiation
 from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
@@ -15,6 +16,7 @@ class LenientContentNegotiation(negotiation.DefaultContentNegotiation):
     ) -> tuple[BaseRenderer, str]:
         try:
             return super().select_renderer(request, renderers, format_suffix)
-        except exceptions.NotAcceptable:
+        # An unknown `format` is left to the check of the parameters, which says what the route takes.
+        except (exceptions.NotAcceptable, Http404):
             first = next(iter(renderers))
             return first, first.media_type

@@ -58,13 +58,26 @@ def check_body(data: Any, fields: Mapping[str, Any]) -> None:
         raise ValidationError(errors)
 
 
+def check_no_body(view: Any) -> None:
+    """Raise `ValidationError` if an action that is declared with `request=None` is sent any field."""
+    if view.request.method == "POST" and (schema := _schema_of(view)) and schema.get_request_serializer() is None:
+        check_body(view.request.data, {})
+
+
+def _schema_of(view: Any) -> Any:
+    """Return what the action's `extend_schema` declares, or None if it has none."""
+    if not (schema_class := getattr(getattr(view, view.action), "kwargs", {}).get("schema")):
+        return None
+    schema = schema_class()
+    schema.view, schema.method = view, view.request.method
+    return schema
+
+
 def _declared_parameters(view: Any) -> list[str]:
     """Return the query parameters that the action's `extend_schema` declares, and those for paging if it is a list."""
     names = list(_PAGING) if view.action == "list" else []
-    if not (schema_class := getattr(getattr(view, view.action), "kwargs", {}).get("schema")):
+    if not (schema := _schema_of(view)):
         return names
-    schema = schema_class()
-    schema.view, schema.method = view, view.request.method
     for declared in schema.get_override_parameters():
         if isinstance(declared, OpenApiParameter):
             names += [declared.name] * (declared.location == OpenApiParameter.QUERY)
@@ -108,8 +121,8 @@ def _filter_errors(view: Any, list_filters: Mapping[str, filters.Filter]) -> Err
 
 
 def _asks_for_nothing(name: str, value: str) -> bool:
-    """Clients add these by themselves: a format, a value that defeats caches, or the empty search of a form."""
-    return name == "format" or name.startswith("_") or (name == "search" and not value)
+    """Clients add these by themselves: JSON as the format, a value that defeats caches, or an empty search."""
+    return name.startswith("_") or (name, value) in (("format", "json"), ("format", ""), ("search", ""))
 
 
 def _unknown_name_errors(unknown: Iterable[str], known: Collection[str], cause: str) -> Errors:

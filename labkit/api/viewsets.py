@@ -11,7 +11,7 @@ from rest_framework.response import Response
 
 from labkit import editing
 from labkit.api.fields import ExpectedValuesField, SingleLineField
-from labkit.api.parameters import check_body, check_query
+from labkit.api.parameters import check_body, check_no_body, check_query
 from labkit.api.serializers import WhySerializer
 from labkit.models import Job
 
@@ -35,6 +35,7 @@ class BaseViewSet(viewsets.ReadOnlyModelViewSet[Any]):
         # No parameter could change what `retrieve` returns. The other two are methods that will be refused.
         if self.action not in ("retrieve", "metadata", None):
             check_query(self)
+            check_no_body(self)
 
     def filter_queryset(self, queryset: Any) -> Any:
         return queryset if self.detail else super().filter_queryset(queryset)

@@ -31,6 +31,18 @@ def test_what_clients_add_by_themselves_is_let_through(api, run):
     assert api.get(f"/api/v1/runs/{run.pk}/export/?_=1234&format=json").status_code == 200
 
 
+def test_a_download_that_is_asked_for_by_format_names_its_parameters(api, run):
+    assert "It has: as," in api.get(f"/api/v1/runs/{run.pk}/export/?format=csv").data["format"][0]
+
+
+def test_an_action_that_takes_no_field_refuses_any(api, experiment):
+    queued = api.post("/api/v1/runs/", {"experiment": experiment.pk, "size": 4}).data
+    url = f"/api/v1/runs/{queued['id']}/"
+    assert api.post(f"{url}cancel/", {"dry_run": True}).data == {"dry_run": ["No such field. It takes none."]}
+    assert api.get(url).data["status"] == "queued"
+    assert api.post(f"{url}cancel/", {}).data["status"] == "cancelled"
+
+
 def test_a_file_for_a_stored_library_may_come_with_a_name(api, experiment):
     values = {"name": "Positions", "file": lab.file("clone,plate,well\nc1,P,A1\n")}
     response = api.post(f"/api/v1/libraries/{experiment.library_id}/positions/", values, format="multipart")

@@ -139,7 +139,7 @@ class Table:
         self.sheet, self.sheets, self.siblings = sheet, sheets, siblings
         # If the table was turned round, the file's row that each of its columns came from.
         self._source_rows: Sequence[int] = ()
-        self._rest = map(self._checked, rows)
+        self._rest: Iterator[Row] = map(self._checked, rows)
         # The first rows, by which the table is understood.
         self.head = _read_head(self._rest)
         self._preview: dict[str, Any] = {}
