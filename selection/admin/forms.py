@@ -65,7 +65,7 @@ class SolverJobForm(ActionForm):
     )
     require_position = forms.BooleanField(label="Choose only clones that have a freezer position", required=False)
     near = forms.ChoiceField(
-        label="A clone that differs from a probe in just one base",
+        label="A near match, which differs from a probe in just one base,",
         choices=[
             ("", "counts as non-binding"),
             ("end", "counts on neither side, if that is the probe's first or last base"),

@@ -9,6 +9,7 @@ from selection.exports.picks import ExportOptions, pick_list
 from selection.models import Run
 from selection.regrading import lower_grade_warning
 from selection.results import result_of
+from selection.solver import GRADES
 from selection.solver.limits import SHARED_WARNINGS
 
 
@@ -16,12 +17,14 @@ def summary(run: Run, options: ExportOptions) -> dict[str, Any]:
     result, picks, experiment = result_of(run), pick_list(run, options), run.experiment
     adoptions = history.adoptions_of(experiment)
     adoption = history.as_adopted(run, adoptions)
+    probes = probe_rows(run, result)
     reasons = (*result["limited_probes"].values(), *SHARED_WARNINGS)
     return {
         "run": run,
         "result": result,
         "lower_grade": lower_grade_warning(run),
-        "probes": probe_rows(run, result),
+        "probes": probes,
+        "good_probes": sum(min(row.binding, row.non_binding) >= GRADES["good"] for row in probes),
         "limits": [text for text in result["warnings"] if text.startswith(reasons)],
         "cautions": [text for text in result["warnings"] if not text.startswith(reasons)],
         "picks": picks,

@@ -169,8 +169,8 @@ def _cautions(result: Result, pairs: Pairs, proof: Proof, options: Options) -> I
             yield f"{clone} has ambiguous bases that could hide a site for {listing(names)}; it counts on neither side."
     if shaky := [probe for probe, near in (result.near_misses or {}).items() if 0 < near == result.non_binding[probe]]:
         yield (
-            f"Every non-binding control of {listing(shaky)} is one end base from a site, and may bind all the same. "
-            "To avoid such controls, choose again with near matches counted as doubtful."
+            f"Every non-binding control of {listing(shaky)} matches the probe in all but its first or last base, and "
+            "may bind all the same. To avoid such controls, choose again with near matches counted on neither side."
         )
     if proof.cut_short:
         yield f"The time limit of {options.time_limit:g} s cut this run short, so the same seed may give other clones."

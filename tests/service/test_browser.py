@@ -36,6 +36,11 @@ def test_from_an_empty_installation_to_the_bench(running):
         expect(page.locator("#controls tbody tr")).to_have_count(48)
         page.wait_for_function("[...document.querySelectorAll('.plot')].filter(plot => plot.naturalWidth).length == 2")
 
+        page.set_viewport_size({"width": 1366, "height": 650})
+        for part in (page.locator(".plot").first, page.get_by_role("button", name="Adopt these controls")):
+            expect(part).to_be_in_viewport(ratio=0.2)
+        expect(page.get_by_text("LP bound", exact=True)).to_be_hidden()
+
         page.get_by_label("Why this run?").fill("The best there is")
         click(page, "Adopt these controls")
         expect(page.get_by_text("Adopted by admin")).to_contain_text("The best there is")

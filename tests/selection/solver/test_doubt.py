@@ -80,7 +80,7 @@ def test_near_matches_are_counted_and_can_be_avoided():
     instance = of_sequences("AACCGT", site="AACCGT", end="AACCGA", middle="AATCGT", far="CCCCCC")
     by_default = select(instance, Options(2))
     assert (by_default.selected, by_default.near_misses) == (["site", "end"], {"p": 1})
-    assert "Every non-binding control of p is one end base from a site" in by_default.warnings[0]
+    assert "Every non-binding control of p matches the probe in all but its" in by_default.warnings[0]
     for near, control in (("end", "middle"), ("any", "far")):
         result = select(instance, Options(2, near=near))
         assert (result.selected, result.near_misses, result.warnings) == (["site", control], {"p": 0}, [])

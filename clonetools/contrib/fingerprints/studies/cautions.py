@@ -36,7 +36,10 @@ def silent_probes(arrays: Sequence[CalledArray]) -> Iterator[str]:
     """Yield a warning for each array that has no call for a probe."""
     for array in (array for array in arrays if array.fingerprints.clones):
         if probes := list(compress(array.fingerprints.probes, (array.fingerprints.digits() == UNKNOWN).all(axis=0))):
-            yield (
-                f"“{array.name}” has no calls for {count(len(probes), 'probe')}: {listing(probes)}. Where clusters "
-                "differ only there, its clones are all counted in the largest, which can look like a difference."
+            effect = (
+                "Its clones cannot be told apart there, and join the largest cluster that they fit. That can look "
+                "like a difference between the arrays."
+                if len(arrays) > 1
+                else "Clones that differ only there are counted in one cluster."
             )
+            yield f"“{array.name}” has no calls for {count(len(probes), 'probe')}: {listing(probes)}. {effect}"
