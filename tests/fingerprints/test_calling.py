@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from clonetools.contrib.fingerprints.calling import Calls, call
+from clonetools.contrib.fingerprints.calling.fitting import fit_controls
 from clonetools.contrib.fingerprints.calling.scales import choose_scale
 from clonetools.contrib.fingerprints.calling.suspects import find_trusted_controls
 from clonetools.contrib.fingerprints.tables import Fingerprints, Signals
@@ -240,3 +241,61 @@ def test_an_array_may_begin_with_its_reference_probe():
     array = simulated(reference="all")
     only = replace(array.signals, probes=["all"], values=array.signals.values[:, -1:])
     assert call(only, array.controls, "all").verdict.startswith("This array is unfinished: 0 of its 30 probes")
+
+
+def test_a_dim_or_bright_spot_is_called_as_a_usual_one():
+    array = simulated(samples=6, contrast=4, signal_spread=0.1, background=0)
+    array.signals.values[-2:] *= [[0.5], [2]]
+    made = array.call().fingerprints
+    assert (made["s4"], made["s5"]) == (array.truth.clones["s4"], array.truth.clones["s5"])
+
+
+def test_every_clone_of_a_large_array_is_called(monkeypatch):
+    array = simulated(samples=1100, probes=10)
+    at_once = array.call().fingerprints
+    monkeypatch.setattr("clonetools.contrib.fingerprints.calling.pipeline._BLOCK_CELLS", 1)
+    assert array.call().fingerprints == at_once
+
+
+def test_a_reference_among_the_probes_shifts_no_other_probes_fingerprints():
+    array = simulated(reference="all")
+    rows = {name: f"1{row}" for name, row in array.controls.clones.items()}
+    calls = call(array.signals, Fingerprints(["all", *array.controls.probes], rows), reference="all")
+    assert calls.fingerprints == array.call(reference="all").fingerprints
+
+
+def test_the_spot_that_is_faint_with_the_reference_fails_wherever_its_row_is():
+    array = simulated(probes=4, reference="all")
+    signals = array.signals
+    signals.values[-1] = signals.values[-1, -1] / 50
+    calls = call(Signals(signals.clones[::-1], signals.probes, signals.values[::-1]), array.controls, reference="all")
+    assert (calls.failed_samples, calls.suspect_controls) == (["s59"], {})
+
+
+def test_controls_are_swapped_only_if_each_looks_like_the_other():
+    array = simulated()
+    array.signals.values[[0, 1]] = array.signals.values[[1, -1]]
+    first, second = array.call().control_results[:2]
+    assert (first.fault, second.fault) == ("another clone", "another clone")
+    assert "It looks like c1" in first.reason
+
+
+def test_missing_controls_do_not_count_as_having_behaved():
+    array = simulated(controls=48)
+    signals = array.signals
+    signals.values[24:34] = np.nan
+    calls = call(Signals(signals.clones[24:], signals.probes, signals.values[24:]), array.controls)
+    assert (len(calls.suspect_controls), calls.reliable) == (10, False)
+
+
+def test_a_probe_that_many_controls_contradict_gives_no_calls():
+    array = simulated(controls=48, contrast=10, signal_spread=0.05)
+    column = array.signals.values[:48, 0]
+    binding, non_binding = (np.flatnonzero(array.controls.digits()[:, 0] == side)[:7] for side in (1, 0))
+    column[binding], column[non_binding] = column[non_binding], column[binding]
+    assert list(array.call().flagged_probes) == ["p0"]
+
+
+def test_a_control_is_tested_against_a_side_that_leaves_it_out():
+    fit = fit_controls(np.c_[[0.0, 1, -1, 0, 4, 10]], np.c_[[0, 0, 0, 0, 1, 1]])
+    assert fit.errors[:, 0].tolist() == [False] * 4 + [True, False]

@@ -93,3 +93,21 @@ def test_samples_in_one_heap_do_not_take_the_threshold_from_the_controls():
     controls = Fingerprints(["p"], dict(zip(names, "000000111111", strict=False)))
     made = call(Signals(names, ["p"], values[:, None]), controls).fingerprints
     assert (made["c12"], made["c13"]) == ("0", "1")
+
+
+def test_samples_cannot_draw_a_side_far_from_its_controls():
+    heap = np.random.default_rng(0).lognormal(5, 0.6, 1000)
+    values = np.r_[10, 12, 15, 20, 30, 36, 12_000, 13_000, 15_000, 17_000, 21_000, 30_000, 800, heap]
+    names = [f"c{at}" for at in range(len(values))]
+    controls = Fingerprints(["p"], dict(zip(names, "000000111111", strict=False)))
+    assert call(Signals(names, ["p"], values[:, None]), controls).fingerprints["c12"] == "N"
+
+
+def test_a_dim_spot_with_little_contrast_gives_n_and_not_a_guess():
+    array, rng = simulated(samples=200), np.random.default_rng(0)
+    binds = array.truth.digits()
+    brightness = rng.lognormal(0, 0.5, (len(binds), 1))
+    brightness[-100:] = 0.08
+    array.signals.values[:] = 3000.0 * binds * brightness * rng.lognormal(0, 0.3, binds.shape)
+    array.signals.values[:] += rng.normal(20, 60, binds.shape)
+    assert array.shares(array.call())[0] < 0.006
