@@ -285,3 +285,9 @@ def test_a_reads_text_is_known_under_another_name():
     numbered = {f"read{number}": read for number, read in enumerate(READS.values())}
     files = {"traces.zip": traces(READS), "clipped.fasta": fasta(clipped), "all.fastq": fastq(numbered)}
     assert sequences_in(zipped(files)) == CLONES
+
+
+def test_another_batchs_text_is_no_copy_of_a_trace_with_its_name():
+    other = dna(1450, "other")
+    files = {"may.zip": traces(named(c1=pair(ONE))), "june.fastq": fastq(named(c1=pair(other)))}
+    assert sequences_in(zipped(files)) == {"may/c1": ONE, "june/c1": other}

@@ -4,6 +4,8 @@ import pytest
 
 from labkit.exceptions import RequestError
 from sequences.assembly.primers import NAMED_PRIMERS, PrimerPair, cut_to_insert, parse_primers
+from sequences.assembly.reads import Read
+from sequences.assembly.trimming import DOUBLE_PEAK, SINGLE_PEAK, WEAK_PEAK, trim
 from tests.sequences.assembly.simulated import (
     SimulatedRead,
     amplicon,
@@ -199,6 +201,30 @@ def test_a_mixed_trace_fails(clean_start):
     assert (clone.sequence, clone.reads[0].reason[:19]) == (CLONE[-900:], "It is a mixed trace")
 
 
+@pytest.mark.parametrize(
+    ("peaks", "fails"),
+    [
+        ([SINGLE_PEAK] * 600 + [DOUBLE_PEAK] * 300, True),
+        ([SINGLE_PEAK] * 140 + [DOUBLE_PEAK] * 60 + [WEAK_PEAK] * 700, True),
+        ([SINGLE_PEAK] * 850 + [DOUBLE_PEAK] * 50, False),
+    ],
+    ids=["mixed late", "mixed until the product ends", "a few double peaks"],
+)
+def test_double_peaks_are_counted_wherever_the_signal_is_strong(peaks, fails):
+    assert bool(trim(Read("c1_F", CLONE[:900], bytes([40] * 900), peaks=bytes(peaks))).failure) == fails
+
+
+def test_without_qualities_no_read_is_believed_for_its_place_alone():
+    reads = clean(mutated(CLONE, [1150])[:1200]), pair(CLONE, make=clean)[1]
+    assert sequences_in(fasta(named(c1=reads)))["c1"][1150] in "RYSWKM"
+
+
+def test_two_poor_bases_that_differ_may_both_be_wrong():
+    forward, reverse = pair(CLONE, make=clean)
+    reads = forward.with_base(700, "A", 10), reverse.with_base(749, "G", 10)
+    assert clone_of(*reads).sequence == CLONE[:700] + "N" + CLONE[701:]
+
+
 def test_a_read_full_of_two_base_codes_is_mixed():
     bases = "".join("R" if place % 10 == 5 else base for place, base in enumerate(CLONE[:900]))
     assert "mixed" in clone_of(clean(bases)).reads[0].reason
@@ -243,6 +269,22 @@ def test_a_primer_dimer_is_no_clone():
 
 def test_finished_sequences_are_cut_too():
     assert sequences_in(f">a\n{in_vector(INSERT, turned=True)}\n", primers="27F 1492R") == {"a": INSERT}
+
+
+def test_a_finished_sequence_with_an_unread_gap_is_not_complete():
+    gapped = in_vector(INSERT[:500] + "N" * 100 + INSERT[-500:])
+    records = reading_of(f">a\n{gapped}\n>b\n{in_vector(INSERT)}\n", primers="27F 1492R").records
+    assert [record.complete for record in records] == [False, True]
+
+
+def test_primers_that_point_away_from_each_other_bound_no_insert():
+    insert = cut_to_insert(mutated(INSERT[-22:], [5]) + dna(50) + INSERT[:600], PRIMERS)
+    assert (insert.sequence, insert.primers_found) == (INSERT[:600], 1)
+
+
+def test_a_read_that_shares_nothing_with_a_whole_insert_is_a_mix_up():
+    clone = clone_of(ragged(in_vector(amplicon(dna(400)))), ragged(dna(600, "other")), primers="27F 1492R")
+    assert (clone.outcome, clone.sequence) == ("mix_up", "")
 
 
 def test_primers_are_given_by_name_or_by_sequence():
