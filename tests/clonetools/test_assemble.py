@@ -8,7 +8,21 @@ from Bio import SeqIO
 
 import clonetools
 from clonetools.cli import main
-from tests.sequences.assembly.simulated import ab1, amplicon, dna, failed, fastq, in_vector, mutated, named, pair
+from sequences.readers import read_clones
+from tests.samples import data, sequences_of
+from tests.sequences.assembly.simulated import (
+    ab1,
+    amplicon,
+    delivery,
+    dna,
+    failed,
+    fastq,
+    in_vector,
+    mutated,
+    named,
+    pair,
+    traces,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::clonetools.InputWarning")
 
@@ -88,6 +102,18 @@ def test_forward_reads_alone_give_no_sure_miss_beyond_their_end(clones):
     found = clonetools.matrix(io.BytesIO(fastq(reads).encode()), probes)
     assert (found.binds.sum(axis=0).tolist(), found.doubtful.sum(axis=0).tolist()) == ([clones, 0], [0, clones])
     assert not clonetools.matrix(io.BytesIO(fastq(reads).encode()), probes, complete=True).doubtful.any()
+
+
+def test_noisy_reads_of_real_genes_give_under_one_false_sure_pair_in_a_thousand():
+    truth, reads, spoilt, swapped = delivery(sequences_of(read_clones, data("soil-500.fasta.gz")).values(), 100)
+    assembly = clonetools.assemble(io.BytesIO(traces(reads)), primers=PRIMERS)
+    assert {read.name for clone in assembly.clones for read in clone.reads if read.outcome == "failed"} == spoilt
+    assert {clone.name for clone in assembly.clones if clone.outcome == "mix_up"} <= swapped
+    made = {name: sequence for name, sequence in assembly.sequences.items() if name not in swapped}
+    found = clonetools.matrix(made, data("soil-40.csv"))
+    true = clonetools.matrix({name: truth[name] for name in made}, data("soil-40.csv"))
+    assert len(made) > 80 and found.doubtful.mean() < 0.4
+    assert ((found.binds != true.binds) & ~found.doubtful).mean() < 0.001
 
 
 def test_the_command_prints_a_record_for_each_clone(folder, capsys):

@@ -97,6 +97,30 @@ def noisy(template, rng, good=850):
     return SimulatedRead("".join(bases), scores)
 
 
+def delivery(genes, clones):
+    """Read 16S genes in a vector from both ends. A quarter of the reads fail, and one pair in 20 is swapped.
+
+    Returns the true inserts, the reads, the names of the failed reads, and those of the swapped clones.
+    """
+    rng = random.Random(1)
+    genes = [gene for gene in genes if set(gene) <= set("ACGT") and "ATTAGATACCC" in gene and len(gene) > 1400]
+    # Without whatever primers a record has at its ends.
+    truth = {f"c{number}": amplicon(gene[25:-25]) for number, gene in enumerate(genes[:clones])}
+    swapped = set(rng.sample(sorted(truth), len(truth) // 20))
+    reads, spoilt = {}, set()
+    for name, insert in truth.items():
+        turned = rng.random() < 0.5
+        other = truth[rng.choice(sorted(truth.keys() - {name}))] if name in swapped else insert
+        ends = in_vector(insert, turned), reverse_complement(in_vector(other, turned))
+        for primer, template in zip(("M13F", "M13R"), ends, strict=True):
+            each = noisy(template, rng, good=rng.randint(700, 1000))
+            if rng.random() < 0.25:
+                spoilt.add(f"{name}_{primer}")
+                each = replace(each, second=dna(1200, name)) if rng.random() < 0.5 else failed(name)
+            reads[f"{name}_{primer}"] = each
+    return truth, reads, spoilt, swapped
+
+
 def ab1(simulated):
     """The tags of a trace that hold the base calls, their qualities and the peaks."""
     places = _SCANS // 2 + _SCANS * np.arange(len(simulated.bases))
