@@ -3,10 +3,14 @@
 import tempfile
 from pathlib import Path
 
+from playwright.sync_api import Page
+
 from selection.plates import Layout
+from sequences.readers import read_clones
 from tests.browser import click, logged_in
 from tests.harness import Service
-from tests.samples import data, instance_of
+from tests.samples import data, instance_of, sequences_of
+from tests.sequences.assembly import simulated
 
 FILES = data("fungi-500.fasta.gz"), data("fungi-40.csv")
 
@@ -48,6 +52,19 @@ def main(service: Service) -> None:
         click(page, "Replace them")
         page.get_by_text("The wells to pick").click()
         page.locator("#array").screenshot(path=Path(__file__).parent / "images/array.png")
+        reads(page, service)
+
+
+def reads(page: Page, service: Service) -> None:
+    _, made, _, _ = simulated.delivery(sequences_of(read_clones, data("soil-500.fasta.gz")).values(), 7)
+    page.goto(f"{service.url}/admin/sequences/library/add/")
+    delivery = {"name": "simulated.zip", "mimeType": "application/zip", "buffer": simulated.traces(made)}
+    page.get_by_label("File").set_input_files(delivery)
+    click(page, "Preview")
+    page.get_by_label("PCR primers").select_option("27F 1492R")
+    click(page, "Assemble again")
+    page.get_by_text("The PCR primers are").wait_for()
+    page.locator("#reads").screenshot(path=Path(__file__).parent / "images/reads.png")
 
 
 if __name__ == "__main__":
