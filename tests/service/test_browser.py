@@ -82,7 +82,8 @@ def test_tokens_and_the_offline_docs(running):
         expect(page.get_by_text("Revoked 1 token.")).to_be_visible()
         assert running.request("GET", "runs/", headers=headers).status_code == 401
         click(page, "The API's reference")
-        expect(page.locator('[data-path="/api/v1/runs/{id}/adopt/"]')).to_be_visible()
+        # The reference draws only the routes that are near the screen.
+        expect(page.locator('[data-path="/api/v1/adoptions/"]')).to_be_visible()
 
 
 def test_a_stale_page_undoes_nobodys_edit(running):

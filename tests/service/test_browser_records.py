@@ -37,10 +37,10 @@ def test_a_library_is_corrected_in_its_preview_and_a_wrong_file_undone(running):
         expect(page.get_by_role("button", name="Import")).to_be_disabled()
         click(page, "Look again")
         expect(page.locator("td.name").first).to_have_attribute("title", f"{LINEAGE}0")
-        shows(page, "1 of 5 clones counts as partial")
+        shows(page, "1 of 5 clones is a partial read")
         click(page, "Import")
         click(page, "Open pasted text")
-        shows(page, "1 of 5 clones counts as partial")
+        shows(page, "1 of 5 clones is a partial read")
 
         click(page, "See the partial ones")
         shows(page, "1 clone")
