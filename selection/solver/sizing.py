@@ -166,7 +166,10 @@ def _verdict(wanted: int, smallest: int | None, lowest: int, impossible: dict[st
         return f"{source.capitalize()} cannot give any probe {need}.{doubt}"
     served = f"{probes - len(impossible)} of the {probes} probes" if impossible else "every probe"
     verdict = f"{smallest} controls give {served} {need}."
-    verdict += " No fewer can." if smallest == lowest else f" Fewer might, but not fewer than {lowest}."
+    if smallest == lowest:
+        verdict += " Fewer would not be enough."
+    else:
+        verdict += f" Fewer might be enough, but not fewer than {lowest}."
     if impossible:
         names = listing(
             (f"{name} (at most {impossible[name]})" for name in sorted(impossible, key=impossible.__getitem__)),

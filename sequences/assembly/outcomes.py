@@ -127,7 +127,10 @@ def warnings_about(clones: Sequence[AssembledClone]) -> Iterator[str]:
         names = listing((read.name for read in failed), _MOST_NAMED)
         yield f"{len(failed):,} reads failed, with mixed traces or too few good bases, and are not used: {names}."
     if lost := [clone.name for clone in clones if clone.outcome == CloneOutcome.FAILED]:
-        yield f"These clones have no usable read, so they are left out: {listing(lost, _MOST_NAMED)}."
+        if len(lost) == 1:
+            yield f"The clone {lost[0]} has no usable read, so it is left out."
+        else:
+            yield f"These clones have no usable read, so they are left out: {listing(lost, _MOST_NAMED)}."
 
 
 def primer_warnings(clones: Sequence[AssembledClone], primers: PrimerPair) -> Iterator[str]:

@@ -104,8 +104,9 @@ class Matched:
     def shortfalls(self, at_least: int) -> dict[str, str]:
         """Return the probes that the library cannot calibrate, and why."""
         return {
-            probe.name: f"{probe.name} {'binds' if binding < missing else 'surely misses'} "
+            probe.name: f"{probe.name} {'binds' if binding < missing else 'has'} "
             + (f"only {count(thin, 'clone')}" if thin else "no clone")
+            + ("" if binding < missing else " that it surely does not bind")
             for probe, binding, missing in zip(self.probes, self.binding, self.non_binding, strict=True)
             if (thin := int(min(binding, missing))) < at_least
         }
