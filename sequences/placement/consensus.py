@@ -24,12 +24,12 @@ class Consensus:
     """The commonest base at each position of the gene, among the anchors of an alignment."""
 
     def __init__(self, alignment: Alignment) -> None:
-
-        places = (alignment.anchor[:, None] + np.arange(WORD)).ravel()
-        signed, digits = places + alignment.shift.repeat(WORD), alignment.pieces.digits[places] & 3
-        # Position p on the forward strand is -p - 1 on the reverse, where its base is the complement.
-        votes = np.where(signed < 0, 4 * (-signed - 1) + 3 - digits, 4 * signed + digits)
-        counts = np.bincount(votes, minlength=4 * (LAST_POSITION + WORD)).reshape(-1, 4)
+        counts, starts = np.zeros((LAST_POSITION + WORD, 4), dtype=np.int64), alignment.anchor + alignment.shift
+        for base in range(WORD):
+            signed, digits = starts + base, alignment.pieces.digits[alignment.anchor + base] & 3
+            # Position p on the forward strand is -p - 1 on the reverse, where its base is the complement.
+            votes = np.where(signed < 0, 4 * (-signed - 1) + 3 - digits, 4 * signed + digits)
+            counts += np.bincount(votes, minlength=counts.size).reshape(-1, 4)
         totals = counts.sum(axis=1)
         self._bases = _on_both_strands(counts, totals > 0)
         self._well_known_bases = _on_both_strands(counts, totals > _WELL_KNOWN * totals.max())
