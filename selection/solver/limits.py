@@ -161,7 +161,7 @@ class ProbeLimits:
         if not (region and to_blame):
             return None
         where, part = ("in a part of the gene", "part") if region == "middle" else (f"near the {region},", "end")
-        rarer = clones - unread - binding if side else binding
+        rarer = clones - binding - int(self._pairs.doubtful[:, column].sum()) if side else binding
         few = f"{f'only {rarer:,}' if rarer else 'none'} of those"
         verb = ("lack" if side else "have") if rarer > 1 else ("lacks" if side else "has")
         return _Limit(

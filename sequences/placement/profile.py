@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sequences.matching import match
 from sequences.placement.coverage import Coverage
 from sequences.placement.places import Place, ProbePlaces
 
@@ -15,7 +16,7 @@ _STEP = 5
 class ProbeOnGene:
     name: str
     places: list[Place]
-    # The placed sequences that cover all of those places, and so can show that the probe does not bind.
+    # The placed sequences that have a site, or cover all of those places. A verdict counts the same ones.
     reach: int
 
 
@@ -43,7 +44,8 @@ def coverage_profile(coverage: Coverage, probes: Mapping[str, str]) -> CoverageP
     placed, summary = int(on_gene.sum()), coverage.describe(on_gene)
     if sampled < len(coverage.inserts.partial):
         summary = f"This is a sample of the library. {summary}"
-    reach = (placed - places.unread(coverage.stretches).sum(axis=0)).tolist()
+    unread = places.unread(coverage.stretches) & ~match(coverage.sample, list(probes.values())).binds
+    reach = (placed - unread.sum(axis=0)).tolist()
     found = [ProbeOnGene(name, places.places(column), reach[column]) for column, name in enumerate(probes)]
     depth = coverage.depth[coverage.start : coverage.end : _STEP].tolist()
     return CoverageProfile(summary, sampled, placed, coverage.length, depth, _STEP, found)
