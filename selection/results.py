@@ -1,4 +1,4 @@
-"""A stored result as it is to be shown.
+"""Reads a stored result, and brings those of earlier releases up to date.
 
 Whatever shows counts or a verdict reads them here, because release 1.0 stored doubtful controls as non-binding.
 """

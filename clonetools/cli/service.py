@@ -46,6 +46,7 @@ def serve(arguments: Namespace) -> None:
         with database.opened() as postgres:
             from clonetools import backups, example, secret_key, users
             from clonetools.serving.supervisor import Supervisor
+            from selection.results import result_of
 
             if settings.DEBUG:
                 say("Debugging is on, so error pages show the code and the settings. Do not run a lab like this.")
@@ -66,8 +67,8 @@ def serve(arguments: Namespace) -> None:
                 if admin and not admin.has_usable_password():
                     lines += [f"  User:     {admin.username}", f"  Password: {users.new_password(admin)}"]
                     lines += ["This is shown once. `clonetools password admin` makes a new one."]
-                if run and run.result:
-                    lines += [f"The example's {run.size} controls: {run.result['verdict']}"]
+                if run and run.succeeded:
+                    lines += [f"The example's {run.size} controls: {result_of(run)['verdict']}"]
                 supervisor.start_web(address)
                 print(*lines, "Ctrl-C stops it.", sep="\n", flush=True)
                 supervisor.run()

@@ -25,7 +25,7 @@ class SizePlanAdmin(SolverJobAdmin):
     def show(self, request: HttpRequest, job: SizePlan) -> HttpResponse:
         same_choices = {
             "experiment": job.experiment_id,
-            "size": (job.result or {}).get("smallest_size") or "",
+            "size": (job.succeeded and result_of(job)["smallest_size"]) or "",
             "include": "\n".join(job.include),
             "exclude": "\n".join(job.exclude),
             "exclude_uncertain": "on" * job.exclude_uncertain,
