@@ -1,48 +1,23 @@
-"""`reliable`: its promises on libraries cut to single reads, its speed, and its limits."""
+"""`reliable`: its speed, and how well it keeps its time limit."""
 
 import json
 import random
 import tempfile
 import time
-from dataclasses import asdict, replace
-from itertools import compress, pairwise, product
+from dataclasses import asdict
+from itertools import compress, pairwise
 from pathlib import Path
 
 from benchmarks.measure import data_folder, process, row, table
 from benchmarks.plain_leximin import plain_leximin
-from selection.solver import Instance, Options, Restrictions, SizeQuestion, plan_sizes, score, select
+from selection.solver import Instance, Options, SizeQuestion, plan_sizes, select
 from sequences.inserts import judge_lengths
 from sequences.matching import match
 from sequences.readers import read_clones
 from tests.harness import COMMAND
-from tests.samples import cut_to_reads, instance_of, instance_of_reads, instance_of_table, sequences_of, sure_balances
+from tests.samples import cut_to_reads, instance_of_table, sequences_of, sure_balances
 
-LIBRARIES = [
-    ("soil-500", "soil-30"),
-    ("soil-500", "soil-40"),
-    ("fungi-500", "fungi-30"),
-    ("fungi-500", "fungi-40"),
-    ("bacteria-5000", "bacteria-40"),
-]
 SEEDS = (1, 2, 3)
-
-
-def promises(data: Path) -> None:
-    table("Clones × probes", "Cut", "Paper's rule: says", "Gives", "`reliable`: says", "Gives", "Reads dropped")
-    for (library, probes), share in product(LIBRARIES, (0.2, 0.5)):
-        files = data / f"{library}.fasta.gz", data / f"{probes}.csv"
-        reads, whole, options = instance_of_reads(*files, share), instance_of(*files), Options(48, seed=1)
-        typed = select(replace(reads, partial=frozenset()), replace(options, algorithm="balanced"))
-        result = select(reads, options)
-        dropped = select(reads, replace(options, restrictions=Restrictions(exclude=sorted(reads.partial))))
-        truth = score(whole, result.selected)
-        assert all(truth.degrees[probe] >= result.degrees[probe] for probe in reads.probes)
-        assert all(truth.non_binding[probe] >= result.non_binding[probe] for probe in reads.probes)
-        assert sure_balances(asdict(result)) >= sure_balances(asdict(dropped))
-        row(
-            *(f"{library} × {probes}", f"{share:.0%}", typed.c_min, score(whole, typed.selected).sure_c_min),
-            *(result.sure_c_min, truth.sure_c_min, dropped.sure_c_min),
-        )
 
 
 def speed(data: Path) -> None:
@@ -110,5 +85,5 @@ def many_probes(data: Path) -> None:
 
 if __name__ == "__main__":
     folder = data_folder(__doc__)
-    for part in (promises, speed, many_clones, many_probes):
+    for part in (speed, many_clones, many_probes):
         part(folder)

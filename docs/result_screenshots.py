@@ -1,4 +1,4 @@
-"""Takes the pictures of an analysis, a spot map, scans and a design, from the example, on a service of its own."""
+"""Takes the pictures of an analysis, a spot map, scans, a design and coverage, from the example on its own service."""
 
 import csv
 import io
@@ -57,6 +57,10 @@ def main(service: Service) -> None:
             area = {"x": 0, "y": 0, "width": 1280, "height": box["y"] + box["height"] + 8}
             page.screenshot(path=IMAGES / f"{name}.png", clip=area, full_page=True)
         take_scans(service, page)
+
+        page.goto(f"{service.url}/admin/sequences/library/1/change/", wait_until="networkidle")
+        area = page.locator("#coverage").bounding_box() | {"height": 480}
+        page.screenshot(path=IMAGES / "coverage.png", clip=area, full_page=True)
 
 
 if __name__ == "__main__":
