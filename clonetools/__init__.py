@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from clonetools.interface.controls import select, sizes
     from clonetools.interface.files import File
     from clonetools.interface.fingerprints import call, cluster
+    from clonetools.interface.matrices import Matrix, matrix
     from clonetools.interface.messages import Error, InputNote, InputWarning
-    from clonetools.interface.pairs import Matrix, matrix
     from clonetools.interface.probes import design, score
     from clonetools.interface.reads import assemble
 
@@ -40,7 +40,7 @@ _MODULES = {
     "files": ["File"],
     "fingerprints": ["call", "cluster"],
     "messages": ["Error", "InputNote", "InputWarning"],
-    "pairs": ["Matrix", "matrix"],
+    "matrices": ["Matrix", "matrix"],
     "probes": ["design", "score"],
     "reads": ["assemble"],
 }

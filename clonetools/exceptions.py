@@ -1,3 +1,6 @@
+"""The error that stops a command of the service."""
+
+
 class ServiceError(Exception):
     """An error that the person at the terminal can put right. The command prints it without a traceback."""
 

@@ -1,3 +1,5 @@
+"""The models that belong to no lab app, such as API tokens and the installation's own state."""
+
 import hashlib
 import secrets
 import uuid

@@ -1,4 +1,4 @@
-"""`call` and `cluster`."""
+"""The `call` and `cluster` commands."""
 
 from argparse import Namespace
 from pathlib import Path

@@ -7,7 +7,7 @@ import numpy as np
 import clonetools
 from clonetools.cli.inputs import given
 from clonetools.cli.terminal import listening, note_once, tell, write, write_csv
-from clonetools.interface.pairs import matrix_by_length
+from clonetools.interface.matrices import matrix_by_length
 from labkit.spreadsheets import csv_lines
 from labkit.wording import count
 from sequences.placement.coverage import FEWEST_SEQUENCES

@@ -1,4 +1,4 @@
-"""`assemble`."""
+"""The `assemble` command."""
 
 from argparse import Namespace
 

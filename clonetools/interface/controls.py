@@ -1,4 +1,4 @@
-"""Choosing controls, and how many."""
+"""The public functions `select` and `sizes`."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -7,8 +7,8 @@ from itertools import compress
 import numpy as np
 
 from clonetools.interface.arguments import real, seeded, several, text, whole
+from clonetools.interface.matrices import Matrix, Near, Table, match_records, matrix_of
 from clonetools.interface.messages import Error, refusals
-from clonetools.interface.pairs import Matrix, Near, Table, match_records, matrix_of
 from clonetools.interface.records import Primers, Sequences, both, coverage_of, read_options
 from labkit.progress import Progress, silent
 from selection import solver

@@ -1,4 +1,4 @@
-"""A caller's file, on its way to a reader."""
+"""The public class `File`, and how a caller's path or open file reaches a reader."""
 
 import io
 import os

@@ -9,8 +9,8 @@ from clonetools.contrib.fingerprints.readers import read_sample_sheet, read_sign
 from clonetools.contrib.fingerprints.tables import Fingerprints
 from clonetools.interface.arguments import real, text
 from clonetools.interface.files import File, Openable, as_file, read_file, read_files
+from clonetools.interface.matrices import Matrix, Table, matrix_of, table_file
 from clonetools.interface.messages import Error, refusals
-from clonetools.interface.pairs import Matrix, Table, matrix_of, table_file
 from labkit.progress import Progress, silent
 from sequences.readers.report import printable
 

@@ -1,4 +1,4 @@
-"""Which clones bind which probes: worked out from sequences, or taken from a table."""
+"""The public function `matrix`, and the matrix that `select` and `sizes` work on."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,12 +1,12 @@
-"""Designing probes, and scoring them."""
+"""The public functions `design` and `score`."""
 
 from collections.abc import Callable
 
 from clonetools.contrib.probe_design import designer
 from clonetools.contrib.probe_design.designer.request import DEFAULT_AT_LEAST, DEFAULT_LENGTH, DEFAULT_TIME_LIMIT
 from clonetools.interface.arguments import real, seeded, whole
+from clonetools.interface.matrices import Near
 from clonetools.interface.messages import refusals
-from clonetools.interface.pairs import Near
 from clonetools.interface.records import (
     Primers,
     Sequences,

@@ -1,3 +1,5 @@
+"""Registers this app's admin pages."""
+
 from django.contrib import admin
 
 from selection.admin.adoptions import AdoptionAdmin

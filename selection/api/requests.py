@@ -1,4 +1,4 @@
-"""What the routes take."""
+"""Serializers for the API's request bodies and query parameters."""
 
 from collections.abc import Mapping
 from typing import Any

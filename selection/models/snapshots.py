@@ -1,3 +1,5 @@
+"""The stored matrix of one revision of a library and a probe set."""
+
 from collections.abc import Sequence
 from itertools import compress
 

@@ -1,3 +1,5 @@
+"""The admin pages of clones."""
+
 from typing import Any
 
 from django.contrib import admin, messages

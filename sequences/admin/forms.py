@@ -1,3 +1,5 @@
+"""The forms for libraries, probe sets and their uploads."""
+
 from typing import Any
 
 from django import forms

@@ -1,3 +1,5 @@
+"""The admin pages of probes."""
+
 from typing import Any
 
 from django.db.models import Q

@@ -1,3 +1,5 @@
+"""The API's views of libraries and probe sets."""
+
 from dataclasses import asdict
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""The API's views of imports."""
+
 from dataclasses import asdict
 
 from django.http import StreamingHttpResponse

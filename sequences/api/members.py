@@ -1,3 +1,5 @@
+"""The API's views of clones and probes."""
+
 from dataclasses import asdict
 from typing import Any
 

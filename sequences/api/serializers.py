@@ -1,3 +1,5 @@
+"""The API's serializers for libraries, probe sets, clones, probes and imports."""
+
 from typing import Any
 
 from rest_framework import serializers

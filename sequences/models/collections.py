@@ -1,3 +1,5 @@
+"""Libraries and probe sets. A *collection* is either."""
+
 from collections import abc
 from collections.abc import Iterator
 from datetime import datetime

@@ -1,3 +1,5 @@
+"""Imports: the jobs that read a file into a library or a probe set."""
+
 from django.contrib.auth.models import User
 from django.contrib.postgres.fields import ArrayField
 from django.db import models, transaction

@@ -1,3 +1,5 @@
+"""Clones and probes. A *member* is either, as part of its collection."""
+
 import re
 from typing import Any, ClassVar, Self
 

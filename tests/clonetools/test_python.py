@@ -165,7 +165,7 @@ def test_what_release_1_0_exported_is_still_there():
 def test_the_manuals_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(data("soil-500.fasta.gz"), "clones.fasta.gz")
-    shutil.copy(data("soil-30.csv"), "probes.csv")
+    shutil.copy(data("soil-probes.csv"), "probes.csv")
     first, *others = code_blocks("docs/python.md", "python")
     names = {}
     exec(first, names)
