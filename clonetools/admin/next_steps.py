@@ -50,7 +50,7 @@ def with_progress(experiments: QuerySet[Experiment]) -> QuerySet[Any]:
     # A run whose adoption was withdrawn is not offered again.
     undecided = runs.filter(status__in=[*Job.ACTIVE, Job.Status.SUCCEEDED], adoptions=None)
     analyses = Analysis.objects.filter(experiment=OuterRef("pk"), dry_run=False)
-    current = Analysis.objects.with_current().filter(experiment=OuterRef("pk"), current=True)
+    current = Analysis.objects.with_current().filter(Q(current=True), experiment=OuterRef("pk"))
     studies = Study.objects.with_superseded().filter(
         Q(superseded=False), analyses__experiment=OuterRef("pk"), status=Job.Status.SUCCEEDED
     )
@@ -117,7 +117,7 @@ def user_step(user: User) -> NextStep:
         Experiment.objects.filter(archived=False, library__archived=False, probe_set__archived=False)
     )
     uploads = {
-        model: model._default_manager.filter(Collection.IN_USE).exclude(experiments__in=example) for model in _UPLOADS
+        model: model._default_manager.filter(Collection.IN_USE, ~Q(experiments__in=example)) for model in _UPLOADS
     }
     if latest := usable.filter(owner=user).exclude(pk__in=example).first():
         unused_since = Q(created_by=user, experiments=None, created_at__gt=latest.active_at)
