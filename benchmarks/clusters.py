@@ -1,4 +1,4 @@
-"""The time and memory that calling and clustering take as the samples grow, and the number of clusters."""
+"""The time and memory that calling and clustering take as the array grows, and the number of clusters."""
 
 import argparse
 import json
@@ -95,7 +95,7 @@ def main() -> None:
         print(json.dumps(measure(options.data, options.case)))
         return
     titles = "N", "True fingerprints", "Clusters", "Lower bound", "Calling (s)", "Clustering (s)", "× the first", "MiB"
-    table("Simulated samples", *titles)
+    table("Simulated clones", *titles)
     first = 0.0
     for case in CASES:
         cost = process([sys.executable, "-m", "benchmarks.clusters", options.data, "--case", case])

@@ -92,7 +92,7 @@ def quality_profile(read: Read) -> list[int]:
 
 def _failure(read: Read, start: int, end: int) -> str:
     if _is_mixed(read, start, end):
-        return "It is a mixed trace, with double peaks. The sample may hold more than one clone."
+        return "It is a mixed trace, with double peaks. The well may hold more than one clone."
     if read.qualities and not any(read.qualities):
         return "It has no usable qualities: every base scores 0."
     if (good := int((scores_of(read)[start:end] >= POOR_QUALITY).sum())) < FEWEST_GOOD_BASES:

@@ -62,7 +62,7 @@ def compare_unseen(seen: Bits, unseen: Bits, trial: bool, kept: int) -> Unseen:
     """Compare the probes on seen and unseen clones, given as two clone × probe matrices of one shape."""
     own, others = pairs_left_in_turn(seen), pairs_left_in_turn(unseen)
     summary = (
-        f"{'A trial design on half of the clones leaves' if trial else 'The design saw a sample. It leaves'} "
+        f"{'A trial design on half of the clones leaves' if trial else 'The design saw a subset. It leaves'} "
         f"{count(own[-1], 'pair')} among {len(seen):,} clones that it saw, "
         f"and {others[-1]:,} among {len(unseen):,} that it did not see."
     )
