@@ -63,7 +63,7 @@ def schema_of(hint: Any, **extra_keys: Any) -> dict[str, Any]:
         return {"type": "string", "enum": list(map(str, hint))}
     if hint is Any:
         return {}
-    if origin is list:
+    if origin in (list, tuple):
         return {"type": "array", "items": schema_of(arguments[0])}
     if origin is dict:
         return {"type": "object", "additionalProperties": schema_of(arguments[1])}

@@ -1,14 +1,18 @@
 """Simulated soils, whose clones are spread over several arrays. Their true counts are known."""
 
+import csv
 from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
-from clonetools.contrib.fingerprints.simulation import Noise
+import clonetools
+from clonetools.contrib.fingerprints.simulation import Noise, simulate
+from clonetools.contrib.fingerprints.tables import Fingerprints
 from labkit.spreadsheets import csv_lines
 
 CLEAN = Noise(contrast=20, signal_spread=0.05, brightness_spread=0.05, background=5)
+EXAMPLE = Noise(contrast=7, signal_spread=0.2)
 WELLS = [f"{row}{column:02}" for row in "ABCDEFGH" for column in range(1, 13)]
 
 
@@ -55,3 +59,29 @@ def found_counts(result):
     """A study's counts by fingerprint and sample, like `Soils.true_counts`."""
     pairs = zip(result.clusters, result.abundances, strict=True)
     return Counter({(one.fingerprint, sample): n for one, own in pairs for sample, n in own.counts.items()})
+
+
+def sure_fingerprints(clones, probes):
+    """Each fingerprint that a library's clone surely has, with that clone's name."""
+    found = clonetools.matrix(clones, probes)
+    rows = Fingerprints.from_bits(found.clones, found.probes, found.binds, found.doubtful).clones
+    return {row: name for name, row in rows.items() if "N" not in row}
+
+
+def scan_arrays(service, soils, noise, library=1, probe_set=1):
+    """Give each array an experiment with its own controls, and an analysis of simulated signals. Return those."""
+    analyses = []
+    for seed, clones in enumerate(soils.arrays, 1):
+        experiment = service.post("experiments/", name=f"Membrane {seed}", library=library, probe_set=probe_set)["id"]
+        run = service.ended(service.post("runs/", experiment=experiment, size=48, seed=seed, algorithm="rcm"))["id"]
+        (_, *probes), *rows = csv.reader(
+            service.request("GET", f"runs/{run}/export/?as=fingerprints").text.splitlines()
+        )
+        truth = Fingerprints(probes, {name: "".join(digits) for name, *digits in rows} | clones)
+        signals = simulate(truth, seed, noise, reference="reference")
+        rows = ([name, *row] for name, row in zip(signals.clones, signals.values.tolist(), strict=True))
+        file = "simulated.csv", "".join(csv_lines([["clone", *signals.probes], *rows]))
+        settings = {"experiment": experiment, "run": run, "simulated": True, "reference": "reference"}
+        analysis = service.request("POST", "analyses/", data=settings, files={"file": file}).json()
+        analyses.append(service.ended(analysis, "analyses"))
+    return analyses

@@ -13,7 +13,7 @@ from clonetools.contrib.fingerprints.calling import call
 from clonetools.contrib.fingerprints.clustering import cluster
 from clonetools.contrib.fingerprints.clustering.sequencing import Contradiction, ProbeAccuracy, check_sequences
 from clonetools.contrib.fingerprints.readers import read_sample_sheet
-from clonetools.contrib.fingerprints.simulation import Noise, simulate
+from clonetools.contrib.fingerprints.simulation import simulate
 from clonetools.contrib.fingerprints.studies import CalledArray, compare_samples, join
 from clonetools.contrib.fingerprints.studies.output_tables import pick_rows, picks
 from clonetools.contrib.fingerprints.tables import Fingerprints
@@ -21,7 +21,7 @@ from labkit.exceptions import RequestError
 from labkit.spreadsheets import csv_lines
 from sequences.readers import Choices, ReadError
 from tests.fingerprints.arrays import simulated
-from tests.fingerprints.soils import CLEAN, found_counts, simulated_soils
+from tests.fingerprints.soils import CLEAN, EXAMPLE, found_counts, simulated_soils
 
 
 def reading(text, **choices):
@@ -40,7 +40,7 @@ def compared(sheet, *arrays, **options):
     return compare_samples(arrays, reading(sheet).sheet, **options)
 
 
-@pytest.mark.parametrize("noise", [CLEAN, Noise(contrast=7, signal_spread=0.2)])
+@pytest.mark.parametrize("noise", [CLEAN, EXAMPLE])
 def test_the_counts_are_the_true_ones_and_a_planted_difference_comes_first(noise):
     soils, arrays = simulated_soils(list(simulated(samples=30).truth.clones.values())[24:]), []
     for seed, clones in enumerate(soils.arrays, 1):
@@ -92,9 +92,11 @@ def test_a_clone_has_the_sample_of_its_name_or_else_its_well_or_else_its_plate()
     sheet = "clone,plate,well,sample\n,p1,,plate\n,P1,A2,well\nP1:B03,,,name\n,Plate 02,,mapped"
     result = compared(sheet, replace(array(**clones), wells={"c7": ("2", "H12")}))
     assert result.members == {"plate": ["P1_A01", "P1_017"], "well": ["P1-a2"], "name": ["P1:B03"], "mapped": ["c7"]}
-    assert (result.wells["P1-a2"], "soil_C12" in result.wells) == (["P1", "A02"], False)
+    assert (result.wells["P1-a2"], "soil_C12" in result.wells) == (("P1", "A02"), False)
     with pytest.raises(RequestError, match="nothing says which plates these clones are on: c1"):
         compared("plate,sample\nP1,soil", array(c1="1"))
+    with pytest.raises(RequestError, match="only controls"):
+        compared("plate,sample\nP1,soil", CalledArray("A", Fingerprints(["p0"], {})))
 
 
 @pytest.mark.parametrize(("groups", "confounded"), [("xxyy", True), ("xyxy", False), ("xxxy", False), ("xxxx", False)])

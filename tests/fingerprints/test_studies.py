@@ -198,7 +198,13 @@ def test_sequences_that_come_back_are_checked_and_leave_the_pick_list(api, pages
 
     again = lab.finished(actions.repeat_study(manager, study))
     assert api.get(f"/api/v1/studies/{again.pk}/sequences/").json() == check
-    assert again.clusters.first().nearest[0] == whole
+    first = again.clusters.first()
+    assert (first.sequenced, first.nearest[-1], first.description) == (
+        [whole],
+        whole,
+        study.clusters.first().description,
+    )
+    assert first.description == f"{first.organism} 16S ribosomal RNA gene, partial sequence"
     assert study.stored_result().sequences.clones == set()
     assert f"Done: {whole}" in pages.get(page_url(study.analyses.get(experiment=field.experiments[0]))).text
 

@@ -24,13 +24,19 @@ def heat_map(
     from matplotlib.colors import PowerNorm  # Slow to import.
 
     top = max(float(np.max(percents)), 1.0)
-    width, height = min(4.5 + 0.45 * len(samples), max(12, 0.13 * len(samples)), 30), 2.2 + 0.2 * len(clusters)
+    width, height = min(4.5 + 0.45 * len(samples), max(12, 4.5 + 0.14 * len(samples)), 33), 2.6 + 0.2 * len(clusters)
     with chart(output := io.BytesIO(), image, width, height) as axes:
         # On a linear scale, only the largest cluster would show.
         cells = axes.imshow(percents, cmap="Blues", norm=PowerNorm(0.5, 0, top), aspect="auto", interpolation="none")
         ticks = [tick for tick in _TICKS if tick <= top and not 0 < tick < top / 100]
         axes.figure.colorbar(cells, label="Share of the sample's clones (%)", ticks=ticks, format="%g", shrink=0.8)
-        axes.set_xticks(*labels(samples), rotation=45, ha="right", rotation_mode="anchor")
+        axes.set_xticks(
+            *labels(samples),
+            rotation=45 if len(samples) <= 20 else 90,
+            ha="right",
+            va="center_baseline",
+            rotation_mode="anchor",
+        )
         axes.set_yticks(range(len(clusters)), clusters)
         start, middles = 0, {}
         for group, run in groupby(groups):

@@ -59,6 +59,7 @@ def result_context(request: HttpRequest, job: Study) -> dict[str, Any]:
     clusters = StudyCluster.objects.defer("clones", "ambiguous", "sequenced").in_bulk(ids)
     # Without groups, each sample is one, and would be shown twice.
     groups = summary.groups if any(sample.group for sample in summary.samples) else []
+    worst_first = sorted(returned.check.probes, key=lambda probe: (probe.share_right is None, probe.share_right))
     return {
         "summary": summary,
         "warnings": [*summary.warnings, *(job.report or {}).get("warnings", [])],
@@ -72,7 +73,7 @@ def result_context(request: HttpRequest, job: Study) -> dict[str, Any]:
         "rows": [_row(clusters[pk], summary, groups, returned.members.get(clusters[pk].number, [])) for pk in ids],
         "samples": [(sample, _arrays(sample), _sample_cells(sample)) for sample in summary.samples],
         "check": returned.check,
-        "accuracy": [(probe.probe, _accuracy_cells(probe)) for probe in returned.check.probes],
+        "accuracy": [(probe.probe, _accuracy_cells(probe)) for probe in worst_first],
         "contradictions": returned.check.contradictions[:_MOST_CONTRADICTIONS],
         "sequenced_clusters": len(returned.members),
     }

@@ -82,7 +82,9 @@ class SequenceCheck:
 
 def check_sequences(called: Fingerprints, known: Fingerprints) -> SequenceCheck:
     """Compare each called clone with the known clone of the same name. An N or a doubtful pair is no difference."""
-    names = list(called.clones)
+    # Few of a hundred thousand clones are known, and this is far quicker than matching them all.
+    folded = {name.casefold() for name in known.clones}
+    names = [name for name in called.clones if name.casefold() in folded] if folded else []
     found = zip(places(list(known.clones), names), known.clones.values(), strict=True)
     sequenced = {names[row]: text for row, text in sorted(pair for pair in found if pair[0] >= 0)}
     calls = Fingerprints(called.probes, {name: called.clones[name] for name in sequenced}).digits()

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import islice
 
 from clonetools.contrib.fingerprints.heat_map import heat_map
-from clonetools.contrib.fingerprints.models import Study
+from clonetools.contrib.fingerprints.models import Study, StudyCluster
 from clonetools.contrib.fingerprints.studies import StudyResult, output_tables
 from clonetools.contrib.fingerprints.tasks.returned_sequences import returned_sequences
 from labkit.downloads import Download, as_csv
@@ -62,9 +62,17 @@ def picture(study: Study, image: str) -> Download:
     summary = study.stored_summary()
     groups = list(dict.fromkeys(sample.group for sample in summary.samples))
     samples = sorted(summary.samples, key=lambda sample: groups.index(sample.group))
-    rows = list(study.clusters.only("number", "label", "distance", "counts", "study")[:MAPPED_CLUSTERS])
+    rows = list(
+        study.clusters.only("number", "nearest", "description", "distance", "counts", "study")[:MAPPED_CLUSTERS]
+    )
     percents = [[100 * row.counts.get(one.name, 0) / (one.counted or 1) for one in samples] for row in rows]
-    names = [f"{'near ' * bool(row.distance)}{shortened(row.label or '', 36)}  {row.title}".strip() for row in rows]
+    names = [_row_label(row) for row in rows]
     title = "The largest clusters" + " (simulated signals)" * study.simulated
     chart = heat_map(percents, names, [one.name for one in samples], [one.group for one in samples], title, image)
     return Download(image, IMAGE_TYPES[image], [chart])
+
+
+def _row_label(row: StudyCluster) -> str:
+    if not row.nearest:
+        return row.title
+    return f"{'near ' * bool(row.distance)}{shortened(row.organism or row.nearest[0], 42)} · {row.title}"

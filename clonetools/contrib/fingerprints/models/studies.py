@@ -1,6 +1,7 @@
 """A study of several arrays. Triggers keep it from being edited once ended, or deleted."""
 
 import json
+import re
 from typing import Any
 
 from django.db import models
@@ -19,6 +20,8 @@ from labkit.text import LONGEST_NAME
 from sequences.models import Library
 
 _ORDERS = {"cluster": "number", "size": "size", "difference": "difference", "name": "label", "distance": "distance"}
+# How GenBank's titles go on after the organism.
+_GENE = re.compile(r",? (gene for )?(\d+S|small subunit) (ribosomal RNA|rRNA)( gene)?, (partial|complete) sequence\.?$")
 
 
 class StudyQuerySet(models.QuerySet["Study"]):
@@ -106,7 +109,8 @@ class Study(Job):
             groups=summary.groups,
             abundances=[Abundance(row.title, row.counts, row.shares, row.difference, row.description) for row in rows],
             sequences=SequenceCheck.from_json(self.sequences or {}),
-            **clones,
+            wells={clone: (plate, well) for clone, (plate, well) in clones["wells"].items()},
+            **{field: clones[field] for field in ("members", "unassigned", "blank")},
         )
 
     def listed_clusters(self, search: str = "", sort: str = "") -> models.QuerySet["StudyCluster"]:
@@ -185,6 +189,11 @@ class StudyCluster(models.Model):
     @property
     def title(self) -> str:
         return f"cluster-{self.number}"
+
+    @property
+    def organism(self) -> str:
+        """Its nearest known clone's description, less the words that every such record ends in."""
+        return _GENE.sub("", self.description)
 
     def as_cluster(self) -> Cluster:
         same = "clones", "fingerprint", "to_sequence", "ambiguous", "nearest", "ties", "distance", "sequenced"

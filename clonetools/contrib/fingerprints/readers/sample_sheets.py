@@ -1,5 +1,6 @@
 """Reads a sample sheet: a table that says which clones or plates came from which sample, and each sample's group."""
 
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import IO
@@ -169,7 +170,8 @@ def _is_vague(title: str) -> bool:
 def _warn_of_spellings(noun: str, names: Iterable[str], report: Report) -> None:
     alike: dict[str, list[str]] = {}
     for name in dict.fromkeys(names):
-        alike.setdefault("".join(name.casefold().split()), []).append(f"“{name}”")
+        simple = "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+        alike.setdefault(simple, []).append(f"“{name}”")
     for spellings in alike.values():
         if len(spellings) > 1:
             report.warn(f"{listing(spellings)} count as different {noun}. If they are one, spell them alike.")

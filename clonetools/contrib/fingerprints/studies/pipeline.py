@@ -10,6 +10,7 @@ from clonetools.contrib.fingerprints.studies.cautions import confounded_groups, 
 from clonetools.contrib.fingerprints.studies.result import Abundance, Sample, StudyResult
 from clonetools.contrib.fingerprints.studies.sample_sheet import SampleSheet, assign_samples
 from clonetools.contrib.fingerprints.tables import Fingerprints
+from labkit.exceptions import RequestError
 from labkit.progress import Progress, silent
 from labkit.wording import count, listing
 
@@ -25,9 +26,13 @@ def compare_samples(
 
     The clusters are named after the `known` clones, which may have `descriptions`. Raises `RequestError`.
     """
-    called = join(arrays)
+    if not (called := join(arrays)).clones:
+        raise RequestError("arrays", "These arrays have only controls, so there are no clones to count.")
     assigned = assign_samples(arrays, sheet)
-    clusters = cluster(called, known, progress)
+    clusters, descriptions = cluster(called, known, progress), descriptions or {}
+    for one in clusters.clusters:
+        # A clone that has just been sequenced has no description yet, and must not hide a tied one that has.
+        one.nearest.sort(key=lambda name: not descriptions.get(name))
     progress("Counting the clusters in each sample", 0)
     members: dict[str, list[str]] = {name: [] for name in sheet.groups}
     unassigned: list[str] = []
@@ -75,10 +80,10 @@ def compare_samples(
         blank=clusters.blank,
         samples=samples,
         groups=list(groups),
-        abundances=list(_abundances(clusters.clusters, counts, groups, descriptions or {})),
+        abundances=list(_abundances(clusters.clusters, counts, groups, descriptions)),
         members={name: clones for name, clones in members.items() if clones},
         unassigned=unassigned,
-        wells={clone: list(well) for clone, well in assigned.wells.items()},
+        wells=assigned.wells,
         sequences=check_sequences(called, known or Fingerprints(called.probes, {})),
     )
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from clonetools.contrib.fingerprints.clustering import Clusters
 from clonetools.contrib.fingerprints.clustering.sequencing import SequenceCheck
+from clonetools.contrib.fingerprints.spots import Well
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class StudyResult(Clusters):
     members: dict[str, list[str]]
     unassigned: list[str]
     # The plate and well of each clone for which they are known.
-    wells: dict[str, list[str]]
+    wells: dict[str, Well]
     sequences: SequenceCheck
 
 

@@ -51,7 +51,8 @@ def assign_samples(arrays: Sequence[CalledArray], sheet: SampleSheet) -> Assignm
     wells = {name: well for array in arrays for name, well in _wells_of(array, plates).items()}
 
     samples, unused = {}, []
-    for (name, sample), row in zip(sheet.by_clone.items(), places(list(sheet.by_clone), clones), strict=True):
+    rows = places(list(sheet.by_clone), clones) if sheet.by_clone else []
+    for (name, sample), row in zip(sheet.by_clone.items(), rows, strict=True):
         if row < 0:
             unused.append(name)
             continue
@@ -59,7 +60,8 @@ def assign_samples(arrays: Sequence[CalledArray], sheet: SampleSheet) -> Assignm
         if name in sheet.wells:
             wells[clones[row]] = sheet.wells[name]
 
-    occupants: dict[Well, tuple[str, CalledArray]] = {}
+    # The first clone in each well, which shows whether another array has a plate of the same name.
+    occupants: dict[Well, str] = {}
     present: set[str] = set()
     for array in arrays if by_position else ():
         for name in array.fingerprints.clones:
@@ -68,8 +70,8 @@ def assign_samples(arrays: Sequence[CalledArray], sheet: SampleSheet) -> Assignm
             present.add(position[0])
             if name not in samples and (found := by_position.get(position) or by_position.get((position[0], ""))):
                 samples[name] = found
-                if well and (other := occupants.setdefault(position, (name, array)))[1] is not array:
-                    raise _shared_plate(wells[name], other, (name, array))
+                if well and occupants.setdefault(position, name) not in array.fingerprints.clones:
+                    raise _shared_plate(wells[name], arrays, occupants[position], name)
 
     if not samples:
         raise _no_match(sheet, clones, wells)
@@ -93,8 +95,10 @@ def _wells_of(array: CalledArray, plates: Collection[str]) -> dict[str, Well]:
     return named | dict(array.wells)
 
 
-def _shared_plate(position: Well, *clones: tuple[str, CalledArray]) -> RequestError:
-    both = " and ".join(f"{name} on “{array.name}”" for name, array in clones)
+def _shared_plate(position: Well, arrays: Sequence[CalledArray], *clones: str) -> RequestError:
+    both = " and ".join(
+        f"{name} on “{one.name}”" for name in clones for one in arrays if name in one.fingerprints.clones
+    )
     return RequestError(
         "samples",
         f"Two arrays have a plate “{position[0]}”: its well {position[1]} holds {both}. So the plate does not say "
