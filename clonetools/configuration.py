@@ -93,6 +93,7 @@ def proxy() -> str:
 
 
 def allowed_hosts() -> list[str]:
+    """Return the host names that the service answers to: this machine's, and those that the settings add."""
     hosts = [
         "localhost",
         "127.0.0.1",

@@ -101,6 +101,7 @@ def save(
 
 @transaction.atomic
 def delete(user: User, record: EditableModel, reason: str = "") -> None:
+    """Delete a record that nothing permanent refers to, and keep its values in the history."""
     stored = _lock_stored_record(record)
     stored.check_deletion()
     fields = [field.name for field in stored._meta.fields if field.editable and not field.primary_key]

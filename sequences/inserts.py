@@ -146,6 +146,7 @@ def _threshold(length: int, margin: float) -> int:
 
 
 def _summary(bases: Lengths, length: int, stated: bool, threshold: int, partial: int) -> str:
+    """Say how long a whole insert is, and how many clones are partial reads."""
     source = f"{length:,} bases, as stated" if stated else f"about {length:,} bases"
     if partial:
         verb = "is a partial read" if partial == 1 else "are partial reads"

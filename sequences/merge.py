@@ -84,6 +84,7 @@ def merge_records(
 
 
 def merge_positions(records: Iterable[Record], stored: Mapping[str, Stored], report: Report) -> Merge:
+    """Return what a file of freezer positions would change. A name that is not stored is a problem."""
     merge = Merge()
     for record in records:
         if not (old := stored.get(record.name)):

@@ -16,6 +16,7 @@ _MOST_LISTED, _MOST_STUDIES = 10, 3
 
 
 def dashboard(request: HttpRequest) -> HttpResponse:
+    """Render the home page."""
     user, context = user_of(request), admin.site.each_context(request)
     if user.has_perms(
         ["selection.view_experiment", "selection.view_run", "selection.view_sizeplan", "sequences.view_import"]

@@ -76,6 +76,7 @@ def _is_backup(path: Path) -> bool:
 
 
 def _write_table(archive: zipfile.ZipFile, name: str) -> manifest.TableEntry:
+    """Copy one table into the archive, and return its entry for the manifest."""
     with connection.cursor() as cursor:
         cursor.execute(
             "SELECT attname, pg_sequence_last_value(pg_get_serial_sequence(%(table)s, attname)) FROM pg_attribute "

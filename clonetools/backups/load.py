@@ -122,6 +122,7 @@ def _execute(statement: str, *tables: str) -> None:
 
 
 def _load(archive: zipfile.ZipFile, table: TableEntry) -> None:
+    """Copy one table out of the archive, check its row count, and restore its id sequence."""
     with connection.cursor() as cursor:
         with (
             archive.open(entry_name(table.name)) as entry,

@@ -74,6 +74,7 @@ def _upload(user: User | None, kind: str, description: str = "", into: Collectio
 
 @transaction.atomic
 def _experiment(user: User | None) -> Experiment | None:
+    """Return the example's experiment, and make it if it never was. None if it has been deleted."""
     installation = Installation.locked()
     if not installation.example_loaded:
         installation.example_loaded = True

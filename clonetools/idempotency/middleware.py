@@ -53,6 +53,7 @@ class IdempotencyMiddleware:
             raise
 
     def _respond_once(self, request: HttpRequest, key: IdempotencyKey) -> HttpResponse:
+        """Carry out a request and store its response, or replay the response that is stored for its key."""
         IdempotentResponse.objects.filter(created_at__lt=Now() - IdempotentResponse.LIFE).delete()
         with transaction.atomic():
             # While the first request is under way, its row makes the second wait here.

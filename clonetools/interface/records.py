@@ -111,6 +111,7 @@ def _records(
 
 
 def _raw(given: Any, noun: str) -> Iterator[Record]:
+    """Yield unchecked records from Biopython's records or a mapping of names to sequences."""
     from Bio.Seq import MutableSeq, Seq, UndefinedSequenceError
     from Bio.SeqRecord import SeqRecord
 

@@ -65,6 +65,7 @@ def _variable(*names: str) -> str:
 
 
 def _read_condarc() -> dict[str, Any]:
+    """Return the settings of conda's configuration files. A later file overrides an earlier one."""
     settings: dict[str, Any] = {}
     for name in _CONDARC_FILES:
         if os.path.isfile(path := os.path.expanduser(os.path.expandvars(name))):

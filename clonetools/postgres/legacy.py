@@ -36,6 +36,7 @@ def program_folders(account: SystemAccount) -> list[Path]:
 
 
 def _copy(installed: Path, copy: Path) -> None:
+    """Copy the programs and their libraries, so that the copy appears whole or not at all."""
     cache.make_public_folder(copy.parent)
     with tempfile.TemporaryDirectory(dir=copy.parent) as scratch:
         draft = Path(scratch) / "copy"

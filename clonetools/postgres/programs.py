@@ -88,6 +88,7 @@ def download(account: SystemAccount) -> Programs:
 
 
 def _from_setting(data_major: int | None, account: SystemAccount) -> Programs:
+    """Return the programs in the folder that the setting names. Raises `ServiceError` if they cannot serve."""
     folder = Path(os.environ[SETTING]).expanduser().absolute()
     if not (programs := inspect(folder, account) or inspect(folder / "bin", account)):
         raise ServiceError(
@@ -125,6 +126,7 @@ _HOW_TO_MOVE = (
 
 
 def _advice(data_major: int | None) -> str:
+    """Say what to install or set when no programs fit."""
     if data_major is None:
         return (
             f"This machine has no PostgreSQL {OLDEST_MAJOR} or newer either. Connect it to conda-forge and start "

@@ -103,6 +103,7 @@ def _describe_crash(exit_code: int) -> str:
 
 
 def _run_in_child(job: Job, reports: Connection) -> None:
+    """Perform a job in the forked child, and send its progress to the worker."""
     last = 0.0
 
     def progress(stage: str, fraction: float) -> None:

@@ -68,6 +68,7 @@ def record(
 
 
 def _reused(run: Run, source: Run, given: dict[str, Any]) -> _Recorded:
+    """Return the controls of another run, for use on this run's array."""
     source.require_result()
     if source.library_id != run.library_id:
         raise RequestError(
@@ -88,6 +89,7 @@ def _reused(run: Run, source: Run, given: dict[str, Any]) -> _Recorded:
 
 
 def _listed(run: Run, file: File, choices: Choices | None, given: dict[str, Any]) -> _Recorded:
+    """Return the controls that an uploaded list names, as clones of the run's library."""
     if file.size > LARGEST_FILE:
         raise RequestError("file", f"This is {file.size:,} bytes. A list of controls has at most {LARGEST_FILE:,}.")
     try:
@@ -115,6 +117,7 @@ def _listed(run: Run, file: File, choices: Choices | None, given: dict[str, Any]
 
 
 def _layout(records: Sequence[Record], given: dict[str, Any]) -> Layout | None:
+    """Return the layout that a list's plates and wells give, if it gives one."""
     plates = list(dict.fromkeys(each.plate for each in records))
     if "" in plates and len(plates) > 1:
         bare = next(each for each in records if not each.plate)

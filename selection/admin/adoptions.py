@@ -43,6 +43,7 @@ class AdoptionAdmin(ReadOnlyAdmin):
         return redirect(page_url(self.find(request, object_id).run))
 
     def _lay_out(self, request: HttpRequest, adoption: Adoption) -> HttpResponse:
+        """Show or submit the form that records or corrects an adoption's wells."""
         recorded = adoption.layout
         known = recorded or layout_of(adoption.run) or Layout()
         form = CorrectLayoutForm(request.POST or None, layout=known, initial=request.GET.dict())

@@ -17,6 +17,7 @@ def balance(run: Run, image: str) -> Download:
 
 
 def heat_map(run: Run, image: str) -> Download:
+    """Return the picture of which control binds which probe."""
     probes = [row.name for row in probe_rows(run)]
     columns = {probe["name"]: at for at, probe in enumerate(run.probes)}
     # Sorted, so that controls that bind alike lie together.

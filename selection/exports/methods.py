@@ -49,6 +49,7 @@ def _choice(run: Run) -> Iterator[str]:
 
 
 def _binding(run: Run) -> Iterator[str]:
+    """Yield the sentences that say when a clone counted as binding, and when as doubtful."""
     yield "A clone was expected to bind a probe if its sequence holds the probe or its reverse complement."
     doubts = ["ambiguous bases could hide a site"]
     if not run.inserts:
@@ -70,6 +71,7 @@ def _reference(result: dict[str, Any]) -> Iterator[str]:
 
 
 def _outcome(run: Run, result: dict[str, Any]) -> Iterator[str]:
+    """Yield the sentences that say how well the controls are balanced."""
     fewest, most = min(result["degrees"].values()), max(result["degrees"].values())
     binding = f"{most:,}" if fewest == most else f"between {fewest:,} and {most:,}"
     yield f"Of the {run.size:,} controls, {binding} were expected to bind each probe."

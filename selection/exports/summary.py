@@ -14,6 +14,7 @@ from selection.solver.limits import SHARED_WARNINGS
 
 
 def summary(run: Run, options: ExportOptions) -> dict[str, Any]:
+    """Return the template context that a finished run's page and its report share."""
     result, picks, experiment = result_of(run), pick_list(run, options), run.experiment
     adoptions = history.adoptions_of(experiment)
     adoption = history.as_adopted(run, adoptions)

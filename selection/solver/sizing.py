@@ -158,6 +158,7 @@ def _bisect(grouping: Grouping, wanted: int, low: int, high: int, clock: Clock, 
 
 
 def _verdict(wanted: int, smallest: int | None, lowest: int, impossible: dict[str, int], pairs: Pairs) -> str:
+    """Say how many controls are needed, or why no number is enough."""
     need = f"at least {wanted} binding and {count(wanted, 'non-binding control')}"
     probes = len(pairs.instance.probes)
     source = "this library" if pairs.allowed.all() else "the clones that were not left out"

@@ -93,6 +93,7 @@ def _free_choice(run: Run, instance: solver.Instance, progress: Progress) -> dic
 
 
 def _controls(run: Run, snapshot: Snapshot, instance: solver.Instance, result: solver.Result) -> list[Control]:
+    """Return the chosen clones as `Control` rows, with their sequences as they were in the snapshot."""
     chosen = set(result.selected)
     rows = {snapshot.clone_ids[row]: row for row, name in enumerate(snapshot.clones) if name in chosen}
     # In this order: an edit between the two queries then leaves its former sequence for the second.

@@ -50,6 +50,7 @@ def _state(library: Library, probe_set: ProbeSet, near: str) -> dict[str, Any]:
 
 
 def _match(snapshot: Snapshot, progress: Progress) -> None:
+    """Fill a new snapshot with the library's clones, the probes in use, and their matrix."""
     library, probes = snapshot.library, list(snapshot.probe_set.in_use())
     snapshot.probes, snapshot.probe_sequences = [p.name for p in probes], [p.sequence for p in probes]
     snapshot.reference = next((probe.name for probe in probes if probe.reference), "")

@@ -20,6 +20,7 @@ def set_complete(user: User, clones: models.QuerySet[Clone], complete: bool) -> 
 
 @transaction.atomic
 def _set(user: User, clones: models.QuerySet[Clone], field: str, value: str | bool) -> int:
+    """Set one field of many clones, with a change in the history for each. Return how many changed."""
     for library in Library.objects.filter(pk__in=clones.values("library")).order_by("id"):
         library.lock_to_edit()
     changing = Clone.objects.filter(pk__in=clones.values("pk")).exclude(**{field: value})

@@ -100,6 +100,7 @@ def one_upload(files: Sequence[File]) -> File:
 
 
 def _submit(job: Import, into: Collection | None) -> Import:
+    """Queue an import. Unless it is a dry run, make its library or probe set if that is new."""
     if into and not job.dry_run and into.status == Collection.Status.FAILED:
         into.lock()  # It may be given another file, but only one at a time.
     if into:

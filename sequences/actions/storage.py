@@ -30,6 +30,7 @@ def load(collection: Collection) -> dict[str, Stored]:
 
 
 def add(collection: Collection, records: list[Record], source: Change, progress: Progress) -> None:
+    """Store these records as new members of the collection."""
     model, stage = collection.members.model, f"Storing {collection.NOUN}s"
     table = model._meta.db_table
     reason = "unavailable_reason" if isinstance(collection, Library) else "retired_reason"

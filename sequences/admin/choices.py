@@ -69,6 +69,7 @@ class ChoicesForm(forms.Form):
         self.fields[name] = forms.ChoiceField(label=label, required=False, choices=[("", unset), *options])
 
     def _add_roles(self, table: Mapping[str, Any]) -> Iterator[str]:
+        """Add a field for each column's role, and yield the fields' names."""
         offered = [(role, _ROLES.get(role, role.replace("_", " ")).capitalize()) for role in table.get("roles", [])]
         for column in table["columns"] if offered else []:
             name, role = f"column_{column['number']}", column["role"]
@@ -107,6 +108,7 @@ class ChoicesForm(forms.Form):
         return skipped and "sheet" in self.fields and not self._problems
 
     def _columns(self, several: bool) -> dict[str, int | str]:
+        """Return the column that the user chose for each role, as the readers take it."""
         if not (self.table and self.roles):
             return {}
         columns = self.table["columns"]

@@ -39,7 +39,7 @@ class PartialFilter(ChoiceFilter):
 class CloneAdmin(MemberAdmin):
     change_form_template = "sequences/clone.html"
     fields = ["name", "description", ("plate", "well"), "unavailable_reason", "sequence", "complete"]
-    list_display = ["short_name", "summary", "length", "plate", "well", "unavailable_reason", "library"]
+    list_display = ["short_name", "short_description", "length", "plate", "well", "unavailable_reason", "library"]
     list_select_related = ["library"]
     list_filter = ["library", AvailabilityFilter, PartialFilter]
     search_fields = ["name"]

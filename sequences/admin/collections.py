@@ -73,6 +73,7 @@ class CollectionAdmin(RecordAdmin):
         return self._upload(request, self.kind, None)
 
     def _upload(self, request: HttpRequest, kind: Import.Kind, into: Collection | None) -> HttpResponse:
+        """Show the upload form, or start the preview of its file."""
         given = (request.POST, request.FILES) if request.method == "POST" else ()
         form = (FileForm if into else NewCollectionForm)(*given)
         if form.is_valid():

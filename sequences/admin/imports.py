@@ -83,6 +83,7 @@ class ImportAdmin(JobAdmin):
         )
 
     def _look_again(self, request: HttpRequest, job: Import) -> HttpResponse:
+        """Preview the same file again, with the corrections of whichever form was submitted."""
         form: BaseForm
         if (name := "inserts") in request.POST:
             form = InsertsForm(request.POST)

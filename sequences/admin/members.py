@@ -50,7 +50,7 @@ class MemberAdmin(RecordAdmin):
         return shortened(member.name)
 
     @admin.display(description="description", ordering="description")
-    def summary(self, member: Member) -> str:
+    def short_description(self, member: Member) -> str:
         return Truncator(member.description).chars(50)
 
 

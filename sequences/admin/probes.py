@@ -26,7 +26,7 @@ class RetiredFilter(ChoiceFilter):
 class ProbeAdmin(MemberAdmin):
     change_form_template = "sequences/probe.html"
     fields = ["name", "description", "sequence", "reference"]
-    list_display = ["short_name", "sequence", "summary", "retired_reason", "probe_set"]
+    list_display = ["short_name", "sequence", "short_description", "retired_reason", "probe_set"]
     list_select_related = ["probe_set"]
     list_filter = ["probe_set", RetiredFilter]
     search_fields = ["name", "description", "sequence"]

@@ -38,6 +38,7 @@ class CloneRow:
 
 
 def clone_rows(assemblies: Iterable[CloneAssembly]) -> list[CloneRow]:
+    """Return the table rows for assembled clones, with a picture of each read's quality."""
     return [
         CloneRow(
             each,

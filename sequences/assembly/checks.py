@@ -166,6 +166,7 @@ def _is_surely_a_read(read: Read) -> bool:
 
 
 def _may_be_finished(draft: Draft, of_reads: bool, whole_length: float) -> bool:
+    """Return whether these sequences could be finished ones, and not raw reads."""
     reads = [read.read for read in draft.reads]
     if any(read.is_trace or read.stored for read in reads):
         return False

@@ -83,6 +83,7 @@ def _best_overlap(first: Contig, second: Contig) -> tuple[Contig, Overlap, bool]
 
 
 def _merge(first: Contig, second: Contig, overlap: Overlap) -> Contig:
+    """Join two overlapping contigs into one."""
     has_qualities = first.stretch.has_qualities and second.stretch.has_qualities
     pieces = [
         *_overhangs(first, second, overlap, at_start=True),
@@ -107,6 +108,7 @@ def _overhangs(first: Contig, second: Contig, overlap: Overlap, at_start: bool) 
 
 
 def _consensus(first: Stretch, second: Stretch, overlap: Overlap) -> tuple[Masks, Scores]:
+    """Return the bases and the qualities of an overlap. A clearly better base wins a disagreement."""
     first_masks, first_scores = in_columns(first, overlap.first, overlap.second)
     second_masks, second_scores = in_columns(second, overlap.second, overlap.first)
     lead = first_scores - second_scores

@@ -276,6 +276,7 @@ def _is_facilitys(text: str) -> bool:
 
 
 def _clone_name(split: _SplitName, rule: _Rule, shared: Collection[str]) -> str:
+    """Return the clone's name that a rule takes from a read's name."""
     before = split.before
     # A facility's prefix ends in a serial number or a well, as in 1st_BASE_4567801_c7 and H2501-001_A01_c7.
     for dropped in range(min(rule.leading, len(before) - 1), 0, -1):
@@ -314,6 +315,7 @@ def _text_of(name: str, fields: list[_Field]) -> str:
 
 
 def _score(rule: _Rule, names: list[_SplitName], shared: Collection[str], known: Collection[str]) -> _Score:
+    """Return how well a naming rule groups the reads into clones."""
     primers: dict[str, Counter[str]] = defaultdict(Counter)
     in_library = set()
     for split in names:

@@ -150,6 +150,7 @@ def _facilitys_contigs(reads: list[Read], clone_names: list[str], options: Assem
 
 
 def _draft_clones(reads: list[TrimmedRead], clone_names: list[str], progress: Progress) -> list[Draft]:
+    """Group the reads by their clones' names, and assemble each group."""
     groups: dict[str, list[TrimmedRead]] = defaultdict(list)
     sizes = Counter(clone_names)
     for read, name in zip(reads, clone_names, strict=True):

@@ -95,6 +95,7 @@ def parse_primers(given: object) -> PrimerPair | None:
 
 
 def _sequence_of(primer: str) -> str:
+    """Return the bases of a primer that is given by name or by sequence."""
     text = re.sub(r"\s|^\s*5['’′]-?|-?3['’′]\s*$", "", primer).upper()
     if named := _BY_UPPER_NAME.get(text.replace("-", "")):
         return named

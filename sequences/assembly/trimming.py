@@ -101,6 +101,7 @@ def _failure(read: Read, start: int, end: int) -> str:
 
 
 def _is_mixed(read: Read, start: int, end: int) -> bool:
+    """Return whether a read's codes or peaks show more than one template."""
     good = read.bases[start:end]
     if len(good) >= FEWEST_GOOD_BASES and sum(map(good.count, "RYSWKM")) > _MIXED_CODES * len(good):
         return True

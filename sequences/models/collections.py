@@ -187,7 +187,7 @@ class Library(Collection):
         return self._inserts(self._lengths()[1])
 
     def lengths(self) -> Lengths:
-        """Return the histogram of the sequences' lengths."""
+        """Return the sequences' lengths as a histogram, with the insert length and the number of partial reads."""
         lengths = self._lengths()[1]
         return describe_lengths(list(lengths.lengths), self._inserts(lengths))
 

@@ -100,6 +100,7 @@ class Coverage:
         return cls([sequences[row] for row in sample_rows(len(sequences))], lengths)
 
     def _find_gene(self) -> bool:
+        """Learn the gene and its extent from the sample. Return False if too few sequences follow one gene."""
         self.gene_map = learn_gene_map(self.sample)
         self.alignment = alignment = self.gene_map.align(Pieces(self.sample))
         pieces = alignment.pieces

@@ -52,6 +52,7 @@ class ProbePlaces:
         self._elsewhere = [coverage.goes_on_unread and shares.sum() < _RARE for shares in self._shares]
 
     def _shares_of(self, rows: Ints, starts: Ints, length: int) -> NDArray[np.float64]:
+        """Return, for each position, the share of the sequences covering it in which one of these sites starts."""
         coverage, alignment = self._coverage, self._coverage.alignment
         placed = coverage.stretches.on_gene[rows]
         in_text = alignment.pieces.in_text(rows[placed], starts[placed])

@@ -151,6 +151,7 @@ def _find_coding(table: Table) -> tuple[_Coding, int]:
 
 
 def _score_as_matrix(table: Table) -> tuple[int, ...] | None:
+    """Return a sort key for how much a table looks like a matrix, or None if it has no cell of one."""
     values = _find_coding(table)[1]
     return (values,) if values else None
 

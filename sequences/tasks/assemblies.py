@@ -59,6 +59,7 @@ def record_assemblies(job: Import, assembled: AssembledDelivery, stored_in: Libr
 
 
 def _assemblies(job: Import, assembled: AssembledDelivery, ids: dict[tuple[str, str], int]) -> Iterator[CloneAssembly]:
+    """Yield a row for each assembled clone, which records what became of its reads."""
     # An archive lists its files in any order.
     for clone in sorted(assembled.assembly.clones, key=lambda clone: natural_key(clone.name)):
         row = CloneAssembly(

@@ -66,6 +66,7 @@ def _read(job: Import, delivery: Delivery, progress: Progress) -> tuple[list[Rec
 
 
 def _store(job: Import, into: Collection, merge: Merge, progress: Progress) -> None:
+    """Store the merge in the collection, with its entry in the history."""
     claim = Claim(job=job, members=merge.named)
     if merge.new or merge.updated:
         # The table, its indexes and the write-ahead log.
@@ -80,6 +81,7 @@ def _store(job: Import, into: Collection, merge: Merge, progress: Progress) -> N
 
 
 def _merge(job: Import, records: list[Record], report: Report, progress: Progress) -> Merge:
+    """Return what these records would add to the import's collection, and change in it."""
     if not job.target and job.target_model.objects.filter(name=job.name, archived=False):
         report.warn(
             f"There is already a “{job.name}”, and this makes another. To add to that one, use Add a file on its page."

@@ -21,6 +21,7 @@ from sequences.signals import sequences_conflict
 def describe(
     job: Import, records: list[Record], merge: Merge, report: Report, assembled: AssembledDelivery | None
 ) -> dict[str, Any]:
+    """Return an import's report, as it is stored and shown."""
     lengths = [len(record.sequence) for record in records if record.sequence]
     touched = {record.name for record in [*merge.new, *merge.updated.values(), *merge.conflicts]}
     return {

@@ -27,6 +27,7 @@ def pairs_chart(result: Mapping[str, Any], image: str) -> bytes:
 
 @cached_plot
 def unseen_chart(result: Mapping[str, Any], image: str) -> bytes:
+    """Draw the pairs left among the clones that a design saw, beside those that it did not see."""
     if not (figures := result.get("unseen")):
         raise RefusedError("This result has no figure for unseen clones.")
     with chart(output := io.BytesIO(), image, *_SIZE) as axes:
@@ -44,6 +45,7 @@ def _line(axes: "Axes", left: Sequence[int], style: str, colour: str, label: str
 
 
 def _finish(axes: "Axes", result: Mapping[str, Any], shown: Sequence[int]) -> None:
+    """Set a chart's scales and labels, and shade the new probes."""
     probes, kept = len(result["probes"]), len(result.get("kept", []))
     if 0 < kept < probes:
         axes.axvspan(kept + 0.5, probes + 0.5, color=BLUE, alpha=0.1, linewidth=0, label="New probes")

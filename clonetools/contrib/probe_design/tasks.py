@@ -47,6 +47,7 @@ def perform_score(score: Score, progress: Progress) -> None:
 
 
 def _clones(library: Library, progress: Progress) -> designer.Clones:
+    """Load the library's clones for the designer."""
     rows = []
     fields = ("name", "sequence", "complete", "unavailable_reason")
     for done, clone in enumerate(library.clones.values_list(*fields, named=True).iterator(_BATCH)):

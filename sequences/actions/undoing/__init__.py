@@ -30,6 +30,7 @@ def foresee(job: Import) -> Outcome:
 
 @transaction.atomic
 def undo(user: User, job: Import, reason: str) -> None:
+    """Withdraw what an import added, and change back what it changed."""
     if not may_undo(user, job):
         raise PermissionDenied(NOT_YOURS)
     _target(job).lock_to_edit()
@@ -54,6 +55,7 @@ def undo(user: User, job: Import, reason: str) -> None:
 
 
 def _target(job: Import) -> Collection:
+    """Return the collection that an import changed. Raises `RefusedError` if it cannot be undone."""
     if job.undone:
         raise RefusedError(f"{job} is already undone, by {job.undone.user}.")
     if job.active:

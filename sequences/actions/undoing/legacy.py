@@ -41,6 +41,7 @@ class Unrecorded:
         return self._values[job] if job in self._reports and isinstance(self._collection, Library) else {}
 
     def doubts(self, job: Import) -> Iterator[str]:
+        """Yield notes on what undoing cannot restore, because release 1.0 did not record it."""
         if not (report := self._reports.get(job)):
             return
         noun = self._collection.NOUN

@@ -50,6 +50,7 @@ class Plan:
 
 
 def plan(job: Import, collection: Collection) -> Plan:
+    """Return which members undoing an import would withdraw, and which it would change back."""
     made = Plan({old.id: old for old in storage.load(collection).values()})
     sources: dict[int, int | None] = dict(collection.members.values_list("id", "source"))
     unrecorded = Unrecorded(collection)
@@ -94,6 +95,7 @@ def _still(record: Record, old: Stored, name: str, value: Any) -> bool:
 
 
 def _check_wells(made: Plan) -> None:
+    """Refuse a plan that would move a clone back to a well that another now holds."""
     staying = (old for pk, old in made.stored.items() if pk not in made.restored and pk not in made.withdrawn)
     taken = {(old.plate, old.well): old.name for old in staying}
     clashes = [
@@ -106,6 +108,7 @@ def _check_wells(made: Plan) -> None:
 
 
 def _consequences(made: Plan, collection: Collection) -> Iterator[str]:
+    """Yield notes on the later edits and the runs that undoing touches."""
     if edited := made.edited - made.withdrawn:
         yield f"What was changed again after the import stays as it is now: {made.names(edited)}."
     by_hand = Change.objects.filter(parent_kind=collection._meta.model_name, parent=collection.pk, part_of=None)

@@ -93,7 +93,7 @@ def _parse_record(place: str, lines: list[str], stem: str, context: ReadContext)
 
 
 def _parse_first_line(line: str, bases: int) -> tuple[str, str, str]:
-    """Return the name, the declared length and its unit from a LOCUS or ID line."""
+    """Return the name, the declared length and its unit from a LOCUS or ID line. The record has `bases` bases."""
     if not (found := _LOCUS.match(line)):
         declared = _DECLARED.search(line)
         name = re.split(r"\s{2,}|; SV " if "; SV " in line or line[0] == "L" else r"\s", line[5:].strip())[0]

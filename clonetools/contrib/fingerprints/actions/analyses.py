@@ -133,6 +133,7 @@ def _follow(earlier: Analysis, job: Analysis, settings: dict[str, Any]) -> Analy
 
 
 def _submit(job: Analysis, files: list[SignalFile], settings: dict[str, Any]) -> Analysis:
+    """Apply the settings to a new analysis, check them, and queue it with its files."""
     for field, value in settings.items():
         setattr(job, field, value.as_json() if field == "choices" else value)
     job.experiment.require_open()

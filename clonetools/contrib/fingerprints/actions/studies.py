@@ -80,6 +80,7 @@ def _current_analyses(experiments: Iterable[Experiment]) -> list[Analysis]:
 
 
 def _submit(job: Study, analyses: Sequence[Analysis], file: File | None, choices: Choices | None) -> Study:
+    """Store a new study's sample sheet, if one is given, and queue the study."""
     if job.library.status != Library.Status.READY:
         raise RequestError("library", job.library.why_unusable())
     if file:

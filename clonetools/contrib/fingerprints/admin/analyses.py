@@ -129,6 +129,7 @@ class AnalysisAdmin(JobAdmin):
         return self.show(request, job, calling=form)
 
     def _look_again(self, request: HttpRequest, job: Analysis) -> HttpResponse:
+        """Preview the same files again, with the user's corrections to how they are read."""
         form, channel = ChoicesForm(job.report, job.choices, request.POST), ScanChoicesForm(job, request.POST)
         if not (form.is_valid() and channel.is_valid()):
             return self.show(request, job, choices=form, channel=channel)

@@ -67,6 +67,7 @@ def of_experiment(request: HttpRequest, experiment: Experiment) -> Context:
 
 
 def _probe_states(run: Run, simulated: bool = False, current: Analysis | None = None) -> list[ProbeState]:
+    """Return the state of each of the run's probes: missing, failed or good."""
     scans = Scan.objects.filter(analysis__run=run, analysis__simulated=simulated).order_by("id")
     newest = {scan.probe: scan for scan in scans}
     in_use = {scan.probe: scan for scan in current.scans.all()} if current else {}

@@ -29,6 +29,7 @@ class ControlRow:
 
 
 def result_context(job: Analysis) -> dict[str, Any]:
+    """Return the template context for a finished analysis."""
     calls, replaced = job.stored_calls(), replacements(job)
     clones, layout = dict(job.run.controls.values_list("name", "clone")), layout_of(job.run)
     placed = spots(job.run, layout) if layout else []

@@ -50,6 +50,7 @@ def used_analyses(job: Study) -> dict[str, Any]:
 
 
 def result_context(request: HttpRequest, job: Study) -> dict[str, Any]:
+    """Return the template context for a finished study, with one page of its clusters."""
     summary, returned = job.stored_summary(), returned_sequences(job)
     search, sort = request.GET.get("q", ""), request.GET.get("sort") or summary.default_sort
     listed = job.listed_clusters(search, sort)
@@ -80,6 +81,7 @@ def result_context(request: HttpRequest, job: Study) -> dict[str, Any]:
 
 
 def _columns(summary: StudySummary, groups: Sequence[str], search: str, sort: str) -> Iterator[Column]:
+    """Yield the sortable column headings of the table of clusters."""
     # Each with the order that a first click gives. Numbers start with the largest.
     orders = {"cluster": "Cluster", "-size": "Clones", "name": "Nearest known clone"}
     orders |= {"-difference": "Difference"} if len(summary.groups) > 1 else {}

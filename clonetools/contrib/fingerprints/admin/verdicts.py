@@ -23,6 +23,7 @@ class Verdict:
 
 
 def verdict_of(calls: Calls) -> Verdict:
+    """Split an analysis's verdict into a grade, a headline, a cause and an action."""
     cause = calls.verdict.removeprefix(DO_NOT_RELY).strip()
     if calls.verdict.startswith(NOTHING_CALLED):
         finding, _, action = cause.partition(". ")

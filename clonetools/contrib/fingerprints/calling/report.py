@@ -39,6 +39,7 @@ class CallingOutput:
 
 
 def describe(array: CallingInput, outcome: CallingOutput, confidence: float, reference: str | None) -> Calls:
+    """Turn the calling's arrays into its result, with a verdict and warnings."""
     size = len(array.controls)
     calls, failed = outcome.calls[size:], outcome.failed[size:]
     probes = [_probe(array, outcome, at) for at in range(len(array.probes))]
@@ -130,6 +131,7 @@ def _verdict(array: CallingInput, outcome: CallingOutput, probes: list[ProbeResu
 
 
 def _controls(array: CallingInput, outcome: CallingOutput) -> list[ControlResult]:
+    """Return how each control behaved, and the likely fault of those that misbehaved."""
     expected, calls = array.expected, outcome.calls[: len(array.controls)]
     faults: dict[int, tuple[str, str, str | None]] = dict.fromkeys(range(len(expected)), ("", _NOT_JUDGED, None))
     if outcome.judged:
@@ -154,6 +156,7 @@ def _controls(array: CallingInput, outcome: CallingOutput) -> list[ControlResult
 
 
 def _probe(array: CallingInput, outcome: CallingOutput, at: int) -> ProbeResult:
+    """Return one probe's figures, with a flag and its reason if the probe gives no calls."""
     fit, bands, size = outcome.fit, outcome.bands, len(array.controls)
     non_binding, binding = fit.sides[:, :, at].sum(axis=1).tolist()
     separation, tested = float(fit.separations[at]), int(fit.tested[:, at].sum())

@@ -59,6 +59,7 @@ def pick_list(
 
 
 def picture(study: Study, image: str) -> Download:
+    """Return the heat map of the largest clusters by sample."""
     summary = study.stored_summary()
     groups = list(dict.fromkeys(sample.group for sample in summary.samples))
     samples = sorted(summary.samples, key=lambda sample: groups.index(sample.group))

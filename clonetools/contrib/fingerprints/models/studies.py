@@ -97,6 +97,7 @@ class Study(Job):
         return StudySummary.from_json(self.summary or {})
 
     def stored_result(self) -> StudyResult:
+        """Rebuild the study's whole result from its summary and its clusters' rows."""
         summary, rows = self.stored_summary(), list(self.clusters.all())
         clones: dict[str, Any] = self.clones or {}
         return StudyResult(

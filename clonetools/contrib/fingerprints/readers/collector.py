@@ -107,6 +107,7 @@ class SignalCollector:
             )
 
     def report_tally(self, report: Report) -> None:
+        """Add notices on the spots that were flagged, not found or saturated."""
         if flagged := self.tally["flagged"]:
             report.notice(f"Left out {count(flagged, 'flagged spot')}.")
         if not_found := self.tally["not found"]:

@@ -102,13 +102,14 @@ class LabelColumns:
 
 
 def _printable(name: str, given: Mapping[str, str]) -> str:
-    """GenePix passes on whatever bytes its list of spots had."""
+    """Replace control characters in a GenePix name, which has whatever bytes its list of spots had."""
     if OTHER_NAME in given and not name.isprintable():
         return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", name).strip()
     return name
 
 
 def _with_position(label: SpotLabel, block: str, given: Mapping[str, str]) -> SpotLabel:
+    """Return the label with the position that a row's cells give."""
     block, plate, number, well = (
         cell if cell.isalnum() and len(cell) < 20 and type(cell) is str else clean_name(cell, role)
         for role, cell in (("block", block), *((role, given.get(role, "")) for role in ("plate", "spot", "well")))

@@ -30,6 +30,7 @@ def is_array_list(table: Table) -> bool:
 
 
 def read_genepix(table: Table, row: int, collector: SignalCollector) -> None:
+    """Add the spots of a GenePix results table to the collector. `row` is its row of titles."""
     titles, channel = table.head[row].cells, collector.channel
     channels = _channels(titles)
     collector.offer_channels(channels)

@@ -81,6 +81,7 @@ def _names_clone_and_probe_in_each_row(table: Table, collector: SignalCollector)
 
 
 def read_long(table: Table, collector: SignalCollector) -> None:
+    """Add the signals of a table that has one row for each measurement to the collector."""
     header = find_header(table, TITLES, ["signal"])
     # Titles that mean nothing here still stand above the first number.
     if (

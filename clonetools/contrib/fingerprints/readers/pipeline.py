@@ -148,6 +148,7 @@ def match_file_names(measurements: Sequence[Measurements], probes: Collection[st
 
 
 def _read_table(table: Table, collector: SignalCollector) -> None:
+    """Read one table of signals, as GenePix results, as a long table or as a wide one."""
     if (row := find_titles_row(table)) is not None:
         _drop_declined(table, long.TITLES.keys() - {"probe"})
         read_genepix(table, row, collector)

@@ -93,6 +93,7 @@ def _grid_spots(table: Table, context: ReadContext) -> Iterator[SpotLabel]:
 
 
 def _listed_spots(table: Table) -> Iterator[SpotLabel]:
+    """Yield the position and the name of each spot in a table."""
     header = _find_map_header(table)
     columns = LabelColumns(header)
     for row in data_rows(table, header):

@@ -37,6 +37,7 @@ _CHOOSE = "Choose the columns of the clone's name or position, and of the signal
 
 
 def read_wide(table: Table, collector: SignalCollector) -> None:
+    """Add the signals of a table that has a column for each probe, or for each clone, to the collector."""
     if table.choices.clones_in == "columns" or not (header := _header_with_positions(table, collector)):
         table, header = _header_with_names(table, collector)
     _refuse_other_shapes(table, header, collector)

@@ -98,6 +98,7 @@ def _with_number_as_name(label: SpotLabel) -> SpotLabel:
 def _require_clones(
     labels: Sequence[SpotLabel], measurements: Sequence[Measurements], clone_of: Indices, has_map: bool
 ) -> None:
+    """Refuse a table in which no spot could be given a clone."""
     for part in measurements:
         if not (clone_of[part.spots] >= 0).any():
             example = labels[part.spots[0]].describe_position()

@@ -56,6 +56,7 @@ def match_probes(first: CalledArray, other: CalledArray) -> list[int]:
 
 
 def _probe_keys(array: CalledArray) -> list[str]:
+    """Return a key for each probe, by which arrays are matched: its sequence if that is known, or else its name."""
     if not array.sequences:
         return list(array.fingerprints.probes)
     keys, seen = [], Counter[str]()

@@ -110,6 +110,7 @@ def _abundances(
     groups: Mapping[str, Sequence[Sample]],
     descriptions: Mapping[str, str],
 ) -> Iterator[Abundance]:
+    """Yield each cluster's counts by sample, and its mean share of each group's samples."""
     # Each sample weighs the same in its group, however many clones it has.
     weights = {one.name: (group, len(own) * one.counted) for group, own in groups.items() for one in own}
     for one, own in zip(clusters, counts, strict=True):
@@ -124,6 +125,7 @@ def _abundances(
 
 
 def _left_out(sheet: SampleSheet, counted: Collection[str], unassigned: Sequence[str]) -> Iterator[str]:
+    """Yield warnings on the clones and samples that the comparison leaves out."""
     if unassigned:
         yield (
             f"The sample sheet gives no sample for {count(len(unassigned), 'clone')}, which the counts leave out: "

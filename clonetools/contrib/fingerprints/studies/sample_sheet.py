@@ -107,6 +107,7 @@ def _shared_plate(position: Well, arrays: Sequence[CalledArray], *clones: str) -
 
 
 def _no_match(sheet: SampleSheet, clones: Sequence[str], wells: dict[str, Well]) -> RequestError:
+    """Return the error for a sample sheet that names none of the arrays' clones."""
     if sheet.by_clone:
         cause = f"It has the clones {listing(sheet.by_clone, 3)}, but the arrays have {listing(clones, 3)}."
     elif wells:

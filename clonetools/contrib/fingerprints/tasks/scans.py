@@ -76,6 +76,7 @@ class ScanReader:
         self._names, self._spots, self._limits = RunNames(job.run), SpotIndex(), Limits.from_environment()
 
     def gather(self, plan: ScanPlan) -> GatheredScans:
+        """Read the new scans and the earlier ones that stay in use, and join them into signals by clone."""
         found, new = GatheredScans(), []
         try:
             if plan.reads_own_files:
@@ -92,6 +93,7 @@ class ScanReader:
         return found
 
     def _read_new(self, found: GatheredScans) -> list[Measurements]:
+        """Read the job's own files, and note in `found` a new scan for each probe in them."""
         job = self._job
         reference = job.reference or default_reference(job.run)
         read, probes = self._read(job, reference)
@@ -122,6 +124,7 @@ class ScanReader:
         return [replace(part, probe=probe) for probe, own in parts.items() for part in own]
 
     def _read_kept(self, found: GatheredScans) -> list[Measurements]:
+        """Read the scans that stay in use again, from the files of the analyses that brought them."""
         by_upload: dict[int, list[Scan]] = defaultdict(list)
         for scan in found.kept:
             by_upload[scan.analysis_id].append(scan)

@@ -38,6 +38,7 @@ class ProbeJobAdmin(JobAdmin):
         title: str,
         **context: Any,
     ) -> HttpResponse:
+        """Show a form, or start its job and go to that job's page."""
         if job := form.attempt(start, user_of(request)):
             return redirect(page_url(job))
         return self.page(request, template, title, form=form, **context)
@@ -68,6 +69,7 @@ class DesignAdmin(ProbeJobAdmin):
         return [self.route("stop", self._stop, ["design.add_design"], ["POST"]), *super().get_urls()]
 
     def start(self, request: HttpRequest, initial: dict[str, Any]) -> HttpResponse:
+        """Show the form for a new design, or for better probes if `initial` names a run."""
         if "run" not in initial:
             form = DesignForm(request.POST or None, initial=initial)
             return self.ask(request, form, actions.start_design, "design/ask_design.html", self.add_label)

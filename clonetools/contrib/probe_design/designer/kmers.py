@@ -38,6 +38,7 @@ def batches(clones: Sequence[str]) -> Iterator[slice]:
 
 
 def _sites(clones: Sequence[str], length: int) -> Codes:
+    """Return each clone's distinct words, sorted, each packed with the clone's row into one number."""
     digits = np.frombuffer(("-".join(clones) + "-" * length).encode("ascii").translate(_DIGITS), np.uint8)
     forward = (digits & 3).astype(np.uint64)
     backward, plain, width = 3 - forward, digits < 4, 1

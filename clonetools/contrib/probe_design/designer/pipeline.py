@@ -172,6 +172,7 @@ def _check_clones(clones: Clones, at_least: int) -> None:
 
 
 def _to_keep(old: Matched, options: DesignOptions) -> Matched:
+    """Return the old probes that stay: all of them, or with `improve` those that can be calibrated."""
     if not options.improve:
         return old
     kept = old.take(np.flatnonzero(old.balances >= options.at_least).tolist())
@@ -222,6 +223,7 @@ def _named(probes: Sequence[Oligo], old: Sequence[Oligo]) -> list[Oligo]:
 def _too_few(
     candidates: Candidates, wanted: int, options: DesignOptions, budget: Budget, in_window: bool
 ) -> RequestError:
+    """Return the error for a library with too few candidate probes, which names the likeliest cause."""
     found, sides = len(candidates.probes), f"{count(options.at_least, 'clone')} and surely miss as many"
     reason = (
         f"The design needs {count(wanted, 'new probe')} of {options.length} bases that bind at least {sides}, "

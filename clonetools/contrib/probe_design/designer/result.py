@@ -72,6 +72,7 @@ def compare_unseen(seen: Bits, unseen: Bits, trial: bool, kept: int) -> Unseen:
 
 
 def compare_sets(old: Matched, new: Matched, at_least: int) -> Improvement:
+    """Return what the new probe set gains and loses against the old one."""
     replaced = old.shortfalls(at_least)
     before, after, both = (each.pairs_left()[-1] for each in (old, new, old + new))
     worst_before, worst_after = int(old.balances.min()), int(new.balances.min())

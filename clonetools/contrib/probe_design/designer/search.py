@@ -44,6 +44,7 @@ class ProbeSearch:
         self.pairs = self.bound = 0
 
     def run(self, count: int, report: Callable[[float], None]) -> None:
+        """Choose `count` columns, and set `best`, `pairs` and `bound`."""
         budget, count = self._budget, min(count, self._width)
         self.bound = max(Groups(self._start).fewest_pairs(count), self._left_by_all())
         self._greedy(count)
@@ -63,6 +64,7 @@ class ProbeSearch:
         return Groups(self._start + marked.sum(axis=1, dtype=np.uint64)).pairs
 
     def _greedy(self, count: int) -> None:
+        """Fill `best` by adding the column that splits the most pairs, again and again."""
         prints = self._start.copy()
         while len(self.best) < count and not self._budget.expired(GRACE):
             splits = self._splits(prints)
@@ -78,6 +80,7 @@ class ProbeSearch:
         self.pairs = Groups(self._prints(self.best)).pairs
 
     def _try_all(self, count: int, report: Callable[[float], None]) -> None:
+        """Try every choice of columns, which proves the best one unless time runs out."""
         if count > 1:  # For one probe, greedy has tried them all.
             binds = self._dense(np.arange(self._width))
             for first in combinations(range(self._width - 1), count - 1):
