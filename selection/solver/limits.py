@@ -42,6 +42,8 @@ _LOSSES = {
 _FEWER_INCLUDED = "Include fewer clones, or ask for more controls."
 # How a cure begins that only another probe or other clones can bring.
 _REPLACE = "Replace the probe, or "
+# The share of the library that must stop short of a probe's place for that to be named as its trouble.
+_MANY_UNREAD = 0.2
 # More cures than this no longer read as the next thing to do.
 _MOST_CURES = 2
 # How the warnings about many probes at once begin.
@@ -67,7 +69,9 @@ def _main_cures(stuck: list[_Limit]) -> list[str]:
     cures = [cure for limit in stuck for cure in limit.cures]
     if len(replacements := [cure for cure in cures if cure.startswith(_REPLACE)]) > 1:
         instead = (
-            "add other clones to the library" if "add clones" in replacements[0] else "sequence the clones in full"
+            "add other clones to the library"
+            if any("add clones" in cure for cure in replacements)
+            else "sequence the clones in full"
         )
         cures = [f"Replace these probes, or {instead}." if cure in replacements else cure for cure in cures]
     return list(dict.fromkeys(cures))[:_MOST_CURES]
@@ -158,7 +162,8 @@ class ProbeLimits:
         binding = int(self._pairs.binds[:, column].sum())
         # Too few binding clones are its doing only if most of the library stops short.
         to_blame = max(losses, key=losses.__getitem__, default="") == "unread" if side else 2 * unread > clones
-        if not (region and to_blame):
+        # If nearly all sequences reach the place, sequencing the few others would hardly help.
+        if not (region and to_blame and unread >= _MANY_UNREAD * clones):
             return None
         where, part = ("in a part of the gene", "part") if region == "middle" else (f"near the {region},", "end")
         rarer = clones - binding - int(self._pairs.doubtful[:, column].sum()) if side else binding

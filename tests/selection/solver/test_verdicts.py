@@ -99,3 +99,10 @@ def test_many_limited_probes_get_one_cause_and_one_action():
     result = select(instance_from(np.hstack([rare, common])), Options(8))
     assert result.cause == "p0 binds none of these 20 clones. 5 other probes fall short too."
     assert result.action == "Replace these probes, or add other clones to the library."
+
+
+def test_a_probe_that_binds_nearly_every_clone_is_not_blamed_on_a_few_short_reads():
+    common = replace(instance_from([[1]] * 96 + [[0]] * 4), partial=frozenset({"c97", "c98", "c99"}))
+    result = select(replace(common, regions={"p0": "middle"}), Options(10))
+    assert result.cause.startswith("p0 can have only 1 non-binding control: of the 4 clones without its site, 3 were")
+    assert result.action.startswith("Replace the probe, or add clones that it does not bind.")
