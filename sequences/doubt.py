@@ -65,7 +65,7 @@ def place_clones(
         batch = list(islice(clones, _BATCH))
         sequences, complete = [sequence for sequence, _ in batch], np.array([whole for _, whole in batch], dtype=bool)
         stretches = coverage.place(sequences)
-        by_place, partial = coverage.judge(sequences, complete, stretches.on_gene)
+        by_place, partial = coverage.judge(sequences, complete, stretches)
         for row in np.flatnonzero(by_place).tolist():
             sequences[row] = blank_unread(sequences[row])
         yield PlacedBatch(sequences, stretches, by_place, partial)

@@ -1,5 +1,6 @@
 """Which part of the gene each sequence covers, and how well a library covers the whole of it."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
@@ -10,7 +11,7 @@ from labkit.wording import count
 from sequences.inserts import ALIKE, ONE_READ, POOR_READ, LibraryLengths
 from sequences.matching import Bits, Ints
 from sequences.placement.consensus import Consensus
-from sequences.placement.gene_map import LAST_POSITION, Alignment, Pieces
+from sequences.placement.gene_map import LAST_POSITION, Alignment, Pieces, has_unread_bases
 from sequences.placement.learning import learn_gene_map
 
 # The gene and the probes' places are learned from this many sequences, so that any page can afford to do it.
@@ -118,6 +119,8 @@ class Coverage:
             self.start, self.end = _extent(depth, 2)
         self.stretches = self._stretches(alignment)
         self.depth = self.stretches.depth()
+        ((length, times),) = Counter(map(len, self.sample)).most_common(1)
+        self._usual_length = length if 2 * times > len(self.sample) else 0
         return True
 
     @property
@@ -142,14 +145,14 @@ class Coverage:
         at_the_ends = self.depth[[self.start + _COMMON_END, self.end - _COMMON_END]]
         return self.inserts.open_ended or bool(2 * at_the_ends.min() < self.stretches.on_gene.sum())
 
-    def judge(self, sequences: Sequence[str], complete: Bits, on_gene: Bits) -> tuple[Bits, Bits]:
+    def judge(self, sequences: Sequence[str], complete: Bits, stretches: Stretches) -> tuple[Bits, Bits]:
         """Return which sequences are judged by their place on the gene, and which others have only doubtful misses.
 
         The rest are whole inserts. `complete` marks those that were stated to be.
         """
         inserts, lengths = self.inserts, np.fromiter(map(len, sequences), np.int64, len(sequences))
         short = (lengths < inserts.threshold) & ~complete
-        by_place = on_gene & ~complete
+        by_place = stretches.on_gene & ~complete & ~self._fill_the_gene(sequences, lengths, stretches)
         if self.shorter_than_stated:
             # Part of the insert lies beyond the gene as far as it is known, and any probe may bind there.
             by_place &= ~short
@@ -159,6 +162,17 @@ class Coverage:
         if self.goes_on_unread:
             short |= (lengths <= ONE_READ) & ~complete
         return by_place, short & ~by_place
+
+    def _fill_the_gene(self, sequences: Sequence[str], lengths: Ints, stretches: Stretches) -> Bits:
+        """Return which sequences are whole by their length, however unlike the others their ends are.
+
+        They have the very length that most of the library has, which is the gene's, and do not jut out of the gene.
+        """
+        if self.why_unplaced or self._usual_length < self.length or self.goes_on_unread:
+            return np.zeros(len(sequences), dtype=bool)
+        outside = stretches.bases_within(0, LAST_POSITION) - stretches.bases_within(self.start, self.end)
+        all_read = ~np.fromiter(map(has_unread_bases, sequences), bool, len(sequences))
+        return (lengths == self._usual_length) & all_read & (outside <= self._usual_length - self.length)
 
     def describe(self, on_gene: Bits) -> str:
         """Say how these sequences were judged. `on_gene` marks those that could be placed."""

@@ -35,14 +35,14 @@ _UNREAD = re.compile("^N+|N{10,}|N+$| +")
 _DIGITS = bytes("ACGT".index(chr(byte)) if chr(byte) in "ACGT" else 4 for byte in range(256))
 
 
-def _has_unread_bases(sequence: str) -> bool:
+def has_unread_bases(sequence: str) -> bool:
     """Return whether `_UNREAD` matches. On a whole library this is many times as fast as the pattern."""
     return " " in sequence or ("N" in sequence and ("N" in (sequence[0], sequence[-1]) or "N" * 10 in sequence))
 
 
 def blank_unread(sequence: str) -> str:
     """Return the sequence with a space for each unread base. As Ns those fit every probe, and as spaces none."""
-    return _UNREAD.sub(lambda gap: " " * len(gap[0]), sequence) if _has_unread_bases(sequence) else sequence
+    return _UNREAD.sub(lambda gap: " " * len(gap[0]), sequence) if has_unread_bases(sequence) else sequence
 
 
 class Pieces:
@@ -52,7 +52,7 @@ class Pieces:
         texts, rows, offsets = [], [], []
         for row, sequence in enumerate(sequences):
             start = 0
-            for gap in _UNREAD.finditer(sequence) if _has_unread_bases(sequence) else ():
+            for gap in _UNREAD.finditer(sequence) if has_unread_bases(sequence) else ():
                 texts.append(sequence[start : gap.start()])
                 rows.append(row)
                 offsets.append(start)

@@ -133,6 +133,20 @@ def test_odd_sequences_do_not_spoil_the_others():
     assert "131 of the 134 sequences could be placed" in marks([*WHOLE, *odd])[1]
 
 
+@pytest.mark.parametrize("clones", [60, 300])
+def test_sequences_of_the_one_usual_length_are_whole_whatever_their_ends(clones):
+    rng = random.Random(clones)
+    probes = ["".join(rng.choices("CGT", k=12)) for _ in range(20)]
+    library = ["AA".join(rng.choice([probe, "A" * 12]) for probe in probes) for _ in range(clones)]
+    rows, summary = marks([*library, library[0][:140] + "N" * 138], probes)
+    assert ("could be placed" in summary, "?" in "".join(rows[:-1]), rows[-1][-8:]) == (True, False, "?" * 8)
+
+
+def test_one_length_does_not_make_a_shifted_sequence_whole():
+    rows, _ = marks([*(clone[:1250] for clone in WHOLE), BLANK[-1250:]], PROBES[:2])
+    assert rows == [*["11", "00"] * 60, "?0"]
+
+
 def test_records_that_stop_inside_a_shared_insertion_have_not_read_what_follows_it():
     insertion = bases(random.Random(5), 300)
     stopped = [WHOLE[row][:-100] + insertion[:length] for row, length in ((0, 300), (2, 280), (4, 250))]
