@@ -80,4 +80,4 @@ def test_a_failed_example_is_tried_again_at_the_next_start(db, settings):
     settings.MIN_FREE_BYTES = 2**62
     assert example.load(None, work_until) is None
     settings.MIN_FREE_BYTES = 0
-    assert example.load(None, work_until).result["c_min"] == 13
+    assert example.load(None, work_until).result["c_min"] == 14

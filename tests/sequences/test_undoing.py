@@ -62,7 +62,7 @@ def test_old_runs_keep_a_withdrawn_clone_and_new_ones_lack_it(api, pages, manage
     assert "Undone by manager" in pages.post(page_url(job, "undo"), {"reason": "Not ours"}, follow=True).text
     assert lab.body(api.get(f"/api/v1/runs/{run.pk}/export/?as=fasta")) == picks
     assert "w1" in pages.get(page_url(run)).text
-    assert "Unavailable now:</b> w1" in pages.get(page_url(experiment)).text
+    assert "now marked unavailable:</b> w1" in pages.get(page_url(experiment)).text
     assert "Why: Not ours" in pages.get(page_url(Clone.everything.get(name="w1"))).text
     chosen = lab.run(manager, experiment, size=8).controls.values_list("clone__name", flat=True)
     assert sorted(chosen) == [f"c{n}" for n in range(1, 9)]

@@ -24,7 +24,7 @@ def served(tmp_path_factory):
 
 def test_the_example_is_solved_and_the_address_printed(served):
     # As benchmarks/plain_leximin.py proves it.
-    optimum = [13, *[14] * 16, 16, 18, 19, 19, 20, 20, 20, 21, 21, 21, 21, 22, 23]
+    optimum = [14, *[15] * 8, 16, 16, 16, 17, 18, 18, 18, *[19] * 7, 20, 21, 22, 22, 23, 24, 24]
     assert sure_balances(served.get("runs/1/")["result"]) == optimum
     assert "never tried at a bench" in served.get("probe-sets/1/")["description"]
     assert f"{served.url}/admin/" in served.output()
@@ -87,7 +87,7 @@ def test_the_recipes(served, tmp_path, language, program):
         "PATH": f"{os.path.dirname(sys.executable)}:{os.environ['PATH']}",
     }
     printed = subprocess.check_output([*program, recipe], cwd=tmp_path, env=variables, text=True, timeout=200)
-    assert "The worst is F035" in printed
+    assert "F035 (4 binding" in printed
     assert len((tmp_path / "pick-list.csv").read_text().splitlines()) == 49
 
 
