@@ -96,7 +96,8 @@ def _failure(read: Read, start: int, end: int) -> str:
     if read.qualities and not any(read.qualities):
         return "It has no usable qualities: every base scores 0."
     if (good := int((scores_of(read)[start:end] >= POOR_QUALITY).sum())) < FEWEST_GOOD_BASES:
-        return f"It has only {count(good, 'good base')}, and a read needs {FEWEST_GOOD_BASES}."
+        found = f"only {count(good, 'good base')}" if good else "no good bases"
+        return f"It has {found}, and a read needs {FEWEST_GOOD_BASES}."
     return ""
 
 

@@ -137,7 +137,7 @@ def test_the_commands_json_says_what_became_of_each_read(folder, capsys):
 
 def test_the_command_fails_if_there_is_no_clone_to_print(folder, capsys):
     assert main(["assemble", str(folder / "c9_F.ab1")])
-    assert "only 0 good bases" in capsys.readouterr().err
+    assert "no good bases" in capsys.readouterr().err
 
 
 def test_other_commands_take_the_flags(folder, capsys, tmp_path):

@@ -96,7 +96,7 @@ def test_the_download_lists_the_clones_to_sequence_again(library, api, manager):
         ("half", "Reverse", "B02"),
         ("apart", "Across the ", ""),
     ]
-    assert rows["half"]["Why"].startswith("half_R: It has only 0 good bases")
+    assert rows["half"]["Why"].startswith("half_R: It has no good bases")
 
 
 def test_loose_traces_are_uploaded_together(pages, api):

@@ -134,7 +134,7 @@ def test_a_trace_whose_qualities_are_all_zero_is_read_with_a_warning_unless_othe
 
 
 def test_a_delivery_in_which_everything_failed_is_refused_with_the_cause():
-    with pytest.raises(ReadError, match=r"no clone could be made(.|\n)*c1_F failed.*only 0 good bases"):
+    with pytest.raises(ReadError, match=r"no clone could be made(.|\n)*c1_F failed.*no good bases"):
         reading_of({"c1_F": failed()})
 
 
