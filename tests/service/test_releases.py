@@ -71,3 +71,24 @@ def test_the_records_of_1_1_open_whole(service):
     assert [service.get(f"{kind}/1/")["result"]["pairs_left"] for kind in ("designs", "scores")] == [200, 1]
     for route in ("runs/3/export/?as=report", "analyses/1/plot/?probe=p0", "designs/1/export/", "scores/1/plot/"):
         assert service.request("GET", route).ok
+
+
+@pytest.mark.parametrize("service", STORED[3:], indirect=True)
+def test_the_records_of_1_2_open_whole(service):
+    assemblies = service.get("imports/6/reads/")["results"]
+    assert [(each["name"], each["outcome"], each["length"]) for each in assemblies] == [
+        ("r2", "partial", 350),
+        ("r1", "merged", 500),
+    ]
+    assert service.ended(service.post("runs/5/repeat/"))["result"]["reference"] == "vector"
+    control = service.get("experiments/4/controls/")["results"][0]
+    assert [place["well"] for place in control["destinations"]] == ["A01", "A02"]
+    assert "The wrong well" in service.request("GET", "changes/?page_size=100").text
+
+    assert service.get("analyses/2/")["withdrawal"]["reason"] == "One probe was redone"
+    assert (service.get("analyses/3/")["label"], service.get("spot-maps/1/")["in_use"]) == ("Final", True)
+    assert [service.get(f"scans/?experiment=4{which}")["count"] for which in ("", "&current=true")] == [13, 12]
+    assert service.ended(service.post("analyses/3/repeat/"), "analyses")["summary"]["clusters"] == 2
+    for study in (1, service.ended(service.post("studies/1/repeat/"), "studies")["id"]):
+        counts = service.request("GET", f"studies/{study}/export/?as=counts").text
+        assert [line.split("\t")[1:3] for line in counts.splitlines()] == [["north", "south"], ["4", "12"], ["12", "4"]]
