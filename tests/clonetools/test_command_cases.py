@@ -10,9 +10,7 @@ from clonetools.cli import main
 from tests.samples import ROOT
 
 FOLDER = ROOT / "tests/data/commands"
-CASES = [
-    case for case in json.loads((FOLDER / "cases.json").read_text()) if case["args"][0] in ("call", "cluster", "matrix")
-]
+CASES = json.loads((FOLDER / "cases.json").read_text())
 
 
 @pytest.fixture
