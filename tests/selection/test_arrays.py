@@ -3,7 +3,7 @@
 import pytest
 from django.db import IntegrityError, connection, transaction
 
-from labkit.exceptions import RequestError
+from labkit.exceptions import RefusedError, RequestError
 from labkit.models import Change
 from selection import actions
 from selection.arrays import array_of
@@ -180,3 +180,16 @@ def test_withdrawing_goes_back_one_adoption_and_not_to_the_oldest(pages, run, ad
     assert f"Run {second.run_id} will be on the array again." in page.text
     actions.withdraw(manager, third, "Wrong array")
     assert array_of(run.experiment).adoption == second
+
+
+def test_adopting_from_a_stale_page_is_refused(run, adoption, manager):
+    other = lab.run(manager, run.experiment, size=3)
+    with pytest.raises(RefusedError, match=f"Meanwhile run {run.pk}"):
+        actions.adopt(manager, other, seen=0)
+    assert actions.adopt(manager, other, seen=adoption["id"]).is_current
+
+
+def test_a_plate_of_its_own_is_not_corrected_with_the_one_before_it(api, run, adoption, manager):
+    actions.adopt(manager, replaced(manager, run, 0), destination="Rebuilt")
+    api.post(f"/api/v1/adoptions/{adoption['id']}/layout/", {"destination": "ARR-002", "reason": "typo"})
+    assert [each["destination"] for each in api.get("/api/v1/adoptions/").data["results"]] == ["Rebuilt", "ARR-002"]

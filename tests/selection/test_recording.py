@@ -115,3 +115,9 @@ def test_controls_of_another_library_are_refused(api, run, manager):
     url = f"/api/v1/experiments/{lab.experiment(manager, CLONES).pk}/controls/"
     assert "this experiment's library" in api.post(url, {"from_run": run.pk}).data["from_run"][0]
     assert "Give either" in api.post(url).data["file"][0]
+
+
+def test_a_lists_date_does_not_replace_the_experiments(record, experiment, manager):
+    Experiment.objects.filter(pk=experiment.pk).update(date="2020-01-02")
+    adoption = actions.adopt(manager, done(record("c1\nc2\n", date="2019-03-01")))
+    assert str(adoption.date) == str(Experiment.objects.get().date) == "2020-01-02"

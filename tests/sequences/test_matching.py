@@ -114,3 +114,8 @@ def test_degeneracy_and_runs_of_n_are_not_expanded():
     matrix = match(["N" * 1_000_000, "ACGT" * 30, "ACGT" * 24], ["N" * 100])
     assert matrix.binds.ravel().tolist() == [False, True, False]
     assert matrix.uncertain.ravel().tolist() == [True, False, False]
+
+
+def test_no_site_spans_two_clones():
+    # The ninth clone follows the first in the same bit, and clones of eight bases leave no padding of their own.
+    assert not match(["AAAAAGGA", *["AAAAAAAA"] * 7, "TTCAAAAA"], ["GGATTC"]).binds.any()
