@@ -19,6 +19,7 @@ from sequences.placement import Coverage, coverage, coverage_profile
 from sequences.readers import read_clones, read_probes
 from tests.genes import CUTS, bases, gene_family, ragged, single_reads, with_site
 from tests.samples import data, sequences_of
+from tests.sequences.assembly.simulated import mutated
 
 EARLY, MIDDLE, LATE = PROBES = ["GATTACAGGCTA", "CCATGGTTAACG", "TTGACCGTAGCA"]
 WHOLE = with_site(with_site(with_site(gene_family(1), EARLY, 200), MIDDLE, 750), LATE, -60)
@@ -32,6 +33,7 @@ def marks(sequences, probes=PROBES, whole=None, **stated):
     found = match_library(
         Coverage.of(sequences, lengths), zip(sequences, whole or [False] * len(sequences), strict=True), probes
     )
+    assert not (found.matrix.unread & found.matrix.binds).any()
     cells = np.where(found.matrix.binds, "1", np.where(doubtful_pairs(found.matrix), "?", "0"))
     return ["".join(row) for row in cells], found.summary
 
@@ -74,8 +76,11 @@ def test_whole_clones_have_no_doubt():
         (bases(random.Random(3), 600), "???"),
         ("N" * 1500, "???"),
         (BLANK[:600] + "A" * 900, "000"),
+        (BLANK + "N" * 100 + BLANK[300:600], "000"),
+        # Its first words are unlike any other clone's, so it has no anchor until after the site's place.
+        (mutated(BLANK[180:], [9, 19, 29, 39]), "000"),
     ],
-    ids=range(18),
+    ids=range(20),
 )
 def test_a_sequence_is_sure_of_the_places_that_it_covers(sequence, expected, strand):
     assert row_of(strand(sequence)) == expected
@@ -140,6 +145,15 @@ def test_sequences_of_the_one_usual_length_are_whole_whatever_their_ends(clones)
     library = ["AA".join(rng.choice([probe, "A" * 12]) for probe in probes) for _ in range(clones)]
     rows, summary = marks([*library, library[0][:140] + "N" * 138], probes)
     assert ("could be placed" in summary, "?" in "".join(rows[:-1]), rows[-1][-8:]) == (True, False, "?" * 8)
+
+
+def test_a_place_is_the_same_on_both_strands_and_its_share_is_of_those_that_reach_it():
+    library = [reverse_complement(clone) if row % 4 == 0 else clone for row, clone in enumerate(WHOLE)]
+    library = [clone[:1000] if row % 4 and row >= 40 else clone for row, clone in enumerate(library)]
+    early, late = coverage_profile(Coverage.of(library), {"early": EARLY, "late": LATE}).probes
+    ((first,), (last,)) = early.places, late.places
+    assert first.end - first.start < len(EARLY) + 8
+    assert (first.share, last.share) == (0.5, pytest.approx(40 / 60, abs=0.01))
 
 
 def test_one_length_does_not_make_a_shifted_sequence_whole():
