@@ -35,14 +35,20 @@ def test_from_two_arrays_to_a_pick_list_and_the_sequences_that_come_back(service
         page.get_by_label("Or paste it here").fill(soils.sheet)
         click(page, "Compare")
         expect(page.locator("#verdict")).to_contain_text("4 samples on 2 arrays: 384 clones")
+        expect(page.locator("#verdict")).to_contain_text("The largest difference is in cluster-")
         rows = page.locator("#clusters tbody tr")
         expect(rows.first).to_contain_text(kinds[soils.planted])
         page.wait_for_function("document.querySelector('#heat-map img').naturalWidth")
 
         page.locator("#clusters").get_by_role("link", name="Clones").click()
         expect(rows.first).to_contain_text("cluster-1")
-        for cluster in ("cluster-1", "cluster-3"):
-            page.get_by_label(f"Sequence {cluster}", exact=True).check()
+        page.get_by_label("Sequence cluster-2", exact=True).check()
+        click(page, "Untick all")
+        page.get_by_label("Sequence cluster-1", exact=True).check()
+        page.get_by_label("Search the clusters").fill("cluster-3")
+        click(page, "Search")
+        expect(page.get_by_text("1 ticked")).to_be_visible()
+        page.get_by_label("Sequence cluster-3", exact=True).check()
         with page.expect_download() as download:
             click(page, "Pick list for sequencing")
         picks = {row["Cluster"]: row["Clone"] for row in csv.DictReader(download.value.path().read_text().splitlines())}

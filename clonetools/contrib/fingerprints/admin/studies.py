@@ -51,7 +51,7 @@ class StudyForm(ActionForm):
         Library.objects.none(),
         required=False,
         empty_label="That of the first array",
-        help_text="The clusters are named after its clones. Add the sequences that come back to it.",
+        help_text="Each cluster is named after the most similar clone in this library.",
     )
 
     def __init__(self, request: HttpRequest, earlier: Study | None = None) -> None:
@@ -160,7 +160,8 @@ class StudyAdmin(JobAdmin):
         ticked, limit = request.GET.getlist("cluster"), request.GET.get("limit", "")
         if not all(number.isdecimal() and len(number) < 10 and int(number) for number in ticked or [limit]):
             raise RefusedError("Tick some clusters, or say how many to pick.")
-        search, sort = (request.GET.get(name, "") for name in ("q", "sort"))
+        # A ticked cluster is wanted even if the page has since been searched for another.
+        search, sort = "" if ticked else request.GET.get("q", ""), request.GET.get("sort", "")
         try:
             picks = exports.pick_list(job, set(map(int, ticked)), search, sort, None if ticked else int(limit))
         except RequestError as error:

@@ -16,6 +16,8 @@ from clonetools.contrib.fingerprints.tasks.returned_sequences import returned_se
 from labkit.wording import count, listing, shortened
 
 _CLUSTERS_ON_A_PAGE, _MOST_CONTRADICTIONS = 25, 50
+# Equal shares can differ by this much as floats.
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,7 @@ def result_context(request: HttpRequest, job: Study) -> dict[str, Any]:
         "warnings": [*summary.warnings, *(job.report or {}).get("warnings", [])],
         "groups": groups,
         "has_differences": len(summary.groups) > 1,
+        "finding": _largest_difference(job, summary.groups),
         "search": search,
         "sort": sort,
         "page": page,
@@ -80,11 +83,28 @@ def result_context(request: HttpRequest, job: Study) -> dict[str, Any]:
     }
 
 
+def _largest_difference(job: Study, groups: Sequence[str]) -> str:
+    """Say which cluster differs most between the groups, or nothing if none differs."""
+    top = (
+        job.clusters.only("study", "number", "shares")
+        .filter(difference__gt=_ROUNDING)
+        .order_by("-difference", "number")
+    )
+    if not (cluster := top.first()):
+        return ""
+    shares = {group: cluster.shares.get(group, 0) for group in groups}
+    highest, lowest = (pick(shares, key=shares.__getitem__) for pick in (max, min))
+    return (
+        f"The largest difference is in {cluster.title}. It has {shares[highest]:.1%} of the clones in "
+        f"“{shortened(highest)}”, and {shares[lowest]:.1%} in “{shortened(lowest)}”."
+    )
+
+
 def _columns(summary: StudySummary, groups: Sequence[str], search: str, sort: str) -> Iterator[Column]:
     """Yield the sortable column headings of the table of clusters."""
     # Each with the order that a first click gives. Numbers start with the largest.
-    orders = {"cluster": "Cluster", "-size": "Clones", "name": "Nearest known clone"}
-    orders |= {"-difference": "Difference"} if len(summary.groups) > 1 else {}
+    orders = {"cluster": "Cluster"} | ({"-difference": "Difference"} if len(summary.groups) > 1 else {})
+    orders |= {"-size": "Clones", "name": "Nearest known clone"}
     orders |= {f"-group-{at}": group for at, group in enumerate(groups, 1)}
     orders |= {f"-sample-{at}": sample.name for at, sample in enumerate(summary.samples, 1)}
     for first, title in orders.items():
@@ -107,7 +127,7 @@ def _row(cluster: StudyCluster, summary: StudySummary, groups: Sequence[str], se
 
 def _where(cluster: StudyCluster, groups: Sequence[str]) -> str:
     """Say in which group the cluster is commonest, and how many times as common as where it is rarest."""
-    if not cluster.difference or cluster.difference < 1e-9:
+    if not cluster.difference or cluster.difference < _ROUNDING:
         return ""
     shares = {group: cluster.shares.get(group, 0) for group in groups}
     highest, lowest = max(shares, key=shares.__getitem__), min(shares, key=shares.__getitem__)
