@@ -132,6 +132,8 @@ def reported(read: Callable[[], Read], file: File | None = None) -> Read:
 def _how_to_choose(file: File | None, *choices: str) -> list[str]:
     """Return the line that names these choices as the caller would write them, if there is any to make."""
     spellings = [file._spelling(choice) for choice in choices if choice] if file else []
+    if spellings and choices[0] == "spots":
+        return [f"The spot map is given with {spellings[0]}."]
     return [f"You can say how to read this file with {' or '.join(spellings)}."] if spellings else []
 
 

@@ -41,3 +41,8 @@ def test_each_fault_has_its_grade_and_its_action(faults, grade, action):
     verdict = verdict_with(**faults)
     assert (verdict.grade, verdict.action.partition(".")[0]) == (grade, action)
     assert verdict.cause and verdict.headline not in verdict.cause
+
+
+def test_a_fair_headline_says_how_much_went_wrong():
+    headline = verdict_with(failed_probes=2, failed_controls=1).headline
+    assert headline == "These fingerprints can be used, although 2 probes gave no calls and 1 control misbehaved."

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from clonetools.contrib.fingerprints.calling import Calls
 from clonetools.contrib.fingerprints.calling.report import DO_NOT_RELY, MISSING, NOTHING_CALLED, TOO_FEW
-from labkit.wording import listing
+from labkit.wording import count, listing
 
 _CHECK_THE_ARRAY = (
     "Check that these signals are this array's, and that each spot has the right clone's name. "
@@ -42,5 +42,8 @@ def verdict_of(calls: Calls) -> Verdict:
         actions.append("Upload the scans of the other probes.")
         return Verdict("unfinished", "These fingerprints are not complete yet.", cause, " ".join(actions))
     if actions:
-        return Verdict("fair", "These fingerprints will serve, but part of the array failed.", cause, " ".join(actions))
+        faults = [f"{count(len(failed + uncalibrated), 'probe')} gave no calls"] * bool(failed + uncalibrated)
+        faults += [f"{count(len(calls.suspect_controls), 'control')} misbehaved"] * bool(calls.suspect_controls)
+        headline = f"These fingerprints can be used, although {' and '.join(faults)}."
+        return Verdict("fair", headline, cause, " ".join(actions))
     return Verdict("good", "The controls show that this array worked.", cause)

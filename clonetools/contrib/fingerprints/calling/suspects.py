@@ -103,7 +103,8 @@ def explain_faults(
             found[row] = FAILED, "A failed spot: it stays dark with the probes that it should bind.", None
         else:
             reason = (
-                f"Another clone in the well: it differs from its fingerprint on {differing} of {compared.sum()} probes."
+                f"Another clone in the well: it differs from its fingerprint on {differing} of the {compared.sum()} "
+                "probes that could be compared."
             )
             if resembled[row]:
                 reason += f" It looks like {listing((names[other] for other in resembled[row]), 3)}."
