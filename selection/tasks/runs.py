@@ -20,7 +20,7 @@ from selection.plates import freezer_order
 from selection.results import FreeChoice
 from selection.solver.request import DEFAULT_ALGORITHM
 from selection.tasks.snapshots import stored_snapshot
-from sequences.models import Clone, FormerSequence
+from sequences.models import Clone, CloneAssembly, FormerSequence
 
 _DEPENDENCIES = {name: version(name) for name in ("numpy", "scipy", "highspy")}
 
@@ -38,6 +38,7 @@ def perform_run(run: Run, progress: Progress) -> None:
     with transaction.atomic():
         controls = _controls(run, snapshot, instance, result)
         notes = [*run.notices, *_without_position(run, instance, controls), *_failed_before(run, controls)]
+        notes += _with_mixed_traces(controls)
         result = replace(result, warnings=[*result.warnings, *notes])
         Control.objects.bulk_create(controls, batch_size=500)
         run.finish(
@@ -78,6 +79,19 @@ def _failed_before(run: Run, controls: list[Control]) -> list[str]:
     """Ask before the controls are stored: from then on, a replacement that keeps one has taken its failure back."""
     failed = named_failures({control.clone_id: control.name for control in controls}, RunLineage(run).failures())
     return [f"Reported as failed on this array, and replaced before: {failed}."] if failed else []
+
+
+def _with_mixed_traces(controls: list[Control]) -> list[str]:
+    """Return a warning if a control rests on its good reads alone, while another read of it showed two templates."""
+    names = {control.clone_id: control.name for control in controls}
+    assemblies = CloneAssembly.objects.filter(clone__in=names).current().only("clone", "reads")
+    mixed = {each.clone_id for each in assemblies if each.had_mixed_trace}
+    if not mixed:
+        return []
+    return [
+        f"One of the reads was a mixed trace for {listing((names[pk] for pk in names if pk in mixed), 20)}. Such a "
+        "well may hold two clones. Streak it out before you spot it, or choose again and leave it out."
+    ]
 
 
 def _inputs(snapshot: Snapshot) -> dict[str, Any]:

@@ -22,6 +22,8 @@ from sequences.admin.reads import AssemblyOptionsForm, PairingForm, clone_rows
 from sequences.models import Import
 
 _CLONES_IN_A_PREVIEW, _CLONES_IN_A_PAIRING = 24, 400
+# A library of nothing longer was probably meant for a probe set.
+_LONGEST_USUAL_PROBE = 30
 
 
 class ImportAdmin(JobAdmin):
@@ -76,6 +78,7 @@ class ImportAdmin(JobAdmin):
             confirmation=confirmation,
             assemblies=assemblies,
             clone_rows=clone_rows(assemblies),
+            look_like_probes=job.kind == "clones" and 0 < (job.report or {}).get("longest", 0) <= _LONGEST_USUAL_PROBE,
             may_undo=undoing.may_undo(user_of(request), job) and not (job.target and job.target.archived),
             lengths=histogram((job.report or {}).get("lengths")),
             fixed=not (may_import and job.upload_id and not confirmation and (job.dry_run or not job.succeeded)),

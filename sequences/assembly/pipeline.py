@@ -24,7 +24,7 @@ from sequences.assembly.pairing import pair_by_name
 from sequences.assembly.reads import AssemblyOptions, Read, StoredReads
 from sequences.assembly.results import Assembly, CloneOutcome, ReadOutcome
 from sequences.assembly.trimming import FEWEST_GOOD_BASES, TrimmedRead, trim
-from sequences.assembly.vector import vector_warning
+from sequences.assembly.vector import find_vector
 
 # More reads than this under one name are not one clone's, and merging them would take long.
 _MOST_READS = 24
@@ -83,15 +83,20 @@ def assemble_reads(
         notices.append(f"Skipped the facility's own contigs, and used their reads: {listing(sorted(contigs))}.")
     warnings += [f"{read.place} was skipped. {read.damage}" for read in sequences if read.damage]
     warnings += [*warnings_about(clones), *_missing_qualities(of_reads)]
-    vector = "" if primers else vector_warning(of_reads)
+    vector = None if primers else find_vector(of_reads)
     if primers and (options.primers or of_reads):
         warnings += primer_warnings([clone for clone in clones if clone.sequence], primers)
-    warnings += [vector] * bool(vector)
+    if vector:
+        # It comes first, because it alone should be dealt with before the clones are stored.
+        warnings.insert(0, vector.warning)
+    likely_primers = list(vector.likely_primers) if vector else []
     left_out = [
         summarize_read(read, ReadOutcome.LEFT_OUT) for read, name in zip(trimmed, clone_names, strict=True) if not name
     ]
     return AssembledDelivery(
-        Assembly(clones, left_out, str(primers or ""), bool(vector), summarize(clones), warnings, notices),
+        Assembly(
+            clones, left_out, str(primers or ""), bool(vector), likely_primers, summarize(clones), warnings, notices
+        ),
         {draft.name: [read.read for read in draft.reads] for draft in of_reads},
         {at: forms[clone.name] for at, clone in enumerate(clones) if clone.outcome == CloneOutcome.FINISHED},
     )

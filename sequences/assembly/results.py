@@ -95,6 +95,8 @@ class Assembly:
     primers: str
     # Whether the clones seem to hold vector, for lack of primers.
     has_vector: bool
+    # If so, the names of the two usual primers that seem to bound the inserts. Empty if none do.
+    likely_primers: list[str]
     summary: str
     warnings: list[str]
     notices: list[str]

@@ -19,6 +19,8 @@ POOR_QUALITY = 20
 FEWEST_GOOD_BASES = 100
 # The bases to one point of a read's picture.
 PROFILE_STEP = 25
+# Stored as a read's reason, and looked for there.
+MIXED_TRACE = "It is a mixed trace, with double peaks. The well may hold more than one clone."
 
 # Mott's trimming keeps the stretch in which the chances of error fall furthest below this one, which is Q17's.
 # Q20's cuts off real sites, and the poor bases that this one keeps become ambiguous anyway.
@@ -92,7 +94,7 @@ def quality_profile(read: Read) -> list[int]:
 
 def _failure(read: Read, start: int, end: int) -> str:
     if _is_mixed(read, start, end):
-        return "It is a mixed trace, with double peaks. The well may hold more than one clone."
+        return MIXED_TRACE
     if read.qualities and not any(read.qualities):
         return "It has no usable qualities: every base scores 0."
     if (good := int((scores_of(read)[start:end] >= POOR_QUALITY).sum())) < FEWEST_GOOD_BASES:

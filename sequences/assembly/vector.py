@@ -4,6 +4,7 @@ import re
 import statistics
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from sequences.assembly.drafts import Draft
 from sequences.assembly.primers import NAMED_PRIMERS, USUAL_PAIRS, PrimerPair, cut_to_insert
@@ -18,26 +19,34 @@ _LEAST_OUTSIDE = 20
 _ADVICE = "Until it is cut off, a probe may seem to bind a clone where it binds only the vector."
 
 
-def vector_warning(drafts: Sequence[Draft]) -> str:
-    """Return a warning if the clones seem to have vector at their ends, and else nothing."""
+@dataclass(frozen=True)
+class VectorFinding:
+    warning: str
+    # The names of the usual primers that seem to bound the inserts, if any do.
+    likely_primers: tuple[str, ...] = ()
+
+
+def find_vector(drafts: Sequence[Draft]) -> VectorFinding | None:
+    """Return what to tell the user if the clones seem to have vector at their ends."""
     sample = [draft for draft in drafts if draft.contigs and not draft.mix_up][:_SAMPLE]
     sequences = [draft.sequence() for draft in sample]
     if primers := _primers_inside(sequences):
-        return (
-            f"The clones have flanks that look like vector, outside the primers {primers}. If those are your PCR "
-            f"primers, give them, and each clone is cut to its insert. {_ADVICE}"
+        return VectorFinding(
+            f"The clones have flanks that look like vector, outside the primers {' and '.join(primers)}. If those are "
+            f"your PCR primers, give them, and each clone is cut to its insert. {_ADVICE}",
+            primers,
         )
     from_vector = all(_VECTOR_PRIMER.match(read.read.primer) for draft in sample for read in draft.reads)
     if len(sequences) > 1 and _share_flanks(sequences, from_vector):
-        return (
+        return VectorFinding(
             "The clones share flanks that look like vector. Give your PCR primers, and each clone is cut to its "
             f"insert. {_ADVICE}"
         )
-    return ""
+    return None
 
 
-def _primers_inside(sequences: list[str]) -> PrimerPair | None:
-    """Return the usual pair that bounds the longest inserts, if most clones go on beyond it at both ends."""
+def _primers_inside(sequences: list[str]) -> tuple[str, str] | None:
+    """Name the usual pair that bounds the longest inserts, if most clones go on beyond it at both ends."""
     for forward, reverse in USUAL_PAIRS:
         pair = PrimerPair(NAMED_PRIMERS[forward], NAMED_PRIMERS[reverse])
         inserts = [cut_to_insert(sequence, pair) for sequence in sequences]
@@ -45,7 +54,7 @@ def _primers_inside(sequences: list[str]) -> PrimerPair | None:
         if 2 * len(bounded) > len(sequences):
             # A pair that leaves more than a read's start at each end lies within the gene, as 515F and 806R do.
             outside = statistics.median(insert.removed for insert in bounded)
-            return pair if _LEAST_OUTSIDE <= outside <= 3 * _FLANK and _is_outermost(forward) else None
+            return (forward, reverse) if _LEAST_OUTSIDE <= outside <= 3 * _FLANK and _is_outermost(forward) else None
     return None
 
 

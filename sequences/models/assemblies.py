@@ -8,6 +8,7 @@ from django.db.models import F, Func
 
 from sequences.assembly.reads import Read
 from sequences.assembly.results import CloneOutcome
+from sequences.assembly.trimming import MIXED_TRACE
 from sequences.assembly.unassembled import unassembled_warning
 from sequences.models.collections import Library
 from sequences.models.imports import Import
@@ -64,6 +65,10 @@ class CloneAssembly(models.Model):
 
     def __str__(self) -> str:
         return f"{self.name} in import {self.job_id}"
+
+    @property
+    def had_mixed_trace(self) -> bool:
+        return any(read["reason"] == MIXED_TRACE for read in self.reads)
 
     def store_reads(self, reads: list[Read]) -> None:
         self.raw_reads = [_read_as_json(read) for read in reads]

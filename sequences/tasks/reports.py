@@ -70,6 +70,7 @@ def _describe_assembly(assembly: Assembly, merge: Merge) -> dict[str, Any]:
         "left_out": [read.name for read in assembly.left_out],
         "primers": assembly.primers,
         "has_vector": assembly.has_vector,
+        "likely_primers": assembly.likely_primers,
     }
 
 

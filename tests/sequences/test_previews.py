@@ -123,3 +123,9 @@ def test_a_long_name_is_stored_found_and_exported(api, pages, manager):
 def test_a_sheet_of_notes_does_not_have_to_fit_the_roles(pages, manager, sheet):
     first = lab.imported(manager, "clones", workbook({"Notes": [["hello"]], "One": SHEETS["One"]}), dry_run=True)
     assert names(look_again(pages, first, column_1="", column_3="name", sheet=sheet)) == ["a"]
+
+
+@pytest.mark.parametrize(("bases", "asked"), [("GATTACAGGC", True), ("GATTACAGGC" * 4, False)])
+def test_a_library_of_short_sequences_may_be_probes(pages, manager, bases, asked):
+    preview = lab.imported(manager, "clones", f"name,sequence\np1,{bases}\n", dry_run=True)
+    assert ("as short as probes" in pages.get(page_url(preview)).text) == asked

@@ -2,6 +2,7 @@
 
 import csv
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -111,7 +112,8 @@ def test_loose_traces_are_uploaded_together(pages, api):
 
 def test_the_primers_are_given_in_the_preview_and_kept_by_the_import(pages, manager):
     first = lab.imported(manager, "clones", fastq(WITH_VECTOR), dry_run=True)
-    assert first.report["assembly"]["has_vector"]
+    assert "look like vector" in first.report["warnings"][0]
+    assert "Cut at 27F and 1492R" in pages.get(page_url(first)).text
     refused = pages.post(page_url(first, "again"), {"assembly_options": "", "forward": "27F"})
     assert "Give two primers" in refused.text
     pages.post(page_url(first, "again"), {"assembly_options": "", "usual": "27F 1492R"})
@@ -250,3 +252,10 @@ def test_a_stored_library_that_holds_both_reads_of_its_clones_says_so(pages, api
     assert list(stored(library)) == ["c1_F", "c1_R"]
     assert ("both reads of 1 clone, such as c1_F and c1_R" in pages.get(page_url(library)).text) == warns
     assert bool(api.get(f"/api/v1/libraries/{library.pk}/unmerged-reads/").json()["warning"]) == warns
+
+
+def test_a_run_warns_of_a_control_whose_other_read_was_mixed(manager):
+    forward, reverse = pair(TWO)
+    reads = named(pure=pair(ONE), two=(forward, replace(reverse, second=dna(1200, 1))), weak=(forward, failed()))
+    run = lab.run(manager, lab.experiment(manager, traces(reads)), size=3)
+    assert "One of the reads was a mixed trace for two. Such a well" in run.result["warnings"][-1]
