@@ -65,7 +65,7 @@ class LayoutForm(ActionForm):
 
 class AdoptForm(LayoutForm):
     seen = forms.IntegerField(required=False)
-    reason = forms.CharField(label="Why this run?", max_length=LONGEST_NOTE, required=False)
+    reason = forms.CharField(label="Note, if you wish", max_length=LONGEST_NOTE, required=False)
 
 
 class CorrectLayoutForm(LayoutForm):

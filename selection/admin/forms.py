@@ -7,7 +7,7 @@ from django import forms
 
 from labkit.exceptions import RefusedError
 from selection.models import Experiment
-from selection.solver import ALGORITHMS, RequestError
+from selection.solver import ALGORITHMS, GRADES, RequestError
 from selection.solver.request import DEFAULT_ALGORITHM, DEFAULT_REPEATS, DEFAULT_TIME_LIMIT, split_names
 
 T = TypeVar("T")
@@ -125,7 +125,8 @@ class SizePlanForm(SolverJobForm):
     at_least = forms.IntegerField(
         label="Controls wanted on each side of every probe",
         initial=8,
-        help_text="Every probe gets this many controls that bind it, and as many that do not.",
+        help_text="Every probe gets this many controls that bind it, and as many that do not. "
+        f"A Good grade takes {GRADES['good']}, and more leave room for failed spots.",
     )
     sizes = forms.CharField(
         label="Numbers of controls to compare",

@@ -25,6 +25,7 @@ def summary(run: Run, options: ExportOptions) -> dict[str, Any]:
         "result": result,
         "lower_grade": lower_grade_warning(run),
         "probes": probes,
+        "good_side": GRADES["good"],
         "good_probes": sum(min(row.binding, row.non_binding) >= GRADES["good"] for row in probes),
         "limits": [text for text in result["warnings"] if text.startswith(reasons)],
         "cautions": [text for text in result["warnings"] if not text.startswith(reasons)],

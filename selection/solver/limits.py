@@ -123,7 +123,7 @@ class ProbeLimits:
             causes.append(f"{count(len(others), 'other probe')} {'falls' if len(others) == 1 else 'fall'} short too.")
         if len(stuck) < np.count_nonzero(balances < needed):
             choice = of_the_choice or Remedy(
-                "There are too few controls to serve all the probes.", "Ask for more controls."
+                f"This many controls cannot give every probe {needed} on each side.", "Ask for more controls."
             )
             causes, cures = causes or [choice.cause], [*cures, choice.action]
         return Remedy(" ".join(causes), " ".join(dict.fromkeys(cures)))

@@ -41,7 +41,7 @@ def test_from_an_empty_installation_to_the_bench(running):
             expect(part).to_be_in_viewport(ratio=0.2)
         expect(page.get_by_text("LP bound", exact=True)).to_be_hidden()
 
-        page.get_by_label("Why this run?").fill("The best there is")
+        page.get_by_label("Note, if you wish").fill("The best there is")
         click(page, "Adopt these controls")
         expect(page.get_by_text("Adopted by admin")).to_contain_text("The best there is")
         before = pick_list(page)

@@ -31,7 +31,7 @@ def test_a_perfect_balance_of_too_few_is_no_good_news():
     assert result.verdict.endswith("With fewer than 3 controls on a side, a probe's calls are unreliable.")
     assert (result.headline, result.cause, result.action) == (
         "Do not rely on the results for p0.",
-        "There are too few controls to serve all the probes.",
+        "This many controls cannot give every probe 3 on each side.",
         "Ask for more controls.",
     )
 
