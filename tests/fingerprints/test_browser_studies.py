@@ -38,6 +38,9 @@ def test_from_two_arrays_to_a_pick_list_and_the_sequences_that_come_back(service
         expect(page.locator("#verdict")).to_contain_text("The largest difference is in cluster-")
         rows = page.locator("#clusters tbody tr")
         expect(rows.first).to_contain_text(kinds[soils.planted])
+        rows.first.get_by_role("link").click()
+        expect(page.locator("#result_list tbody tr")).to_have_count(1)
+        page.go_back()
         page.wait_for_function("document.querySelector('#heat-map img').naturalWidth")
 
         page.locator("#clusters").get_by_role("link", name="Clones").click()
