@@ -119,3 +119,21 @@ def test_the_database_keeps_the_correction(api, manager, run, statement):
     clear(api, run, "c1")
     with pytest.raises(IntegrityError), transaction.atomic():
         connection.cursor().execute(statement.format("selection_clearedfailure"))
+
+
+def test_a_clone_that_the_array_has_lost_stays_failed_though_a_draft_keeps_it(api, manager, run):
+    actions.adopt(manager, replaced(manager, run, "c1"))
+    replaced(manager, run, "c2", keep_failed=True)
+    assert failed(api, run) == ["c1", "c2"]
+
+
+def test_repeating_a_replacement_does_not_report_a_cleared_clone_again(api, manager, run):
+    new = replaced(manager, run, "c1")
+    clear(api, run, "c1")
+    lab.finished(actions.repeat(manager, new))
+    assert failed(api, run) == []
+
+
+def test_a_report_counts_before_its_replacement_is_chosen(api, manager, run):
+    actions.replace(manager, run, ["c1"])
+    assert failed(api, run) == ["c1"]

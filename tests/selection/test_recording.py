@@ -121,3 +121,8 @@ def test_a_lists_date_does_not_replace_the_experiments(record, experiment, manag
     Experiment.objects.filter(pk=experiment.pk).update(date="2020-01-02")
     adoption = actions.adopt(manager, done(record("c1\nc2\n", date="2019-03-01")))
     assert str(adoption.date) == str(Experiment.objects.get().date) == "2020-01-02"
+
+
+def test_a_new_run_keeps_a_recorded_arrays_plate_but_not_its_scattered_wells(record, api, experiment, manager):
+    actions.adopt(manager, done(record("clone,plate,well\nc3,Old,H12\nc1,Old,B2\n")))
+    assert sorted(lab.wells(api, lab.run(manager, experiment, size=3)).values()) == ["Old A01", "Old A02", "Old A03"]
