@@ -222,6 +222,23 @@ def test_an_unfinished_array_is_said_to_be_and_accuses_no_control_on_few_probes(
     assert wrong < 0.002 and unknown < 1 - 0.8 * scanned / 30
 
 
+def test_an_unfinished_array_drops_no_control_from_its_thresholds():
+    array = simulated()
+    expected = array.controls.digits()[:, :7]
+    least_alike = (expected != expected[0]).sum(axis=1).argmax()
+    array.signals.values[0] = array.signals.values[least_alike]
+    calls = call(first_probes(array, 7), array.controls)
+    assert {probe.binding + probe.non_binding for probe in calls.probe_results[:7]} == {24}
+
+
+def test_a_good_control_that_bad_ones_made_look_bad_is_cleared():
+    array = simulated(13, controls=16, probes=12, contrast=4)
+    values, expected = array.signals.values, array.controls.digits()
+    values[:4] = np.quantile(values, 0.2, axis=0)
+    levels = choose_scale(values[:16], expected).apply(values[:16])
+    assert np.flatnonzero(~find_trusted_controls(levels, expected, np.zeros(16, bool))).tolist() == [0, 1, 2, 3]
+
+
 def test_an_unfinished_array_with_enough_probes_does_accuse():
     array = simulated()
     array.signals.values[0] = 20
