@@ -127,6 +127,11 @@ def test_no_probe_is_picked_for_where_records_end():
         designed(ragged(gene_family(2, clones=1) * 60, random.Random(1)), 1)
 
 
+def test_short_probes_are_found_although_nearly_every_short_word_occurs_near_some_end():
+    result = designed(soil(), 100, length=6)
+    assert [probe.calibratable for probe in result.probes] == [True] * 100
+
+
 def test_scoring_counts_no_pair_as_told_apart_by_an_unread_end():
     (gene,) = gene_family(2, clones=1)
     result = score(Clones.of([gene] * 20 + [gene[:-60]] * 20), [Oligo("end", gene[-30:-20])])

@@ -26,6 +26,9 @@ _PLENTY = 5_000
 _SCREENING, _LEAST_SCREENING = 0.25, 0.2
 # A word may occur outside the common stretch in this share of the clones, which is well below what raises doubt.
 _RARE_OUTSIDE = 0.001
+# Nearly every short word occurs there more often, by chance. So this share of the usable words, those that are rarest
+# there, may be candidates too, up to the second share of the clones.
+_RAREST_OUTSIDE, _MOST_OUTSIDE = 0.25, 0.05
 _BLOCK = 512
 _NEAR_WORK = {"": 1, "end": 2, "any": 3}
 _WITHOUT_PLAIN = str.maketrans("", "", "ACGT")
@@ -96,7 +99,7 @@ class _Screen:
         self._balance = _sides(columns, sample.available).min(axis=0)
         seen = int(sample.available.sum())
         self._least = options.at_least * seen // max(1, seen + len(sample.others))
-        self._outside = np.isin(words, _common_words(sample.cut_off, options.length))
+        self._outside = _too_common_outside(words, self._balance >= self._least, sample.cut_off, options.length)
         self._whole_sequences = not sample.cut_off
         self.rejected = Counter[str]()
 
@@ -144,12 +147,15 @@ class _Screen:
         return sides.min(axis=0) >= at_least
 
 
-def _common_words(texts: Sequence[str], length: int) -> Codes:
-    """Return the words that are in more than a few of these texts."""
-    if not texts:
-        return np.zeros(0, dtype=np.uint64)
-    words, holders = np.unique(sites(texts, length)[0], return_counts=True)
-    return words[holders > _RARE_OUTSIDE * len(texts)]
+def _too_common_outside(words: Codes, usable: Bits, cut_off: Sequence[str], length: int) -> Bits:
+    """Return which of these sorted words occur in too many of the parts that were cut off the clones."""
+    if not (cut_off and usable.any()):
+        return np.zeros(len(words), dtype=bool)
+    outer, holders = np.unique(sites(cut_off, length)[0], return_counts=True)
+    _, own, other = np.intersect1d(words, outer, assume_unique=True, return_indices=True)
+    shares = np.zeros(len(words))
+    shares[own] = holders[other] / len(cut_off)
+    return np.asarray(shares > np.clip(np.quantile(shares[usable], _RAREST_OUTSIDE), _RARE_OUTSIDE, _MOST_OUTSIDE))
 
 
 def _sides(columns: sparse.csc_array, rows: Bits) -> Counts:
