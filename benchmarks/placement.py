@@ -37,6 +37,14 @@ def choose(sequences: Sequence[str], probes: dict[str, str], complete: bool = Fa
     return clonetools.select(named(sequences), probes, size=SIZE, seed=1, complete=complete)
 
 
+def choose_knowing_the_misses(cut: Sequence[str], whole: Sequence[str], probes: dict[str, str]) -> Result:
+    """Choose as if placement could not err: only the sites that the cut took away are doubtful."""
+    seen, true = (match(sequences, list(probes.values())) for sequences in (cut, whole))
+    cells = np.where(seen.binds, "1", np.where(true.binds | true.uncertain, "?", "0")).tolist()
+    rows = {f"clone {number}": dict(zip(probes, marks, strict=True)) for number, marks in enumerate(cells)}
+    return clonetools.select(matrix=rows, size=SIZE, seed=1)
+
+
 def mean_balance(result: Result) -> float:
     return statistics.mean(min(result.degrees[probe], result.non_binding[probe]) for probe in result.degrees)
 
@@ -56,7 +64,7 @@ def cuts(draws: list[list[str]], probes: dict[str, str]) -> Iterator[bool]:
     uncut = [mean_balance(choose(whole, probes)) for whole in draws]
     print(f"\nUncut, the mean sure balance is {statistics.mean(uncut):.1f}.")
     titles = "Taken for whole: probes overstated; by at most", "Placed", "Share of the uncut balance", "Range"
-    table("Cut", *titles, "Target")
+    table("Cut", *titles, "Target", "If every miss were known")
     for name, cut in CUTS.items():
         libraries = [cut(whole, random.Random(seed)) for seed, whole in zip(DRAWS, draws, strict=True)]
         unplaced, placed = ([choose(each, probes, complete) for each in libraries] for complete in (True, False))
@@ -66,7 +74,12 @@ def cuts(draws: list[list[str]], probes: dict[str, str]) -> Iterator[bool]:
         )
         shares = [mean_balance(result) / balance for result, balance in zip(placed, uncut, strict=True)]
         share, least = statistics.mean(shares), LEAST_SHARE[name]
-        row(name, worst(before), worst(after), f"{share:.1%}", f"{min(shares):.0%}–{max(shares):.0%}", f"{least:.0%}")
+        ideal = statistics.mean(
+            mean_balance(choose_knowing_the_misses(library, whole, probes)) / balance
+            for library, whole, balance in zip(libraries, draws, uncut, strict=True)
+        )
+        spread = f"{min(shares):.0%}–{max(shares):.0%}"
+        row(name, worst(before), worst(after), f"{share:.1%}", spread, f"{least:.0%}", f"{ideal:.1%}")
         yield all(number <= 3 and excess <= 1 for number, excess in after)
         yield share >= least
 

@@ -9,6 +9,7 @@ import requests
 
 from benchmarks.measure import data_folder, process, row, seconds, table
 from tests.harness import COMMAND, Service, wait_for
+from tests.samples import data as shipped
 
 RUNS = 1000
 PAGES = {
@@ -71,10 +72,14 @@ def main(service: Service, data: Path) -> None:
         taken = seconds(partial(solve, experiment, 96))
         command = process([*COMMAND, "select", *files, "--size", 96, "--algorithm", "rcm"])
         row(f"A first `rcm` run on {label} clones", taken, taken / command.seconds)
+    soil = [data / "soil-500.fasta.gz", shipped("soil-probes.csv")]
+    example = service.experiment(*soil)
+    taken = seconds(lambda: service.ended(service.post("runs/", experiment=example, size=48, seed=1)))
+    row("The example's run", taken, taken / process([*COMMAND, "select", *soil, "--size", 48, "--seed", 1]).seconds)
 
     for _ in range(RUNS):
         service.post("runs/", experiment=small, size=48, algorithm="rcm", repeats=1)
-    wait_for(lambda: service.get("runs/?status=succeeded&page_size=1")["count"] == RUNS + 2, 1800)
+    wait_for(lambda: service.get("runs/?status=succeeded&page_size=1")["count"] == RUNS + 3, 1800)
     session = logged_in(service)
 
     def milliseconds(path: str) -> float:
