@@ -39,11 +39,11 @@ def main(service: Service) -> None:
         service.ended({"id": service.upload("probe-sets/", FILES[1], "fungi-40")["last_import"]}, "imports")
         service.post("experiments/", name="Forest soil", library=1, probe_set=1, array_id="A-017", date="2026-05-04")
         page.goto(f"{service.url}/admin/selection/experiment/1/change/")
-        take("experiment", 466)
+        take("experiment", 632)
         service.ended(service.post("runs/", experiment=1, size=48, seed=1))
         page.goto(f"{service.url}/admin/selection/run/1/change/")
         page.get_by_label("Plate's name").fill("A-017")
-        take("run", 1400)
+        take("run", 1280)
         click(page, "Adopt these controls")
         click(page, "Replace failed controls")
         for well in ("B04", "C09"):
