@@ -15,6 +15,7 @@ from django.db.migrations.executor import MigrationExecutor
 from clonetools import __version__, configuration, home
 from clonetools.exceptions import ServiceError
 from clonetools.postgres import EmbeddedPostgres
+from clonetools.startup import long_lived_imports
 from labkit.connections import DATABASE_LOST
 from labkit.environment import SettingError
 from labkit.wording import first_line, listing
@@ -41,7 +42,8 @@ def set_up_django() -> None:
             f"Unset it, or begin that module with `from {_OWN_SETTINGS} import *`."
         )
     if not apps.ready:
-        django.setup()
+        with long_lived_imports():
+            django.setup()
 
 
 def _settings_module() -> str:

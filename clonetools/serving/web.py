@@ -11,6 +11,7 @@ from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 
 from clonetools.serving import lifeline
+from clonetools.startup import long_lived_imports
 
 _PROXY_HEADERS = {"x-forwarded-for", "x-forwarded-proto"}
 
@@ -30,8 +31,9 @@ def _without_head_bodies(application: WSGIApplication) -> WSGIApplication:
 
 def main(descriptor: int) -> None:
     lifeline.exit_with_supervisor()
-    application = _without_head_bodies(get_wsgi_application())
-    import_module(settings.ROOT_URLCONF)
+    with long_lived_imports():
+        application = _without_head_bodies(get_wsgi_application())
+        import_module(settings.ROOT_URLCONF)
     proxy = {"trusted_proxy": settings.TRUSTED_PROXY, "trusted_proxy_headers": _PROXY_HEADERS}
     waitress.serve(
         application,

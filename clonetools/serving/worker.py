@@ -8,21 +8,23 @@ from importlib import import_module
 import django
 
 from clonetools.serving import lifeline
+from clonetools.startup import long_lived_imports
 
 
 def main() -> None:
     lifeline.exit_with_supervisor()
     multiprocessing.set_start_method("fork")
-    django.setup()
-    # These need the models.
-    from django_q.cluster import Sentinel
+    with long_lived_imports():
+        django.setup()
+        # These need the models.
+        from django_q.cluster import Sentinel
 
-    from labkit.jobs import queue
+        from labkit.jobs import queue
 
-    # Loaded before the forks, so that no job waits for them.
-    import_module("labkit.jobs.task")
-    for model in queue.job_models():
-        queue.performer(model)
+        # Loaded before the forks, so that no job waits for them.
+        import_module("labkit.jobs.task")
+        for model in queue.job_models():
+            queue.performer(model)
 
     cluster = Sentinel(multiprocessing.Event(), multiprocessing.Event(), uuid.uuid4(), start=False)
     cluster.spawn_cluster()
