@@ -25,6 +25,12 @@ def pytest_runtest_makereport():
     return report
 
 
+def pytest_itemcollected(item):
+    """Marks every test that starts a service as slow. Other slow tests carry the mark themselves."""
+    if item.path.parent.name == "service" or {"service", "running"} & set(item.fixturenames):
+        item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(scope="session")
 def django_db_modify_db_settings():
     """Each test process has its own home, and so its own PostgreSQL."""

@@ -69,7 +69,8 @@ class Service:
     def __init__(self, home, command=COMMAND, **variables):
         self.home, self.program, self.port = Path(home), command, free_port()
         self.url, self.log = f"http://127.0.0.1:{self.port}", self.home.with_name(f"{self.home.name}.log")
-        ours = "CLONETOOLS_(?!CACHE|POSTGRES_BIN)|DATABASE_URL|DJANGO_|MPLCONFIG"
+        # PostgreSQL's programs are shared, and so is matplotlib's list of fonts, which each home would build again.
+        ours = "CLONETOOLS_(?!CACHE|POSTGRES_BIN)|DATABASE_URL|DJANGO_"
         inherited = {name: value for name, value in os.environ.items() if not re.match(ours, name)}
         self.environment = {**inherited, "CLONETOOLS_HOME": str(home), **variables}
         self.process, self.token, self._seen = None, None, set()
