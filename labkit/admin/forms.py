@@ -19,6 +19,19 @@ class LineField(forms.CharField):
             raise forms.ValidationError(str(error).capitalize()) from error
 
 
+class _MultipleFileInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class MultipleFileField(forms.FileField):
+    """Takes any number of files, and gives them as a list."""
+
+    widget = _MultipleFileInput
+
+    def clean(self, data: Any, initial: Any = None) -> Any:
+        return [forms.FileField.clean(self, file) for file in data or []]
+
+
 class ReasonForm(forms.Form):
     reason = LineField(label="Why?", max_length=LONGEST_REASON, help_text="It is kept in the history, with your name.")
 

@@ -11,7 +11,7 @@ from django.urls import URLPattern
 from labkit.admin.base import ReadOnlyAdmin, page_url, user_of
 from labkit.wording import listing
 from selection import actions
-from selection.admin.array_forms import CorrectLayoutForm, WithdrawForm
+from selection.admin.array_forms import CorrectLayoutForm, WithdrawAdoptionForm
 from selection.arrays import FailedClone, layout_of, on_the_same_plate
 from selection.models import Adoption
 from selection.plates import Layout
@@ -63,7 +63,7 @@ class AdoptionAdmin(ReadOnlyAdmin):
         )
 
     def _withdraw(self, request: HttpRequest, adoption: Adoption) -> HttpResponse:
-        if (form := WithdrawForm(request.POST or None)).is_valid():
+        if (form := WithdrawAdoptionForm(request.POST or None)).is_valid():
             actions.withdraw(user_of(request), adoption, **form.cleaned_data)
             messages.success(request, "The adoption is withdrawn. It stays on record as a mistake.")
             return redirect(page_url(adoption.experiment))

@@ -76,7 +76,7 @@ class CorrectLayoutForm(LayoutForm):
     alone = forms.BooleanField(label="No, this run went on a plate of its own", required=False)
 
 
-class WithdrawForm(ReasonForm):
+class WithdrawAdoptionForm(ReasonForm):
     keep_failures = forms.BooleanField(label="Those controls did fail, so keep the report", required=False)
 
 

@@ -5,31 +5,25 @@ from typing import Any
 from django import forms
 from django.core.files.base import ContentFile, File
 
-from labkit.admin.forms import LineField
+from labkit.admin.forms import LineField, MultipleFileField
 from labkit.text import LONGEST_NAME, LONGEST_NOTE
 from sequences.actions.imports import one_upload
 from sequences.models import Import, Library
 from sequences.readers.containers import stem
 
 
-class _FilesInput(forms.FileInput):
-    allow_multiple_selected = True
-
-
-class _FilesField(forms.FileField):
+class _DeliveryField(MultipleFileField):
     """Takes one file or several, and gives one."""
 
-    widget = _FilesInput
-
     def clean(self, data: Any, initial: Any = None) -> File | None:
-        files = [forms.FileField.clean(self, each, initial) for each in data or ()]
+        files = super().clean(data, initial)
         return one_upload(files) if files else None
 
 
 class FileForm(forms.Form):
     """Gives `file`, whether it was chosen or pasted."""
 
-    file = _FilesField(required=False, allow_empty_file=True)
+    file = _DeliveryField(required=False, allow_empty_file=True)
     text = forms.CharField(
         label="Or paste here", required=False, strip=False, widget=forms.Textarea({"rows": 6, "class": "sequence"})
     )

@@ -18,7 +18,7 @@ from clonetools.contrib.fingerprints.admin.forms import (
     LabelForm,
     ScanChoicesForm,
     UploadForm,
-    WithdrawForm,
+    WithdrawAnalysisForm,
 )
 from clonetools.contrib.fingerprints.admin.results import result_context
 from clonetools.contrib.fingerprints.models import Analysis
@@ -154,7 +154,7 @@ class AnalysisAdmin(JobAdmin):
     def _withdraw(self, request: HttpRequest, job: Analysis) -> HttpResponse:
         job.require_result()
         earlier = job.earlier_of_array()
-        form = WithdrawForm(earlier.count(), request.POST if request.method == "POST" else None)
+        form = WithdrawAnalysisForm(earlier.count(), request.POST if request.method == "POST" else None)
         if form.is_valid():
             actions.withdraw_analysis(user_of(request), job, **form.cleaned_data)
             return redirect(page_url(job))

@@ -8,7 +8,7 @@ from clonetools.contrib.fingerprints.calling import LEAST_CONFIDENCE, MOST_CONFI
 from clonetools.contrib.fingerprints.models import Analysis
 from clonetools.contrib.fingerprints.models.analyses import corrected_controls
 from clonetools.contrib.fingerprints.reports import likely_reference
-from labkit.admin.forms import LineField, ReasonForm
+from labkit.admin.forms import LineField, MultipleFileField, ReasonForm
 from labkit.text import LONGEST_NAME
 from labkit.wording import listing
 from selection.admin.forms import ActionForm
@@ -16,19 +16,8 @@ from selection.models import Experiment, Run
 from sequences.models import Library
 
 
-class _Files(forms.FileInput):
-    allow_multiple_selected = True
-
-
-class _FilesField(forms.FileField):
-    widget = _Files
-
-    def clean(self, data: Any, initial: Any = None) -> list[Any]:
-        return [forms.FileField.clean(self, file) for file in data or []]
-
-
 class UploadForm(ActionForm):
-    file = _FilesField(
+    file = MultipleFileField(
         label="Files",
         required=False,
         allow_empty_file=True,
@@ -96,7 +85,7 @@ class LabelForm(ActionForm):
     )
 
 
-class WithdrawForm(ReasonForm):
+class WithdrawAnalysisForm(ReasonForm):
     def __init__(self, earlier: int, data: Any = None) -> None:
         super().__init__(data)
         if earlier:

@@ -13,7 +13,7 @@ _CHECK_THE_ARRAY = (
 
 
 @dataclass(frozen=True)
-class Verdict:
+class AnalysisVerdict:
     # “good”, “fair”, “poor” or “unfinished”.
     grade: str
     headline: str
@@ -22,14 +22,14 @@ class Verdict:
     action: str = ""
 
 
-def verdict_of(calls: Calls) -> Verdict:
+def verdict_of(calls: Calls) -> AnalysisVerdict:
     """Split an analysis's verdict into a grade, a headline, a cause and an action."""
     cause = calls.verdict.removeprefix(DO_NOT_RELY).strip()
     if calls.verdict.startswith(NOTHING_CALLED):
         finding, _, action = cause.partition(". ")
-        return Verdict("poor", "This array gives no fingerprints.", f"{finding}.", action)
+        return AnalysisVerdict("poor", "This array gives no fingerprints.", f"{finding}.", action)
     if calls.verdict.startswith(DO_NOT_RELY):
-        return Verdict("poor", DO_NOT_RELY, cause, _CHECK_THE_ARRAY)
+        return AnalysisVerdict("poor", DO_NOT_RELY, cause, _CHECK_THE_ARRAY)
 
     actions = []
     if failed := [probe.name for probe in calls.probe_results if probe.flag not in ("", MISSING, TOO_FEW)]:
@@ -40,10 +40,10 @@ def verdict_of(calls: Calls) -> Verdict:
         actions.append("Replace the controls that misbehaved before you build the next array.")
     if calls.unfinished:
         actions.append("Upload the scans of the other probes.")
-        return Verdict("unfinished", "These fingerprints are not complete yet.", cause, " ".join(actions))
+        return AnalysisVerdict("unfinished", "These fingerprints are not complete yet.", cause, " ".join(actions))
     if actions:
         faults = [f"{count(len(failed + uncalibrated), 'probe')} gave no calls"] * bool(failed + uncalibrated)
         faults += [f"{count(len(calls.suspect_controls), 'control')} misbehaved"] * bool(calls.suspect_controls)
         headline = f"These fingerprints can be used, although {' and '.join(faults)}."
-        return Verdict("fair", headline, cause, " ".join(actions))
-    return Verdict("good", "The controls show that this array worked.", cause)
+        return AnalysisVerdict("fair", headline, cause, " ".join(actions))
+    return AnalysisVerdict("good", "The controls show that this array worked.", cause)
