@@ -85,15 +85,10 @@ def result_context(request: HttpRequest, job: Study) -> dict[str, Any]:
 
 def _largest_difference(job: Study, groups: Sequence[str]) -> str:
     """Say which cluster differs most between the groups, or nothing if none differs."""
-    top = (
-        job.clusters.only("study", "number", "shares")
-        .filter(difference__gt=_ROUNDING)
-        .order_by("-difference", "number")
-    )
-    if not (cluster := top.first()):
+    differing = job.listed_clusters(sort="-difference").filter(difference__gt=_ROUNDING)
+    if not (cluster := differing.only("study", "number", "shares").first()):
         return ""
-    shares = {group: cluster.shares.get(group, 0) for group in groups}
-    highest, lowest = (pick(shares, key=shares.__getitem__) for pick in (max, min))
+    shares, highest, lowest = _extremes(cluster, groups)
     return (
         f"The largest difference is in {cluster.title}. It has {shares[highest]:.1%} of the clones in "
         f"“{shortened(highest)}”, and {shares[lowest]:.1%} in “{shortened(lowest)}”."
@@ -129,11 +124,16 @@ def _where(cluster: StudyCluster, groups: Sequence[str]) -> str:
     """Say in which group the cluster is commonest, and how many times as common as where it is rarest."""
     if not cluster.difference or cluster.difference < _ROUNDING:
         return ""
-    shares = {group: cluster.shares.get(group, 0) for group in groups}
-    highest, lowest = max(shares, key=shares.__getitem__), min(shares, key=shares.__getitem__)
+    shares, highest, lowest = _extremes(cluster, groups)
     if not shares[lowest]:
         return f"only in {highest}" if len(cluster.shares) == 1 else f"most in {highest}, none in {lowest}"
     return f"{shares[highest] / shares[lowest]:.1f}× in {highest}" + f", against {lowest}" * (len(groups) > 2)
+
+
+def _extremes(cluster: StudyCluster, groups: Sequence[str]) -> tuple[dict[str, float], str, str]:
+    """Return the cluster's share of each group, and the groups in which it is commonest and rarest."""
+    shares = {group: cluster.shares.get(group, 0) for group in groups}
+    return shares, max(shares, key=shares.__getitem__), min(shares, key=shares.__getitem__)
 
 
 def _percent(share: float) -> str:
